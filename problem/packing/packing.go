@@ -1,0 +1,37 @@
+// Package packing holds what rectangle and circle bin packing share: bins, and
+// the shape of a solution.
+package packing
+
+import "github.com/oraclefarm/oraclefarm/problem"
+
+// Bin is a type of bin.
+type Bin struct {
+	Name   string          `json:"name,omitempty"`
+	Width  problem.Decimal `json:"width"`
+	Height problem.Decimal `json:"height"`
+	// Count is the number of such bins; nil means any number.
+	Count *int `json:"count,omitempty"`
+	// Cost is paid for each bin that is used; nil means 1.
+	Cost *problem.Decimal `json:"cost,omitempty"`
+}
+
+// Solution lists the bins that are used.
+type Solution struct {
+	Bins []Packed `json:"bins"`
+}
+
+// Packed is one bin with its contents.
+type Packed struct {
+	// Type is an index into the instance's bins.
+	Type  int      `json:"type"`
+	Items []Placed `json:"items"`
+}
+
+// Placed is one piece in a bin. X and Y are a rectangle's lower left corner or
+// a circle's centre.
+type Placed struct {
+	Item    int     `json:"item"`
+	X       float64 `json:"x"`
+	Y       float64 `json:"y"`
+	Rotated bool    `json:"rotated"`
+}
