@@ -1,0 +1,87 @@
+package proto
+
+import (
+	"fmt"
+	"unicode/utf8"
+)
+
+const maxName = 128
+
+// MasterBeat says that a master is alive, and which queues it uses.
+type MasterBeat struct {
+	ID string `msgpack:"id"`
+	// Name is for people.
+	Name string `msgpack:"name"`
+	// Queues has an entry for each kind whose consumer exists.
+	Queues []Queue `msgpack:"queues,omitempty"`
+	// Leaving marks the last heartbeat: all its questions are cancelled.
+	Leaving bool `msgpack:"leaving,omitempty"`
+}
+
+// Queue counts one master's open questions of one kind.
+type Queue struct {
+	Kind string `msgpack:"kind"`
+	// Waiting are still with the master.
+	Waiting int `msgpack:"waiting"`
+	// InFlight are in the stream or with a worker.
+	InFlight int `msgpack:"in_flight"`
+}
+
+func (b MasterBeat) validate() error {
+	for _, queue := range b.Queues {
+		if err := CheckKind(queue.Kind); err != nil {
+			return err
+		}
+	}
+	return checkMember("master", b.ID, b.Name)
+}
+
+// WorkerBeat says that a worker is alive, what it offers and what it is doing.
+type WorkerBeat struct {
+	ID string `msgpack:"id"`
+	// Name is for people.
+	Name  string   `msgpack:"name"`
+	Kinds []string `msgpack:"kinds"`
+	// Slots is the number of questions that it runs at once, of all kinds
+	// together, and at most MaxList.
+	Slots int `msgpack:"slots"`
+	// Busy is the number of slots in use.
+	Busy int `msgpack:"busy"`
+	// Running names the questions in those slots. A master cancels the ones
+	// that it no longer wants, which makes good a lost Cancel.
+	Running []Running `msgpack:"running,omitempty"`
+	// Answered, Failed and BusyMicros count from the worker's start. Failed is
+	// the answers with an error, and BusyMicros the slot time of all answers.
+	Answered   uint64 `msgpack:"answered,omitempty"`
+	Failed     uint64 `msgpack:"failed,omitempty"`
+	BusyMicros uint64 `msgpack:"busy_micros,omitempty"`
+	// Draining says that it takes no more batches.
+	Draining bool `msgpack:"draining,omitempty"`
+	// Leaving marks the last heartbeat.
+	Leaving bool `msgpack:"leaving,omitempty"`
+}
+
+// Running names a question that holds a slot.
+type Running struct {
+	Master string `msgpack:"master"`
+	ID     uint64 `msgpack:"id"`
+}
+
+func (b WorkerBeat) validate() error {
+	if b.Slots < 1 || b.Slots > MaxList || b.Busy < 0 || b.Busy > b.Slots {
+		return fmt.Errorf("a worker has 1 to %d slots, not %d with %d busy", MaxList, b.Slots, b.Busy)
+	}
+	for _, kind := range b.Kinds {
+		if err := CheckKind(kind); err != nil {
+			return err
+		}
+	}
+	return checkMember("worker", b.ID, b.Name)
+}
+
+func checkMember(role, id, name string) error {
+	if utf8.RuneCountInString(name) > maxName || printable(name) != name {
+		return fmt.Errorf("%s name %.80q is not valid; use at most %d printable characters", role, name, maxName)
+	}
+	return checkToken(role, id)
+}

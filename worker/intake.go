@@ -1,0 +1,162 @@
+package worker
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/oraclefarm/oraclefarm/proto"
+)
+
+// A worker keeps one pull open for each free slot and each kind in demand, so a
+// batch is never prefetched to wait behind a long one. The pulls are JetStream's
+// own wire requests rather than calls of the client library, whose Fetch costs a
+// subscription and a goroutine each time and whose Consume prefetches.
+//
+// Every pull expires at the next heartbeat, when the count starts afresh. So a
+// pull that was lost costs one heartbeat at most, and a frozen worker stops
+// attracting batches long before its own are delivered again.
+
+const pullPrefix = "$JS.API.CONSUMER.MSG.NEXT." + proto.Stream + "."
+
+var (
+	ackDone     = []byte("+ACK")
+	ackProgress = []byte("+WPI")
+	ackDrop     = []byte("+TERM")
+)
+
+// intake is guarded by the worker's mutex.
+type intake struct {
+	// pulled has, for each kind in demand, the batches asked for and not come.
+	pulled  map[string]int
+	renewed time.Time
+	// owed lists the kinds that lost a race for the last free slot. The first
+	// has the next slot to itself for a moment, so that no kind starves.
+	owed      []string
+	headStart *time.Timer
+}
+
+// pull asks for as many batches as there are free slots.
+func (w *worker) pull() {
+	type request struct {
+		kind    string
+		batches int
+	}
+	requests := make([]request, 0, 8)
+	w.mu.Lock()
+	in := &w.intake
+	if free := w.Slots - len(w.jobs); free > 0 && !w.draining {
+		if len(in.owed) > 0 && in.headStart == nil {
+			in.headStart = time.AfterFunc(patience, w.endHeadStart)
+		}
+		for kind, pulled := range in.pulled {
+			wanted := free
+			if len(in.owed) > 0 && kind != in.owed[0] {
+				wanted--
+			}
+			if wanted > pulled {
+				requests = append(requests, request{kind, wanted - pulled})
+				in.pulled[kind] = wanted
+			}
+		}
+	}
+	expires := max(w.Heartbeat-time.Since(in.renewed), patience)
+	w.mu.Unlock()
+	for _, r := range requests {
+		body := fmt.Appendf(nil, `{"batch":%d,"expires":%d}`, r.batches, expires)
+		if err := w.conn.PublishRequest(pullPrefix+r.kind, w.inbox, body); err != nil {
+			w.Logger.Debug("pull not sent", "kind", r.kind, "error", err)
+		}
+	}
+}
+
+func (w *worker) endHeadStart() {
+	w.mu.Lock()
+	w.intake.owed, w.intake.headStart = w.intake.owed[1:], nil
+	w.mu.Unlock()
+	w.pull()
+}
+
+// owe notes that a batch of a kind found no slot.
+func (in *intake) owe(kind string) {
+	if !slices.Contains(in.owed, kind) {
+		in.owed = append(in.owed, kind)
+	}
+}
+
+// renewPulls replaces the pulls that have just expired. A kind stays in demand
+// while a master that used it is remembered, so that what a dead one left in
+// the stream is cleared away.
+func (w *worker) renewPulls() {
+	w.mu.Lock()
+	clear(w.intake.pulled)
+	w.intake.renewed = time.Now()
+	for _, m := range w.masters {
+		for _, kind := range m.kinds {
+			w.intake.pulled[kind] = 0
+		}
+	}
+	w.mu.Unlock()
+	w.pull()
+}
+
+// onBatch takes a delivery from the stream.
+func (w *worker) onBatch(msg *nats.Msg) {
+	delivery, err := msg.Metadata()
+	if err != nil {
+		return // The status of a pull, which the next renewal makes good.
+	}
+	j := &job{ack: msg.Reply}
+	if j.Address, err = proto.ParseAddress(msg.Subject); err != nil {
+		w.warnOnce("dropped a message that is no batch", err)
+		w.publish(j.ack, ackDrop)
+		return
+	}
+	refusal := proto.Reply{Batch: j.Batch, Orphaned: delivery.NumDelivered > 1}
+	batch, err := proto.Unmarshal[proto.Batch](msg.Data)
+	if err != nil {
+		w.warnOnce("refused a batch", err)
+		refusal.Error = err.Error()
+	}
+	j.waiting = batch.Questions
+
+	w.mu.Lock()
+	if w.intake.pulled[j.Kind] > 0 {
+		w.intake.pulled[j.Kind]--
+	}
+	j.master = w.masterOf(j.Master)
+	dead := j.master.dead()
+	taken := !dead && !refusal.Orphaned && err == nil && w.admit(j)
+	w.mu.Unlock()
+	switch {
+	case taken:
+		return
+	case dead:
+		w.publish(j.ack, ackDrop)
+	default:
+		w.send(j.Master, refusal)
+		w.publish(j.ack, ackDone)
+	}
+	w.pull()
+}
+
+// admit queues a job for the slots. The caller holds the mutex.
+func (w *worker) admit(j *job) bool {
+	if w.draining || w.Oracles[j.Kind] == nil {
+		return false
+	}
+	select {
+	case w.ready <- j:
+	default:
+		w.intake.owe(j.Kind)
+		return false
+	}
+	w.jobs[j] = struct{}{}
+	w.unfinished.Add(1)
+	if len(j.waiting) > 1 || len(w.jobs) > w.Slots {
+		j.impatient = time.AfterFunc(patience, func() { w.handBack(j, true) })
+	}
+	return true
+}
