@@ -1,0 +1,128 @@
+package linear
+
+// A block is φ(x) = min{q·y : h ≤ W·y + T·x ≤ H, l ≤ y ≤ u}. The oracle sees
+// only the LP in y, with its sides moved by −T·x. Multipliers π that are dual
+// feasible stay so wherever the sides move, and the bound that they prove falls
+// by π·T·x: that is Benders's (1962) optimality cut or, from a Farkas ray, his
+// feasibility cut. The rate of φ along a direction is the same LP with 0 for
+// every finite side and bound, whose multipliers are dual feasible too.
+
+import (
+	"math"
+	"slices"
+
+	"github.com/oraclefarm/oraclefarm/master/model"
+	"github.com/oraclefarm/oraclefarm/proto"
+	"github.com/oraclefarm/oraclefarm/symmetry"
+	"github.com/oraclefarm/oraclefarm/worker/lp"
+)
+
+// cancellation is the share of its terms within which a computed sum is 0.
+const cancellation = 1e-13
+
+// recourse is a block as a function of its arguments.
+type recourse struct {
+	// program is the LP at x = 0.
+	program *lp.Program
+	family  *family
+	links   *linkage
+}
+
+func (r *recourse) declare() *model.Recourse {
+	return &model.Recourse{
+		Kind:   lp.Kind,
+		Lower:  r.lower(),
+		Convex: true,
+		Graph:  r.graph,
+		Shared: r.family.blob,
+		Question: func(query model.Query) (proto.Raw, error) {
+			return proto.Encode(r.at(query).Since(r.family.program))
+		},
+		Check: r.check,
+	}
+}
+
+// lower is the least cost within the columns' bounds.
+func (r *recourse) lower() (sum float64) {
+	for j, cost := range r.program.Cost {
+		if cost != 0 {
+			sum += min(cost*r.program.Lower[j], cost*r.program.Upper[j])
+		}
+	}
+	return sum
+}
+
+// at returns the LP that answers a query.
+func (r *recourse) at(query model.Query) *lp.Program {
+	program := *r.program
+	if query.Direction {
+		program = *program.Cone()
+	}
+	program.RowLower, program.RowUpper = slices.Clone(program.RowLower), slices.Clone(program.RowUpper)
+	for i := range program.RowLower {
+		shift := 0.0
+		arguments, coefs := r.links.row(i)
+		for k, argument := range arguments {
+			shift += coefs[k] * query.Point[argument]
+		}
+		program.RowLower[i] -= shift
+		program.RowUpper[i] -= shift
+	}
+	return &program
+}
+
+func (r *recourse) check(query model.Query, answer proto.Answer) (model.Finding, error) {
+	certificate, err := r.at(query).Check(answer)
+	finding := model.Finding{Value: certificate.Value}
+	if err != nil || math.IsInf(certificate.Value, -1) {
+		return finding, err
+	}
+	finding.Constant = r.program.Bound(certificate)
+	finding.Slope = make([]float64, r.links.arguments)
+	sizes := make([]float64, r.links.arguments)
+	for i, multiplier := range certificate.Multipliers {
+		arguments, coefs := r.links.row(i)
+		for k, argument := range arguments {
+			finding.Slope[argument] -= multiplier * coefs[k]
+			sizes[argument] += math.Abs(multiplier * coefs[k])
+		}
+	}
+	for k, size := range sizes {
+		if math.Abs(finding.Slope[k]) <= cancellation*size {
+			finding.Slope[k] = 0
+		}
+	}
+	return finding, nil
+}
+
+// graph returns the coefficient graph (Salvagnin 2005): a node for each row and
+// column, and an edge for each coefficient.
+func (r *recourse) graph() *symmetry.Graph {
+	p := r.program
+	g := symmetry.NewGraph(r.links.arguments, symmetry.Tint("lp"))
+	columns := make([]symmetry.Node, len(p.Cost))
+	for j := range columns {
+		columns[j] = g.AddNode(symmetry.Tint("lp.column", p.Cost[j], p.Lower[j], p.Upper[j]))
+	}
+	own := entries{p.Matrix.Starts, p.Matrix.Columns, p.Matrix.Coefs}
+	inRow := make([]bool, len(columns))
+	for i := range p.RowLower {
+		row := g.AddNode(symmetry.Tint("lp.row", p.RowLower[i], p.RowUpper[i]))
+		g.AddEdge(g.Anchor(), row, symmetry.Color{})
+		indices, coefs := own.row(i)
+		for k, j := range indices {
+			inRow[j] = true
+			g.AddEdge(row, columns[j], symmetry.Tint("lp.coefficient", coefs[k]))
+		}
+		indices, coefs = r.links.row(i)
+		for k, argument := range indices {
+			g.AddEdge(row, g.Variable(int(argument)), symmetry.Tint("lp.coefficient", coefs[k]))
+		}
+	}
+	for j, node := range columns {
+		if !inRow[j] {
+			g.AddEdge(g.Anchor(), node, symmetry.Color{})
+		}
+	}
+	return g
+}

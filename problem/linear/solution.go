@@ -1,0 +1,174 @@
+package linear
+
+import (
+	"bufio"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"unicode"
+
+	"github.com/oraclefarm/oraclefarm/master/model"
+	"github.com/oraclefarm/oraclefarm/worker/lp"
+)
+
+// tolerance is how far a verified value may be from an integer. Times the sum
+// of the sizes of its terms, or 1 if that is more, it is also how far a row or
+// a bound may be broken.
+const tolerance = 1e-6
+
+// describedValues is the most values that Describe lists.
+const describedValues = 40
+
+// Solution implements [problem.Instance].
+func (in *Instance) Solution(solution model.Solution) (json.RawMessage, error) {
+	names := make([]string, len(in.Columns))
+	for j, column := range in.Columns {
+		names[j] = escape(column.Name)
+	}
+	out, separator := []byte(`{"values":{`), ""
+	for index, p := range in.parts() {
+		values := solution.Values
+		if index > len(solution.Witnesses) {
+			return nil, errors.New("a block has no witness")
+		} else if index != Master {
+			var err error
+			if values, err = lp.Solution(solution.Witnesses[index-1], len(p.columns)); err != nil {
+				return nil, err
+			}
+		}
+		if len(values) != len(p.columns) || slices.ContainsFunc(values, func(v float64) bool { return !finite(v) }) {
+			return nil, errors.New("the solution needs a finite value for each column")
+		}
+		suffix := escape(p.suffix) + `":`
+		for k, j := range p.columns {
+			out = append(append(append(append(out, separator...), '"'), names[j]...), suffix...)
+			out, separator = appendNumber(out, values[k]), ","
+		}
+	}
+	return append(out, "}}"...), nil
+}
+
+// escape returns the inside of a JSON string.
+func escape(name string) string {
+	quoted, _ := json.Marshal(name) // a string always encodes
+	return string(quoted[1 : len(quoted)-1])
+}
+
+func appendNumber(out []byte, value float64) []byte {
+	if value == math.Trunc(value) && math.Abs(value) < 1<<53 {
+		return strconv.AppendInt(out, int64(value), 10)
+	}
+	return strconv.AppendFloat(out, value, 'g', -1, 64)
+}
+
+func parseValues(solution json.RawMessage) (map[string]*float64, error) {
+	var parsed struct {
+		Values map[string]*float64 `json:"values"`
+	}
+	if err := json.Unmarshal(solution, &parsed); err != nil || parsed.Values == nil {
+		return nil, errors.New(`the solution is not of the form {"values": {"name": number, …}}`)
+	}
+	return parsed.Values, nil
+}
+
+// Verify implements [problem.Instance]. It checks every column and row of the
+// whole model, to a relative tolerance of 1e-6.
+func (in *Instance) Verify(solution json.RawMessage) (float64, error) {
+	named, err := parseValues(solution)
+	if err != nil {
+		return 0, err
+	}
+	objective, values := in.Offset, make([]float64, len(in.Columns))
+	for _, p := range in.parts() {
+		for _, j := range p.columns {
+			column := &p.data.Columns[j]
+			name := column.Name + p.suffix
+			if named[name] == nil {
+				return 0, fmt.Errorf("column %.60q has no value", name)
+			}
+			value := *named[name]
+			delete(named, name)
+			if !within(value, column.Lower, column.Upper, math.Abs(value)) {
+				return 0, fmt.Errorf("column %.60q is %g, outside [%g, %g]", name, value, column.Lower, column.Upper)
+			}
+			if column.Integer && math.Abs(value-math.Round(value)) > tolerance {
+				return 0, fmt.Errorf("column %.60q is %g, which is no integer", name, value)
+			}
+			values[j] = value
+			objective += p.weight * column.Cost * value
+		}
+		if err := p.verifyRows(values); err != nil {
+			return 0, err
+		}
+	}
+	if len(named) > 0 {
+		return 0, fmt.Errorf("the model has no column %.60q", slices.Min(slices.Collect(maps.Keys(named))))
+	}
+	if !finite(objective) {
+		return 0, errors.New("the objective is not finite")
+	}
+	return objective, nil
+}
+
+func (p part) verifyRows(values []float64) error {
+	for _, i := range p.rows {
+		row := &p.data.Rows[i]
+		var sum, size float64
+		for _, term := range row.Terms {
+			sum, size = sum+term.Coef*values[term.Var], size+math.Abs(term.Coef*values[term.Var])
+		}
+		if !within(sum, row.Lower, row.Upper, size) {
+			return fmt.Errorf("row %.60q comes to %g, outside [%g, %g]", row.Name+p.suffix, sum, row.Lower, row.Upper)
+		}
+	}
+	return nil
+}
+
+func within(value, lower, upper, size float64) bool {
+	slack := tolerance * max(1, size)
+	return value >= lower-slack && value <= upper+slack && finite(size)
+}
+
+// Describe implements [problem.Instance]. It lists the first values that are
+// not 0, the master's before the blocks'.
+func (in *Instance) Describe(w io.Writer, solution json.RawMessage) error {
+	named, err := parseValues(solution)
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriter(w)
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	nonzero := 0
+	for _, p := range in.parts() {
+		for _, j := range p.columns {
+			name := in.Columns[j].Name + p.suffix
+			if value := named[name]; value != nil && *value != 0 {
+				if nonzero++; nonzero <= describedValues {
+					fmt.Fprintf(table, "%s\t%.10g\n", plain(name), *value)
+				}
+			}
+		}
+	}
+	table.Flush()
+	fmt.Fprintf(out, "%d of %d columns are not 0", nonzero, len(named))
+	if nonzero > describedValues {
+		fmt.Fprintf(out, "; these are the first %d, and the JSON result has them all", describedValues)
+	}
+	fmt.Fprintln(out)
+	return out.Flush()
+}
+
+// plain quotes a name that a terminal would not simply show.
+func plain(name string) string {
+	if strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsPrint(r) }) {
+		return strconv.Quote(name)
+	}
+	return name
+}
