@@ -1,0 +1,122 @@
+package bins
+
+import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/oraclefarm/oraclefarm/problem/packing"
+)
+
+// maxNameRunes is where a name is cut short in a message or a table.
+const maxNameRunes = 60
+
+// quote returns a name in quotes, with escapes for whatever a terminal would
+// act on.
+func quote(name string) string {
+	if runes := []rune(name); len(runes) > maxNameRunes {
+		name = string(runes[:maxNameRunes]) + "..."
+	}
+	return strconv.Quote(name)
+}
+
+func label(kind string, index int, name string) string {
+	if name == "" {
+		return fmt.Sprintf("%s %d", kind, index)
+	}
+	return fmt.Sprintf("%s %d %s", kind, index, quote(name))
+}
+
+// Label names an item for a message, as in `item 3 "door"`.
+func (o Order) Label(item int) string { return label("item", item, o.Items[item].Name) }
+
+func (o Order) binLabel(bin int) string { return label("bin type", bin, o.Bins[bin].Name) }
+
+func binSize(bin packing.Bin) string { return fmt.Sprintf("%v x %v", bin.Width, bin.Height) }
+
+// Look says how the items of a problem are described.
+type Look struct {
+	// Size describes an item, as in "40 x 30" or "radius 2.5".
+	Size func(item int) string
+	Area func(item int) float64
+	// Coordinate formats an x or a y.
+	Coordinate func(float64) string
+}
+
+// Describe writes a "solution" object as a table for each bin. Equal bins are
+// shown once, with their count.
+func (o Order) Describe(w io.Writer, raw json.RawMessage, look Look) error {
+	bins, err := o.read(raw)
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriter(w)
+	if len(bins) == 0 {
+		fmt.Fprintln(out, "There is nothing to pack.")
+	}
+	first := 1
+	for _, run := range equalRuns(bins) {
+		if first > 1 {
+			fmt.Fprintln(out)
+		}
+		if len(run) == 1 {
+			fmt.Fprintf(out, "Bin %d: ", first)
+		} else {
+			fmt.Fprintf(out, "Bins %d to %d, %d alike: ", first, first+len(run)-1, len(run))
+		}
+		first += len(run)
+		if err := o.describeBin(out, run[0], look); err != nil {
+			return err
+		}
+	}
+	return out.Flush()
+}
+
+// equalRuns groups bins with the same layout, in the order of first appearance.
+func equalRuns(bins []packing.Packed) [][]packing.Packed {
+	var runs [][]packing.Packed
+	seen := map[string]int{}
+	for _, bin := range bins {
+		slices.SortFunc(bin.Items, comparePlaced)
+		key := fmt.Sprint(bin)
+		if _, ok := seen[key]; !ok {
+			seen[key] = len(runs)
+			runs = append(runs, nil)
+		}
+		runs[seen[key]] = append(runs[seen[key]], bin)
+	}
+	return runs
+}
+
+func (o Order) describeBin(w io.Writer, packed packing.Packed, look Look) error {
+	bin, area := o.Bins[packed.Type], 0.0
+	for _, p := range packed.Items {
+		area += look.Area(p.Item)
+	}
+	heading := binSize(bin)
+	if len(o.Bins) > 1 || bin.Name != "" {
+		heading = o.binLabel(packed.Type) + ", " + heading
+	}
+	if bin.Cost != nil {
+		heading += ", cost " + bin.Cost.String()
+	}
+	pieces := "pieces"
+	if len(packed.Items) == 1 {
+		pieces = "piece"
+	}
+	fmt.Fprintf(w, "%s, %d %s, %.1f%% full\n", heading, len(packed.Items), pieces, 100*area/float64(bin.Width)/float64(bin.Height))
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, p := range packed.Items {
+		cells := []string{"  " + o.Label(p.Item), look.Size(p.Item), "at (" + look.Coordinate(p.X) + ", " + look.Coordinate(p.Y) + ")"}
+		if p.Rotated {
+			cells[2] += ", rotated"
+		}
+		fmt.Fprintln(table, strings.Join(cells, "\t"))
+	}
+	return table.Flush()
+}

@@ -1,0 +1,127 @@
+package bins
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math/big"
+	"slices"
+
+	"github.com/oraclefarm/oraclefarm/master/model"
+	"github.com/oraclefarm/oraclefarm/problem/packing"
+)
+
+// Solution returns the "solution" object of a plan. place turns a piece of a
+// bin of the given type into the user's units.
+func Solution(plan model.Plan, place func(bin int, piece model.Piece) (packing.Placed, error)) (json.RawMessage, error) {
+	solution := packing.Solution{Bins: make([]packing.Packed, 0, len(plan))}
+	for _, filling := range plan {
+		if len(filling.Pieces) == 0 {
+			continue
+		}
+		packed := packing.Packed{Type: filling.Slot, Items: make([]packing.Placed, len(filling.Pieces))}
+		for k, piece := range filling.Pieces {
+			var err error
+			if packed.Items[k], err = place(filling.Slot, piece); err != nil {
+				return nil, err
+			}
+		}
+		slices.SortFunc(packed.Items, comparePlaced)
+		solution.Bins = append(solution.Bins, packed)
+	}
+	slices.SortStableFunc(solution.Bins, func(a, b packing.Packed) int { return cmp.Compare(a.Type, b.Type) })
+	return json.Marshal(solution)
+}
+
+func comparePlaced(a, b packing.Placed) int {
+	return cmp.Or(cmp.Compare(a.Item, b.Item), cmp.Compare(a.Y, b.Y), cmp.Compare(a.X, b.X))
+}
+
+// written is a packing.Solution in which a missing key can be told from a zero.
+type written struct {
+	Bins *[]struct {
+		Type  *int `json:"type"`
+		Items []struct {
+			Item    *int     `json:"item"`
+			X       *float64 `json:"x"`
+			Y       *float64 `json:"y"`
+			Rotated bool     `json:"rotated"`
+		} `json:"items"`
+	} `json:"bins"`
+}
+
+// read decodes a "solution" object whose indices are all in range.
+func (o Order) read(raw json.RawMessage) ([]packing.Packed, error) {
+	var w written
+	if err := json.Unmarshal(raw, &w); err != nil {
+		if mistyped, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+			return nil, fmt.Errorf("the solution is not a packing: %s cannot be a JSON %.40s", cmp.Or(mistyped.Field, "it"), mistyped.Value)
+		}
+		return nil, fmt.Errorf("the solution is not JSON: %w", err)
+	}
+	if w.Bins == nil {
+		return nil, errors.New(`the solution has no "bins"`)
+	}
+	bins := make([]packing.Packed, len(*w.Bins))
+	for b, bin := range *w.Bins {
+		if bin.Type == nil || *bin.Type < 0 || *bin.Type >= len(o.Bins) {
+			return nil, fmt.Errorf(`bins[%d] needs a "type" from 0 to %d`, b, len(o.Bins)-1)
+		}
+		bins[b] = packing.Packed{Type: *bin.Type, Items: make([]packing.Placed, len(bin.Items))}
+		for k, p := range bin.Items {
+			if p.Item == nil || *p.Item < 0 || *p.Item >= len(o.Items) {
+				return nil, fmt.Errorf(`bins[%d].items[%d] needs an "item" from 0 to %d`, b, k, len(o.Items)-1)
+			}
+			if p.X == nil || p.Y == nil {
+				return nil, fmt.Errorf(`bins[%d].items[%d] needs an "x" and a "y"`, b, k)
+			}
+			bins[b].Items[k] = packing.Placed{Item: *p.Item, X: *p.X, Y: *p.Y, Rotated: p.Rotated}
+		}
+	}
+	return bins, nil
+}
+
+// Verify checks that a "solution" object holds every piece once, in no more
+// bins than there are, and returns its cost. A bin that is listed is paid for,
+// even if it is empty. geometry checks one bin, whose indices are in range.
+func (o Order) Verify(raw json.RawMessage, geometry func(packing.Packed) error) (float64, error) {
+	bins, err := o.read(raw)
+	if err != nil {
+		return 0, err
+	}
+	used, placed := make([]int, len(o.Bins)), make([]int, len(o.Items))
+	for _, bin := range bins {
+		used[bin.Type]++
+		for _, p := range bin.Items {
+			placed[p.Item]++
+		}
+	}
+	for i, bin := range o.Bins {
+		if bin.Count != nil && used[i] > *bin.Count {
+			return 0, fmt.Errorf("the solution uses %d of %s, but its count is %d", used[i], o.binLabel(i), *bin.Count)
+		}
+	}
+	for j, item := range o.Items {
+		if placed[j] != item.Count {
+			return 0, fmt.Errorf("the solution places %d of %s, but its count is %d", placed[j], o.Label(j), item.Count)
+		}
+	}
+	for b, bin := range bins {
+		if err := geometry(bin); err != nil {
+			return 0, fmt.Errorf("bins[%d]: %w", b, err)
+		}
+	}
+	return o.totalCost(used), nil
+}
+
+// totalCost returns the float64 nearest to the exact cost.
+func (o Order) totalCost(used []int) float64 {
+	total := new(big.Rat)
+	for i, bin := range o.Bins {
+		each := cost(bin).Rat()
+		total.Add(total, each.Mul(each, big.NewRat(int64(used[i]), 1)))
+	}
+	nearest, _ := total.Float64()
+	return nearest
+}
