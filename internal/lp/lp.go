@@ -23,7 +23,8 @@ type Row struct {
 // Status says how a solve ended.
 type Status int
 
-// The ends of a solve. Only the first three say anything about the LP.
+// The ends of a solve. Only the first three say anything about the LP, and each
+// is checked against its certificate or repeated on a new model.
 const (
 	Optimal Status = iota
 	Infeasible
@@ -55,7 +56,8 @@ const (
 
 // Engine is a minimisation LP that is changed in place and solved again from
 // its last basis. It is not safe for concurrent use. Slices that it returns are
-// its own, and hold until the next call that changes or solves the LP.
+// its own, and hold until the next call that changes or solves the LP. They are
+// nil if the last solve failed or never began.
 type Engine interface {
 	AddColumns(columns []Column)
 	AddRows(rows []Row)
@@ -75,6 +77,10 @@ type Engine interface {
 	Reset()
 
 	Objective() float64
+	// Bound is a lower bound on the optimum after any solve, a stopped one too.
+	// It is worked out from the duals and the data, so unlike Objective it does
+	// not lean on the simplex's tolerances. ReducedCosts belongs to it.
+	Bound() float64
 	Values() []float64
 	Activities() []float64
 	// Duals has a y for each row, with reduced costs c − Aᵀy: positive where the

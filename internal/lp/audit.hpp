@@ -1,0 +1,109 @@
+// CLP is not taken at its word: a warm solve now and then calls a wrong point
+// optimal. Each result is held against the model's own data, in one pass over
+// the matrix. The bound is weak duality with the columns' bounds absorbing any
+// error in the duals (Neumaier and Shcherbina, 2004), so it holds for any y.
+#ifndef ORACLEFARM_AUDIT_HPP
+#define ORACLEFARM_AUDIT_HPP
+
+#include <ClpSimplex.hpp>
+#include <CoinPackedMatrix.hpp>
+#include <cmath>
+#include <vector>
+
+class Audit {
+ public:
+  // bound returns a lower bound on weight times the objective from the row
+  // prices sign times y, and leaves the reduced costs in reduced. With weight
+  // 0, a positive bound proves that the program is infeasible.
+  double bound(const ClpSimplex *model, const double *y, double sign, double weight) {
+    int rows = model->numberRows(), columns = model->numberColumns();
+    const double *lower = model->getRowLower(), *upper = model->getRowUpper();
+    double total = 0, size = 0;
+    prices_.assign(rows, 0);
+    for (int i = 0; i < rows; i++) {
+      double price = sign * y[i], side = price > 0 ? lower[i] : upper[i];
+      if (std::fabs(side) >= kInfinite) continue;
+      prices_[i] = price;
+      total += price * side;
+      size += std::fabs(price * side);
+    }
+    lower = model->getColLower(), upper = model->getColUpper();
+    const double *cost = model->getObjCoefficients(), *x = model->getColSolution();
+    reduced.resize(columns);
+    Matrix matrix(model);
+    for (int j = 0; j < columns; j++) {
+      double d = weight * cost[j], terms = std::fabs(d);
+      matrix.each(j, [&](int i, double a) { d -= prices_[i] * a, terms += std::fabs(prices_[i] * a); });
+      double side = d > 0 ? lower[j] : upper[j];
+      if (std::fabs(side) >= kInfinite) {
+        // No bound absorbs this one, so it must be zero within the tolerance.
+        if (std::fabs(d) > kDual * (weight + terms)) total = -HUGE_VAL;
+        side = weight * x[j];
+      }
+      reduced[j] = d;
+      total += d * side;
+      size += terms * std::fabs(side);
+    }
+    return std::isnan(total) ? -HUGE_VAL : total - kRounding * size;
+  }
+
+  // optimal reports whether the model's point is feasible and meets the bound.
+  bool optimal(const ClpSimplex *model, double bound) {
+    int rows = model->numberRows(), columns = model->numberColumns();
+    const double *x = model->getColSolution(), *cost = model->getObjCoefficients();
+    const double *lower = model->getColLower(), *upper = model->getColUpper();
+    double value = 0, size = 1;
+    activity_.assign(rows, 0);
+    size_.assign(rows, 1);
+    Matrix matrix(model);
+    for (int j = 0; j < columns; j++) {
+      if (!within(x[j], lower[j], upper[j], 1 + std::fabs(x[j]))) return false;
+      if (x[j] == 0) continue;
+      value += cost[j] * x[j];
+      size += std::fabs(cost[j] * x[j]);
+      matrix.each(j, [&](int i, double a) { activity_[i] += a * x[j], size_[i] += std::fabs(a * x[j]); });
+    }
+    lower = model->getRowLower(), upper = model->getRowUpper();
+    for (int i = 0; i < rows; i++) {
+      if (!within(activity_[i], lower[i], upper[i], size_[i])) return false;
+    }
+    return within(value, bound, bound, size) && within(model->objectiveValue(), value, value, size);
+  }
+
+  std::vector<double> reduced;
+
+ private:
+  static constexpr double kInfinite = 1e20;
+  static constexpr double kDual = 1e-6;       // relative dual infeasibility on a free side
+  static constexpr double kRounding = 1e-14;  // relative error of the sums
+  static constexpr double kGross = 1e-5;      // relative error beyond any tolerance of the simplex
+
+  static bool within(double v, double lower, double upper, double size) {
+    return v >= lower - kGross * size && v <= upper + kGross * size;
+  }
+
+  class Matrix {
+   public:
+    explicit Matrix(const ClpSimplex *model) {
+      const CoinPackedMatrix *m = model->clpMatrix() ? model->matrix() : nullptr;
+      if (!m || m->getNumElements() == 0) return;
+      columns_ = m->getNumCols(), starts_ = m->getVectorStarts(), lengths_ = m->getVectorLengths();
+      rows_ = m->getIndices(), coefs_ = m->getElements();
+    }
+    template <typename Visit>
+    void each(int j, Visit visit) const {
+      if (j >= columns_) return;
+      for (CoinBigIndex k = starts_[j], end = k + lengths_[j]; k < end; k++) visit(rows_[k], coefs_[k]);
+    }
+
+   private:
+    int columns_ = 0;
+    const CoinBigIndex *starts_ = nullptr;
+    const int *lengths_ = nullptr, *rows_ = nullptr;
+    const double *coefs_ = nullptr;
+  };
+
+  std::vector<double> prices_, activity_, size_;
+};
+
+#endif

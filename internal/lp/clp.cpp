@@ -1,0 +1,266 @@
+// The shim around ClpSimplex. Its point is dual(0, 7), which the C interface of
+// CLP does not offer: keep the work areas and the factorisation between solves.
+#include "clp.h"
+
+#include <ClpConfig.h>
+#include <ClpEventHandler.hpp>
+#include <ClpSimplex.hpp>
+#include <CoinPackedMatrix.hpp>
+#include <algorithm>
+#include <csetjmp>
+#include <cstdio>
+#include <cstdlib>
+
+#include "audit.hpp"
+
+struct of_lp {
+  ClpSimplex *model = nullptr;
+  bool scale = false;
+  bool warm = false;    // the work areas and the factorisation match the model
+  bool broken = false;  // a change was lost, so no solve can be trusted
+  const int32_t *stop = nullptr;
+  Audit audit;
+};
+
+namespace {
+
+const int kKeep = 1, kKeepAndReuse = 7;  // startFinishOptions
+const unsigned kAlwaysRay = 32 | 2097152;  // specialOptions
+const int kStatusMask = 7;
+const int kAttempts = 4;
+
+thread_local std::jmp_buf *escape = nullptr;
+
+class Interrupt : public ClpEventHandler {
+ public:
+  explicit Interrupt(const of_lp *lp) : lp_(lp) {}
+  int event(Event which) override {
+    bool stop = which == endOfIteration && lp_->stop && __atomic_load_n(lp_->stop, __ATOMIC_RELAXED);
+    return stop ? 0 : -1;
+  }
+  ClpEventHandler *clone() const override { return new Interrupt(*this); }
+
+ private:
+  const of_lp *lp_;
+};
+
+// guarded reports whether the body ran to its end.
+template <typename Body>
+bool guarded(Body body) {
+  std::jmp_buf here;
+  volatile bool finished = false;
+  if (setjmp(here) == 0) {
+    escape = &here;
+    try {
+      body();
+      finished = true;
+    } catch (...) {
+    }
+  }
+  escape = nullptr;
+  return finished;
+}
+
+ClpSimplex *blank(of_lp *lp) {
+  ClpSimplex *model = new ClpSimplex();
+  model->setLogLevel(0);
+  if (!lp->scale) model->scaling(0);
+  model->setSpecialOptions(model->specialOptions() | kAlwaysRay);
+  model->setPerturbation(50);
+  Interrupt interrupt(lp);
+  model->passInEventHandler(&interrupt);
+  return model;
+}
+
+// renew moves the data into a new model, with the old basis or the slack one.
+void renew(of_lp *lp, bool sound, bool keep_basis) {
+  ClpSimplex *old = lp->model;
+  lp->warm = false;
+  lp->broken |= !guarded([&] {
+    ClpSimplex *model = blank(lp);
+    if (old->clpMatrix()) {
+      CoinPackedMatrix matrix(*old->matrix());
+      matrix.setDimensions(old->numberRows(), old->numberColumns());
+      model->loadProblem(matrix, old->columnLower(), old->columnUpper(), old->objective(), old->rowLower(),
+                         old->rowUpper());
+      if (keep_basis && old->statusExists()) {
+        std::vector<unsigned char> basis(old->numberColumns() + old->numberRows());
+        for (size_t k = 0; k < basis.size(); k++) basis[k] = old->statusArray()[k] & kStatusMask;
+        model->copyinStatus(basis.data());
+      }
+    }
+    lp->model = model;
+    // A model that was left in mid-pivot may not survive its destructor.
+    if (sound) delete old;
+  });
+}
+
+// reshape runs a change of the matrix, after which nothing kept may be reused.
+template <typename Body>
+void reshape(of_lp *lp, Body body) {
+  lp->warm = false;
+  lp->broken |= !guarded([&] {
+    lp->model->setWhatsChanged(0);
+    body();
+  });
+}
+
+int status(const ClpSimplex *model) {
+  switch (model->status()) {
+    case 0:
+      return OF_OPTIMAL;
+    case 1:
+      return model->secondaryStatus() == 1 && model->dualObjectiveLimit() < COIN_DBL_MAX ? OF_STOPPED : OF_INFEASIBLE;
+    case 2:
+      return OF_UNBOUNDED;
+    case 3:
+    case 5:
+      return OF_STOPPED;
+    default:
+      return OF_FAILED;
+  }
+}
+
+// attempt solves once, and reports whether the audit bears the result out.
+bool attempt(of_lp *lp, bool primal, int iterations, double cutoff, of_result *result) {
+  ClpSimplex *model = lp->model;
+  model->setMaximumIterations(iterations);
+  model->setDualObjectiveLimit(cutoff);
+  model->deleteRay();
+  bool trivial = !model->clpMatrix() || model->getNumElements() == 0;
+  if (!lp->warm || primal) model->setWhatsChanged(0);
+  if (primal) {
+    model->primal(0, 0);
+  } else {
+    model->dual(0, trivial ? 0 : lp->warm ? kKeepAndReuse : kKeep);
+  }
+  int end = status(model);
+  // With no matrix, CLP calls it an error if both the program and its dual are infeasible.
+  if (trivial && end == OF_FAILED && model->numberPrimalInfeasibilities()) end = OF_INFEASIBLE;
+  lp->warm = !primal && !trivial && end != OF_FAILED && end != OF_UNBOUNDED;
+  result->status = end;
+  result->iterations += model->numberIterations();
+
+  Audit &audit = lp->audit;
+  const double *ray = end == OF_INFEASIBLE ? model->internalRay() : nullptr;
+  bool refuted = ray && (audit.bound(model, ray, -1, 0) > 0 || audit.bound(model, ray, 1, 0) > 0);
+  result->bound = audit.bound(model, model->dualRowSolution(), 1, 1);
+  if (refuted) {
+    result->bound = HUGE_VAL;
+    return true;
+  }
+  if (end == OF_INFEASIBLE && result->bound > cutoff) result->status = OF_STOPPED;
+  if (result->status == OF_STOPPED) return model->status() != 1 || result->bound > cutoff;
+  return end == OF_OPTIMAL && audit.optimal(model, result->bound);
+}
+
+}  // namespace
+
+extern "C" {
+
+// Distributions build CLP with its assertions, and numerical trouble can trip
+// them. Inside a guarded call that fails the solve; elsewhere it is as in libc.
+__attribute__((weak, noreturn)) void __assert_fail(const char *assertion, const char *file, unsigned line,
+                                                   const char *function) noexcept {
+  if (escape) std::longjmp(*escape, 1);
+  std::fprintf(stderr, "%s:%u: %s: Assertion `%s' failed.\n", file, line, function, assertion);
+  std::abort();
+}
+
+const char *of_version(void) { return CLP_VERSION; }
+
+of_lp *of_new(int scale) {
+  of_lp *lp = new of_lp();
+  lp->scale = scale;
+  lp->model = blank(lp);
+  return lp;
+}
+
+void of_free(of_lp *lp) {
+  if (!lp->broken) guarded([&] { delete lp->model; });
+  delete lp;
+}
+
+void of_add(of_lp *lp, int rows, int count, const double *lower, const double *upper, const double *cost,
+            const int *starts, const int *indices, const double *coefs) {
+  reshape(lp, [&] {
+    if (rows) {
+      lp->model->addRows(count, lower, upper, starts, indices, coefs);
+    } else {
+      lp->model->addColumns(count, lower, upper, cost, starts, indices, coefs);
+    }
+  });
+}
+
+void of_delete(of_lp *lp, int rows, int count, const int *which) {
+  reshape(lp, [&] { rows ? lp->model->deleteRows(count, which) : lp->model->deleteColumns(count, which); });
+}
+
+void of_apply(of_lp *lp, int count, const of_edit *edits) {
+  lp->broken |= !guarded([&] {
+    for (const of_edit *e = edits; e != edits + count; e++) {
+      if (e->what == OF_COLUMN_BOUNDS) {
+        lp->model->setColumnBounds(e->index, e->lower, e->upper);
+      } else if (e->what == OF_ROW_SIDES) {
+        lp->model->setRowBounds(e->index, e->lower, e->upper);
+      } else {
+        lp->model->setObjectiveCoefficient(e->index, e->lower);
+      }
+    }
+  });
+}
+
+of_result of_solve(of_lp *lp, int count, const of_edit *edits, int primal, int iterations, double cutoff,
+                   const int32_t *stop) {
+  of_result result = {};
+  result.status = OF_FAILED;
+  result.bound = -HUGE_VAL;
+  of_apply(lp, count, edits);
+  if (lp->broken) return result;
+  lp->stop = stop;
+  // A doubtful result is tried again on a new model from the same basis, then
+  // from the slack basis. An infeasible or unbounded end, for which CLP often
+  // has no ray, stands if a new model repeats it.
+  bool believed = false;
+  for (int round = 0, last = OF_FAILED; round < kAttempts && !believed && !lp->broken; round++) {
+    bool again_primal = round == 0 ? primal : round == kAttempts - 1;
+    bool finished = guarded([&] { believed = attempt(lp, again_primal, iterations, round ? COIN_DBL_MAX : cutoff, &result); });
+    believed |= finished && result.status == last && (last == OF_INFEASIBLE || last == OF_UNBOUNDED);
+    last = finished ? result.status : OF_FAILED;
+    if (!believed) renew(lp, finished, finished && round == 0);
+  }
+  lp->stop = nullptr;
+  if (!believed) {
+    result.status = OF_FAILED;
+    return result;
+  }
+  if (result.status == OF_INFEASIBLE) result.bound = HUGE_VAL;
+  ClpSimplex *model = lp->model;
+  result.objective = model->objectiveValue();
+  result.values = model->primalColumnSolution();
+  result.activities = model->primalRowSolution();
+  result.duals = model->dualRowSolution();
+  result.reduced = lp->audit.reduced.data();
+  return result;
+}
+
+int of_ray(of_lp *lp, double *ray) {
+  const double *found = lp->model->status() == 1 ? lp->model->internalRay() : nullptr;
+  if (found) std::copy_n(found, lp->model->numberRows(), ray);
+  return found != nullptr;
+}
+
+void of_get_basis(of_lp *lp, unsigned char *basis) {
+  ClpSimplex *model = lp->model;
+  if (!model->statusExists()) model->createStatus();
+  const unsigned char *from = model->statusArray();
+  for (int k = 0, n = model->numberColumns() + model->numberRows(); k < n; k++) basis[k] = from[k] & kStatusMask;
+}
+
+void of_set_basis(of_lp *lp, const unsigned char *basis) {
+  reshape(lp, [&] { lp->model->copyinStatus(basis); });
+}
+
+void of_reset(of_lp *lp) { renew(lp, true, false); }
+
+}  // extern "C"
