@@ -1,0 +1,131 @@
+// Package fit decides whether rectangles fit into one bin. It lifts their sizes,
+// tries to refute them with conservative scales, and then lets a placement
+// heuristic and complete searches along either axis take turns.
+package fit
+
+import (
+	"context"
+
+	"github.com/oraclefarm/oraclefarm/proto"
+)
+
+// Part is Count equal pieces. Rotate allows each a quarter turn.
+type Part struct {
+	Width, Height int64
+	Count         int
+	Rotate        bool
+}
+
+// Place is the lower left corner of a piece.
+type Place struct {
+	X, Y    int64
+	Rotated bool
+}
+
+// Decide returns its verdict, with Yes a place for each piece in the order of
+// the parts, and the work done. Sizes are from 1 to 2^51.
+func Decide(ctx context.Context, width, height int64, parts []Part, effort proto.Effort) (proto.Verdict, []Place, proto.Effort) {
+	m := rootMeter(ctx, effort)
+	in, ok := newInstance(width, height, parts)
+	result := refuted
+	if ok {
+		result = decide(in, m, true)
+	}
+	work := min(proto.Effort(m.used/ticksPerUnit)+1, max(effort, 0))
+	if result.verdict != proto.Yes {
+		return result.verdict, nil, work
+	}
+	next := make([]int, len(parts)+1)
+	for i, part := range parts {
+		next[i+1] = next[i] + part.Count
+	}
+	places := make([]Place, next[len(parts)])
+	for _, p := range result.layout {
+		places[next[p.part]] = Place{X: p.x, Y: p.y, Rotated: p.turned}
+		next[p.part]++
+	}
+	return proto.Yes, places, work
+}
+
+// outcome is a verdict, with a layout if it is Yes. Its zero value is Undecided.
+type outcome struct {
+	verdict proto.Verdict
+	layout  []placed
+}
+
+var refuted = outcome{verdict: proto.No}
+
+func fits(layout []placed) outcome { return outcome{verdict: proto.Yes, layout: layout} }
+
+// transposed swaps the axes of the layout, in place.
+func (o outcome) transposed() outcome {
+	for i := range o.layout {
+		p := &o.layout[i]
+		p.x, p.y = p.y, p.x
+	}
+	return o
+}
+
+// decide may change the instance. withCores also looks for a refutation among
+// the largest pieces alone.
+func decide(in *instance, m *meter, withCores bool) outcome {
+	if in.slack() < 0 {
+		return refuted
+	}
+	if layout, ok := newSkyline(in, m).pack(); ok {
+		return fits(layout)
+	}
+	fixed, ok := in.reduce(m)
+	if !ok {
+		return refuted
+	}
+	if len(in.kinds) == 0 {
+		return fits(fixed)
+	}
+	if !m.spend(0) {
+		return outcome{}
+	}
+	widths, heights := in.scales(m)
+	if in.exceeds(widths, heights, m) {
+		return refuted
+	}
+
+	turned := in.transposed()
+	methods := []method{{share: placementShare(in), run: func(m *meter) outcome { return place(in, turned, m) }}}
+	if in.searchable() {
+		methods = append(methods,
+			method{share: searchShare, run: func(m *meter) outcome { return newSweep(in, heights, m).run() }},
+			method{share: searchShare, run: func(m *meter) outcome { return newSweep(turned, widths, m).run().transposed() }})
+	}
+	if withCores && in.pieces() > smallestCore {
+		methods = append(methods, method{share: coreShare, run: func(m *meter) outcome { return refuteCores(in, m) }})
+	}
+	result := race(methods, m)
+	if result.verdict == proto.Yes {
+		result.layout = append(result.layout, fixed...)
+	}
+	return result
+}
+
+// The shares of the effort that the methods get.
+const (
+	searchShare = 4
+	coreShare   = 2
+)
+
+// placementShare grows with the pieces, as the complete searches lose hope.
+func placementShare(in *instance) int64 { return int64(min(max(in.pieces()-12, 2)/2, 24)) }
+
+// smallestCore is the fewest pieces that are worth a search of their own.
+const smallestCore = 6
+
+// refuteCores decides ever larger sets of the largest pieces. Where these do not
+// fit, the small pieces only multiply the size of the proof.
+func refuteCores(in *instance, m *meter) outcome {
+	for size := smallestCore; size < in.pieces() && m.spend(200*size); size += 1 + size/24 {
+		if result := decide(in.largest(size), m, false); result.verdict != proto.Yes {
+			return result
+		}
+	}
+	return outcome{}
+}

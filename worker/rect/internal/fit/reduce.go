@@ -1,0 +1,125 @@
+package fit
+
+// Reductions that keep the answer. Whether rectangles fit depends only on which
+// sets of them fit side by side along each axis (Fekete and Schepers), so sizes
+// may be lifted; and a layout of the lifted pieces is one of the real pieces. A
+// piece as wide as the bin can be moved to its top, past the others.
+
+import "github.com/oraclefarm/oraclefarm/worker/rect/scale"
+
+// axes returns the widths and the heights, with an entry for each orientation of
+// each kind. Both orientations get the whole count, which only weakens the scales.
+func (in *instance) axes() (x, y scale.Axis) {
+	n := 2 * len(in.kinds)
+	sizes, counts := make([]int64, 2*n), make([]int, 0, n)
+	x, y = scale.Axis{Capacity: in.w, Sizes: sizes[:0:n]}, scale.Axis{Capacity: in.h, Sizes: sizes[n:n]}
+	for i := range in.kinds {
+		for _, s := range in.kinds[i].shapes() {
+			x.Sizes, y.Sizes = append(x.Sizes, s.w), append(y.Sizes, s.h)
+			counts = append(counts, in.kinds[i].count())
+		}
+	}
+	x.Counts, y.Counts = counts, counts
+	return x, y
+}
+
+// reduce changes the instance into an equivalent one, and returns the pieces
+// that it placed for good, or false if it finds that the pieces do not fit. It
+// ends early if m stops it.
+func (in *instance) reduce(m *meter) (fixed []placed, ok bool) {
+	for len(in.kinds) > 0 && m.spend(0) {
+		in.lift(m)
+		before := len(fixed)
+		if fixed, ok = in.strip(fixed); !ok || in.slack() < 0 {
+			return nil, false
+		}
+		if len(fixed) == before {
+			in.normalise()
+			break
+		}
+	}
+	return fixed, true
+}
+
+func (in *instance) lift(m *meter) {
+	x, y := in.axes()
+	x.Lift()
+	y.Lift()
+	in.w, in.h = x.Capacity, y.Capacity
+	entry := 0
+	for i := range in.kinds {
+		for j := range in.kinds[i].n {
+			s := &in.kinds[i].ways[j]
+			s.w, s.h = x.Sizes[entry], y.Sizes[entry]
+			entry++
+		}
+	}
+	m.spend(entry * (100 + min(entry, 256)*int(10+min((in.w+in.h)/128, 64))))
+}
+
+// strip cuts off the pieces that span the bin.
+func (in *instance) strip(fixed []placed) ([]placed, bool) {
+	rest := in.kinds[:0]
+	for _, k := range in.kinds {
+		s := k.ways[0]
+		if k.n > 1 || s.w != in.w && s.h != in.h {
+			rest = append(rest, k)
+			continue
+		}
+		for _, part := range k.parts {
+			p := placed{part: part, turned: s.turned}
+			switch {
+			case s.w > in.w || s.h > in.h:
+				return nil, false
+			case s.w == in.w:
+				in.h -= s.h
+				p.y = in.h
+			default:
+				in.w -= s.w
+				p.x = in.w
+			}
+			fixed = append(fixed, p)
+		}
+	}
+	in.kinds = rest
+	for i := range rest {
+		if !rest[i].keepFitting(in.w, in.h) {
+			return nil, false
+		}
+	}
+	return fixed, true
+}
+
+// scales returns conservative scales for the entries of axes: fewer where there
+// are many kinds.
+func (in *instance) scales(m *meter) (widths, heights []scale.Scale) {
+	const mostParameters, parameterBudget = 12, 20_000
+	parameters := min(mostParameters, parameterBudget/len(in.kinds))
+	x, y := in.axes()
+	widths, heights = x.Scales(parameters), y.Scales(parameters)
+	m.spend(20 * (len(widths) + len(heights)) * len(x.Sizes))
+	return widths, heights
+}
+
+// exceeds reports whether the pieces have more area than the bin under some pair
+// of scales.
+func (in *instance) exceeds(widths, heights []scale.Scale, m *meter) bool {
+	for _, f := range widths {
+		for _, g := range heights {
+			room, entry := f.Capacity*g.Capacity, 0
+			for i := range in.kinds {
+				k := &in.kinds[i]
+				last := entry + k.n - 1
+				room -= int64(k.count()) * min(f.Sizes[entry]*g.Sizes[entry], f.Sizes[last]*g.Sizes[last])
+				entry = last + 1
+			}
+			if room < 0 {
+				return true
+			}
+		}
+		if !m.spend(3 * len(heights) * len(in.kinds)) {
+			break
+		}
+	}
+	return false
+}
