@@ -252,8 +252,8 @@ func (m *mps) setSide(name, word string) error {
 	switch {
 	case err != nil:
 		return err
-	case *given:
-		return m.errorf("row %s has two entries in %s", text.Quote(name), m.section)
+	case *given && *target != value:
+		return m.errorf("row %s has two different entries in %s", text.Quote(name), m.section)
 	}
 	*target, *given = value, true
 	if row.kind != 'N' {
