@@ -17,18 +17,20 @@ import (
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
-var (
-	// overtime is what a unit of time past the target costs on top.
-	overtime = 3.0
+const (
+	// The price of overtime stays in this range, and changes by these factors.
+	minPrice, maxPrice = 2.0, 20.0
+	dearer, cheaper    = 1.05, 0.9
 	// A cooling runs from hot to cold, in units of the mean regret of a job.
-	hot, cold = 1.0, 0.1
-	// A move takes up to maxStrings strings of up to maxLength jobs.
-	maxStrings, maxLength = 4, 4
+	hot, cold = 1.5, 0.5
 	// firstCooling is the moves for each job in the first cooling.
 	firstCooling = 20
-)
+	// A move takes up to maxStrings strings of up to maxLength jobs.
+	maxStrings, maxLength = 4, 3
+	// One job in oddsOfChance is put back at random, so that every schedule can
+	// be reached.
+	oddsOfChance = 100
 
-const (
 	// stepsPerUnit is how many positions are tried in one unit of effort.
 	stepsPerUnit = 300
 	// stepsPerJob weighs the bookkeeping for each job that is moved.
@@ -49,6 +51,7 @@ type Search struct {
 
 	orders shop.Schedule
 	spans  []int64
+	prices []float64 // by machine: what a unit of time past the target costs on top
 	// A move keeps the earlier state of the machines that it touches.
 	touched    []int
 	isTouched  []bool
@@ -105,7 +108,9 @@ func (s *Search) Run(ctx context.Context, bound float64, effort proto.Effort) sh
 			s.reheat()
 		}
 		s.move()
-		s.movesLeft--
+		if s.movesLeft--; s.movesLeft%s.shop.Jobs() == 0 {
+			s.reprice()
+		}
 		s.temperature *= s.decay
 	}
 	return s.best
@@ -115,6 +120,7 @@ func (s *Search) Run(ctx context.Context, bound float64, effort proto.Effort) sh
 // longer it takes there than at its best place anywhere.
 func (s *Search) reheat() {
 	s.orders = s.best.Clone()
+	s.prices = slices.Repeat([]float64{minPrice}, len(s.shop))
 	regret := 0.0
 	for i, order := range s.orders {
 		s.spans[i] = s.shop[i].Span(order)
@@ -130,22 +136,38 @@ func (s *Search) reheat() {
 	s.temperature = hot * max(regret, 1) / float64(s.shop.Jobs())
 	s.decay = math.Pow(cold/hot, 1/float64(s.cooling))
 	s.movesLeft = s.cooling
-	s.cooling += min(s.cooling, math.MaxInt32)
+	s.cooling += s.cooling / 2
 }
 
-func (s *Search) energy(span int64) float64 {
-	return float64(span) + overtime*float64(max(span-s.makespan+1, 0))
+// reprice raises the price of overtime where it lasts, which drives the search
+// out of a schedule that is short in total but too long on one machine.
+func (s *Search) reprice() {
+	for i, span := range s.spans {
+		if span >= s.makespan {
+			s.prices[i] = min(s.prices[i]*dearer, maxPrice)
+		} else {
+			s.prices[i] = max(s.prices[i]*cheaper, minPrice)
+		}
+	}
+}
+
+func (s *Search) energy(i int, span int64) float64 {
+	return float64(span) + s.prices[i]*float64(max(span-s.makespan+1, 0))
 }
 
 func (s *Search) move() {
 	s.ruin()
 	s.random.Shuffle(len(s.loose), func(a, b int) { s.loose[a], s.loose[b] = s.loose[b], s.loose[a] })
 	for _, job := range s.loose {
-		s.insert(job)
+		if s.random.IntN(oddsOfChance) == 0 {
+			s.insertAnywhere(job)
+		} else {
+			s.insert(job)
+		}
 	}
 	rise := 0.0
 	for _, i := range s.touched {
-		rise += s.energy(s.spans[i]) - s.energy(s.keptSpans[i])
+		rise += s.energy(i, s.spans[i]) - s.energy(i, s.keptSpans[i])
 	}
 	if slices.Max(s.spans) < s.makespan {
 		s.Offer(s.orders)
@@ -202,13 +224,13 @@ func (s *Search) insert(job int) {
 		if i++; i == len(s.shop) {
 			i = 0
 		}
-		before := s.energy(s.spans[i])
-		if s.energy(s.spans[i]+s.least[i][job])-before >= cheapest {
+		before := s.energy(i, s.spans[i])
+		if s.energy(i, s.spans[i]+s.least[i][job])-before >= cheapest {
 			continue
 		}
 		k, detour := s.shop[i].BestPosition(s.orders[i], job)
 		s.steps += int64(len(s.orders[i]) + 4)
-		if rise := s.energy(s.spans[i]+detour) - before; rise < cheapest {
+		if rise := s.energy(i, s.spans[i]+detour) - before; rise < cheapest {
 			cheapest, machine, position, added = rise, i, k, detour
 		}
 	}
@@ -216,4 +238,11 @@ func (s *Search) insert(job int) {
 	s.touch(machine)
 	s.orders[machine] = slices.Insert(s.orders[machine], position, job)
 	s.spans[machine] += added
+}
+
+func (s *Search) insertAnywhere(job int) {
+	i := s.random.IntN(len(s.shop))
+	s.touch(i)
+	s.orders[i] = slices.Insert(s.orders[i], s.random.IntN(len(s.orders[i])+1), job)
+	s.spans[i] = s.shop[i].Span(s.orders[i])
 }
