@@ -32,19 +32,7 @@ func Decide(ctx context.Context, width, height int64, parts []Part, effort proto
 		result = decide(in, m, true)
 	}
 	work := min(proto.Effort(m.used/ticksPerUnit)+1, max(effort, 0))
-	if result.verdict != proto.Yes {
-		return result.verdict, nil, work
-	}
-	next := make([]int, len(parts)+1)
-	for i, part := range parts {
-		next[i+1] = next[i] + part.Count
-	}
-	places := make([]Place, next[len(parts)])
-	for _, p := range result.layout {
-		places[next[p.part]] = Place{X: p.x, Y: p.y, Rotated: p.turned}
-		next[p.part]++
-	}
-	return proto.Yes, places, work
+	return result.verdict, result.places(parts), work
 }
 
 // outcome is a verdict, with a layout if it is Yes. Its zero value is Undecided.
@@ -56,6 +44,23 @@ type outcome struct {
 var refuted = outcome{verdict: proto.No}
 
 func fits(layout []placed) outcome { return outcome{verdict: proto.Yes, layout: layout} }
+
+// places returns the layout, if there is one, in the order of the parts.
+func (o outcome) places(parts []Part) []Place {
+	if o.verdict != proto.Yes {
+		return nil
+	}
+	next := make([]int, len(parts)+1)
+	for i, part := range parts {
+		next[i+1] = next[i] + part.Count
+	}
+	places := make([]Place, next[len(parts)])
+	for _, p := range o.layout {
+		places[next[p.part]] = Place{X: p.x, Y: p.y, Rotated: p.turned}
+		next[p.part]++
+	}
+	return places
+}
 
 // transposed swaps the axes of the layout, in place.
 func (o outcome) transposed() outcome {
