@@ -54,7 +54,7 @@ func (s *skyline) pack() ([]placed, bool) {
 	s.ledges = append(s.ledges[:0], ledge{0, s.in.h}, ledge{0, 0}, ledge{s.in.w, s.in.h})
 	s.layout, s.area = s.layout[:0], 0
 	for len(s.waiting) > 0 {
-		if !s.meter.spend(40+2*len(s.ledges)+4*len(s.waiting)) {
+		if !s.meter.spend(40 + 2*len(s.ledges) + 4*len(s.waiting)) {
 			return nil, false
 		}
 		lowest := 1
