@@ -32,8 +32,8 @@ type Assignment struct {
 	// that there is no solution. It may stop once it reaches enough, the cost of
 	// the best known solution. Only the auto mode uses it.
 	Bound func(ctx context.Context, enough float64) float64
-	// Search, if set, returns a heuristic that the auto mode runs in turns with
-	// its exact search.
+	// Search, if set, returns a heuristic that the auto mode runs beside its
+	// exact search.
 	Search func(seed uint64) Searcher
 }
 

@@ -2,7 +2,8 @@
 // subproblems with their symmetry detection graphs, and how to question their
 // oracles.
 //
-// The master calls the functions in a model from one goroutine at a time.
+// The master calls the functions in a model from one goroutine at a time, except
+// that a [Searcher], and [Subproblem.Check] on its plans, run beside the rest.
 package model
 
 // Model is a problem that the master can solve: an [*Assignment] or a

@@ -1,0 +1,233 @@
+// Package desk is the one way from a search to an oracle: a lookup in the pool,
+// and on a miss a question to the farm. It joins equal questions in flight,
+// checks witnesses, stores verdicts and keeps the counters.
+//
+// A Desk belongs to one goroutine. Replies are delivered on it, from within
+// Ask, Poll and Wait, and may ask further questions.
+package desk
+
+import (
+	"encoding/binary"
+	"math"
+
+	"github.com/oraclefarm/oraclefarm/master/internal/run"
+	"github.com/oraclefarm/oraclefarm/pool"
+	"github.com/oraclefarm/oraclefarm/proto"
+)
+
+const (
+	// FirstEffort is what a question gets unless it asks for more.
+	FirstEffort proto.Effort = 20_000
+	// Growth is the factor on the effort of a question that came back undecided.
+	// Workers keep no state, so what is spent twice is at most a fifth.
+	Growth = 6
+	// Patience is the effort beyond which a question counts as long: a search
+	// should look for other work rather than wait for it.
+	Patience proto.Effort = 1_000_000
+
+	maxEffort proto.Effort = math.MaxInt64 / Growth / Growth
+)
+
+// Farm runs questions. Package master has the contract.
+type Farm interface {
+	Submit(q proto.Question, priority float64)
+	Cancel(id uint64)
+	Answers() <-chan proto.Answer
+	Slots(kind string) int
+}
+
+// Request is a lookup.
+type Request struct {
+	// Shelf is the subproblem's class, from [Desk.Shelf].
+	Shelf *Shelf
+	// Vector must not be changed afterwards.
+	Vector pool.Vector
+	// Effort is the least to spend. It is raised to FirstEffort, and to Growth
+	// times any effort at which the question came back undecided.
+	Effort proto.Effort
+	// Priority orders the farm's queue, higher first.
+	Priority float64
+	// Question builds the Body, and any Shared part, on a miss.
+	Question func() (proto.Question, error)
+	// Check vets the witness of an entry, which may be for another vector of the
+	// shelf, and returns its value. It sees every answer with a witness or a
+	// verdict, and every entry of a pool file before its first use. The entry's
+	// Value is the oracle's bound.
+	Check func(pool.Entry) (float64, error)
+	// Infer, if set, may name an entry that settles the request although the
+	// shelf has none for this vector. That counts as a dominance hit.
+	Infer func() *pool.Entry
+}
+
+// Reply is the outcome of a Request.
+type Reply struct {
+	// Entry is for the vector that was asked or, after a dominance hit, for the
+	// one that settles it. If it is Undecided, it may still have a checked
+	// Witness with its Value.
+	pool.Entry
+	// Bound is the oracle's lower bound, if it minimises.
+	Bound float64
+	// Effort is what the question was given; 0 after a hit in the pool.
+	Effort proto.Effort
+	// Failed says that asking again is of no use. The reason has been logged.
+	Failed bool
+}
+
+// Shelf is the pool's shelf of one class, with the questions in flight on it.
+type Shelf struct {
+	*pool.Shelf
+	class   pool.Class
+	flights map[string]*flight
+	tried   map[string]proto.Effort // the most effort that left a vector undecided
+	failed  map[string]bool
+	vetted  map[string]bool // vectors whose stored witness passed Check in this run
+}
+
+// Desk connects one run to a pool and a farm.
+type Desk struct {
+	run     *run.Run
+	pool    *pool.Pool
+	farm    Farm
+	shelves map[*pool.Shelf]*Shelf
+	flights map[uint64]*flight
+	short   int // flights within Patience
+	resting []*flight
+	early   map[uint64]proto.Answer // in lockstep, answers that came before their turn
+	polls   int
+	err     error
+}
+
+// New returns a desk. In the plain mode it never reads or writes the pool.
+func New(r *run.Run, p *pool.Pool, farm Farm) *Desk {
+	if r.Mode == run.Plain {
+		p = pool.New()
+	}
+	return &Desk{
+		run: r, pool: p, farm: farm,
+		shelves: map[*pool.Shelf]*Shelf{}, flights: map[uint64]*flight{}, early: map[uint64]proto.Answer{},
+	}
+}
+
+func (d *Desk) pooled() bool { return d.run.Mode != run.Plain }
+
+// Shelf returns the shelf of a class. Equal classes share one.
+func (d *Desk) Shelf(class pool.Class) *Shelf {
+	stored := d.pool.Shelf(class)
+	if d.shelves[stored] == nil {
+		d.shelves[stored] = &Shelf{
+			Shelf: stored, class: class, flights: map[string]*flight{},
+			tried: map[string]proto.Effort{}, failed: map[string]bool{}, vetted: map[string]bool{},
+		}
+	}
+	return d.shelves[stored]
+}
+
+func keyOf(v pool.Vector) string {
+	key := make([]byte, 0, 64)
+	for g, count := range v {
+		if count != 0 {
+			key = binary.AppendVarint(binary.AppendUvarint(key, uint64(g)), int64(count))
+		}
+	}
+	return string(key)
+}
+
+// Tried returns the most effort that has left a vector undecided, or 0.
+func (s *Shelf) Tried(v pool.Vector) proto.Effort { return s.tried[keyOf(v)] }
+
+// Ask calls done once with the reply, unless the ticket is cancelled first.
+// After a hit it has done so by the time it returns, and the ticket is nil.
+func (d *Desk) Ask(req Request, done func(Reply)) *Ticket {
+	shelf, key := req.Shelf, keyOf(req.Vector)
+	if reply, hit := d.Peek(req); hit {
+		done(reply)
+		return nil
+	}
+	if shelf.failed[key] {
+		done(Reply{Entry: pool.Entry{Vector: req.Vector}, Failed: true})
+		return nil
+	}
+	f := shelf.flights[key]
+	if f != nil {
+		d.run.Joined.Add(1)
+	} else {
+		d.run.Misses.Add(1)
+		if f = d.launch(req, key); f == nil {
+			done(Reply{Entry: pool.Entry{Vector: req.Vector}, Failed: true})
+			return nil
+		}
+	}
+	ticket := &Ticket{desk: d, flight: f, done: done}
+	f.tickets = append(f.tickets, ticket)
+	f.wanted++
+	return ticket
+}
+
+// Peek is the first half of Ask: it returns a hit, and neither asks nor counts
+// anything on a miss.
+func (d *Desk) Peek(req Request) (Reply, bool) {
+	if !d.pooled() {
+		return Reply{}, false
+	}
+	for {
+		entry, hit := req.Shelf.Lookup(req.Vector)
+		if hit == pool.Miss && req.Infer != nil {
+			entry, hit = req.Infer(), pool.Dominance
+		}
+		switch {
+		case entry == nil || hit == pool.Miss:
+			return Reply{}, false
+		case !d.Vet(req, entry):
+			continue
+		case hit == pool.Exact:
+			d.run.HitsExact.Add(1)
+		default:
+			d.run.HitsDominance.Add(1)
+		}
+		return Reply{Entry: *entry, Bound: entry.Value}, true
+	}
+}
+
+// Vet reports whether a stored entry passes the request's Check, and drops it
+// from the shelf if not. Whoever reads a shelf directly must vet a witness
+// before relying on it, since it may come from a file.
+func (d *Desk) Vet(req Request, entry *pool.Entry) bool {
+	key := keyOf(entry.Vector)
+	if req.Shelf.vetted[key] {
+		return true
+	}
+	if _, err := req.Check(*entry); err != nil {
+		d.run.Log.Warn("dropped an entry of the pool whose witness is false", "kind", req.Shelf.class.Kind, "reason", err)
+		req.Shelf.Forget(entry.Vector)
+		return false
+	}
+	req.Shelf.vetted[key] = true
+	return true
+}
+
+// Learn stores a verdict that the master has checked or proved by itself.
+func (d *Desk) Learn(shelf *Shelf, entry pool.Entry) {
+	if _, hit := shelf.Lookup(entry.Vector); d.pooled() && hit == pool.Miss {
+		shelf.Store(entry)
+		shelf.vetted[keyOf(entry.Vector)] = true
+	}
+}
+
+// InFlight returns the number of questions that await an answer.
+func (d *Desk) InFlight() int { return len(d.flights) }
+
+// Slots returns the number of worker slots for a kind, and at least 1. In
+// lockstep it is 1, since the true number changes with time.
+func (d *Desk) Slots(kind string) int {
+	if d.run.Lockstep {
+		return 1
+	}
+	return max(1, d.farm.Slots(kind))
+}
+
+// Hungry reports whether the farm could use another short question of a kind.
+// One question waiting behind each that runs keeps a slot from going idle.
+func (d *Desk) Hungry(kind string) bool { return d.short < 2*d.Slots(kind) }
+
+// Err returns the first error in building a question.
+func (d *Desk) Err() error { return d.err }

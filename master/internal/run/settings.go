@@ -1,0 +1,67 @@
+package run
+
+import (
+	"log/slog"
+	"slices"
+)
+
+// Mode says how cuts are found and kept.
+type Mode string
+
+// The modes. Package master describes them.
+const (
+	Auto   Mode = "auto"
+	Plain  Mode = "plain"
+	Pool   Mode = "pool"
+	EFRow  Mode = "efrow"
+	EFCons Mode = "efcons"
+	Hybrid Mode = "hybrid"
+)
+
+// Settings are fixed for the length of a solve.
+type Settings struct {
+	Mode Mode
+	// Symmetry switches on symmetry handling in the tree.
+	Symmetry bool
+	Seed     uint64
+	// Lockstep makes the search independent of when answers arrive.
+	Lockstep bool
+	Off      []Technique
+	Log      *slog.Logger
+}
+
+// On reports whether a technique is to be used. All are off in the paper's modes.
+func (s *Settings) On(t Technique) bool { return s.Mode == Auto && !slices.Contains(s.Off, t) }
+
+// Technique names something that the auto mode does beyond the paper.
+type Technique string
+
+// The techniques. Their names are part of the command line.
+const (
+	Bounds   Technique = "bounds"
+	Search   Technique = "search"
+	Quotient Technique = "quotient"
+	Tighten  Technique = "tighten"
+	Shrink   Technique = "shrink"
+	Lift     Technique = "lift"
+	Cover    Technique = "cover"
+)
+
+// Description is a technique with what it does, for help texts.
+type Description struct {
+	Technique Technique
+	Does      string
+}
+
+// Techniques lists every technique.
+func Techniques() []Description {
+	return []Description{
+		{Bounds, "the problem's own lower bounds and valid rows, such as dual feasible functions"},
+		{Search, "the problem's own local search for incumbents"},
+		{Quotient, "count interchangeable items instead of assigning each"},
+		{Tighten, "integer columns and separated rows in the relaxation of a slot's span"},
+		{Shrink, "reduce a load that does not fit to a minimal one"},
+		{Lift, "extend a load that does not fit to items at least as large"},
+		{Cover, "a covering LP over the loads that fit"},
+	}
+}

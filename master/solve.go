@@ -1,0 +1,129 @@
+package master
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"runtime/debug"
+	"time"
+
+	"github.com/oraclefarm/oraclefarm/master/internal/assign"
+	"github.com/oraclefarm/oraclefarm/master/internal/desk"
+	"github.com/oraclefarm/oraclefarm/master/internal/run"
+	"github.com/oraclefarm/oraclefarm/master/internal/space"
+	"github.com/oraclefarm/oraclefarm/master/model"
+	"github.com/oraclefarm/oraclefarm/pool"
+)
+
+const (
+	// reportEvery is the time between calls of Progress, and between saves of
+	// the best solution.
+	reportEvery = 200 * time.Millisecond
+	// grace is how long a search may take to notice that its context is done.
+	grace = 150 * time.Millisecond
+)
+
+// Solve searches until the model is closed or the context is done. The latter
+// is no error: the result then has the best solution so far and a valid bound.
+// That holds beside an error too.
+//
+// Solve returns promptly even in the middle of a step that cannot be
+// interrupted, such as the factorisation of a huge basis. That step then
+// finishes in the background.
+func Solve(ctx context.Context, m model.Model, farm Farm, options Options) (Result, error) {
+	settings, err := options.settings()
+	if err = cmp.Or(err, m.Validate()); err != nil {
+		return Result{Status: Unknown, Objective: math.Inf(1), Bound: math.Inf(-1)}, err
+	}
+	l := &ledger{Run: run.New(settings), farm: farm, before: farm.Traffic(), scale: scaleOf(m)}
+	memory := remember(l, options)
+	d := desk.New(l.Run, cmp.Or(options.Pool, pool.New()), farm)
+	done := make(chan error, 1)
+	go func() { done <- search(ctx, m, l.Run, d, memory) }()
+
+	tick := time.NewTicker(reportEvery)
+	defer tick.Stop()
+	var overdue <-chan time.Time
+	for stopped, running := ctx.Done(), true; running; {
+		select {
+		case err = <-done:
+			running = false
+		case <-overdue:
+			running = false
+		case <-stopped:
+			stopped, overdue = nil, time.After(grace)
+		case <-tick.C:
+			if memory.save(); options.Progress != nil {
+				options.Progress(l.result())
+			}
+		}
+	}
+	memory.save()
+	if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, context.Cause(ctx))) {
+		err = nil
+	}
+	return l.result(), err
+}
+
+func scaleOf(m model.Model) float64 {
+	switch m := m.(type) {
+	case *model.Assignment:
+		return cmp.Or(m.Scale, 1)
+	case *model.Decomposition:
+		if m.Maximize {
+			return -1
+		}
+	}
+	return 1
+}
+
+// search turns a panic into an error, since the caller of Solve could not
+// recover one from this goroutine, and the incumbent is worth keeping.
+func search(ctx context.Context, m model.Model, r *run.Run, d *desk.Desk, memory *memory) (err error) {
+	defer func() {
+		if fault := recover(); fault != nil {
+			err = fmt.Errorf("the search panicked: %v\n%s", fault, debug.Stack())
+		}
+		d.Close()
+		err = cmp.Or(err, d.Err())
+	}()
+	switch m := m.(type) {
+	case *model.Assignment:
+		return solveAssignment(ctx, m, r, d, memory)
+	default:
+		return fmt.Errorf("cannot solve a %T", m)
+	}
+}
+
+// solveAssignment goes from the cheap to the costly, and stops once closed.
+func solveAssignment(ctx context.Context, a *model.Assignment, r *run.Run, d *desk.Desk, memory *memory) error {
+	s, err := space.New(ctx, a)
+	if err != nil {
+		return err
+	}
+	s.Attach(r, d)
+	r.Prove(s.Floor())
+	if s.Pieces == 0 {
+		return s.Offer(nil)
+	}
+	memory.resume(func(solution model.Solution) error { return s.Offer(solution.Plan) })
+	if a.Start != nil && !r.Closed() {
+		if plan := a.Start(ctx); plan != nil {
+			if err := s.Offer(plan); err != nil {
+				return fmt.Errorf("the model's Start: %w", err)
+			}
+		}
+	}
+	improver := s.Improve(ctx)
+	defer improver.Stop()
+	if a.Bound != nil && r.On(run.Bounds) && !r.Closed() {
+		r.Prove(a.Bound(ctx, r.State().Objective))
+	}
+	improver.Turn(ctx, desk.FirstEffort)
+	if r.Closed() {
+		return nil
+	}
+	return assign.Solve(ctx, s, improver)
+}
