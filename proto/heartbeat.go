@@ -1,6 +1,7 @@
 package proto
 
 import (
+	"errors"
 	"fmt"
 	"unicode/utf8"
 )
@@ -80,8 +81,14 @@ func (b WorkerBeat) validate() error {
 }
 
 func checkMember(role, id, name string) error {
+	return errors.Join(checkToken(role, id), CheckName(name))
+}
+
+// CheckName reports whether a master or a worker may have a name. It is shown
+// on other people's terminals.
+func CheckName(name string) error {
 	if utf8.RuneCountInString(name) > maxName || printable(name) != name {
-		return fmt.Errorf("%s name %.80q is not valid; use at most %d printable characters", role, name, maxName)
+		return fmt.Errorf("the name %.80q is not valid; use at most %d printable characters", name, maxName)
 	}
-	return checkToken(role, id)
+	return nil
 }

@@ -135,8 +135,15 @@ func newWorker(conn *nats.Conn, o Options) (*worker, error) {
 	o.Logger = cmp.Or(o.Logger, slog.New(slog.DiscardHandler))
 	o.Oracles = maps.Clone(o.Oracles)
 	identity := proto.WorkerBeat{ID: nuid.Next(), Name: o.Name, Kinds: slices.Sorted(maps.Keys(o.Oracles)), Slots: o.Slots}
-	if _, err := proto.Marshal(identity); err != nil {
-		return nil, fmt.Errorf("the worker's options make a %w", err)
+	if o.Slots < 1 || o.Slots > proto.MaxList {
+		return nil, fmt.Errorf("a worker has 1 to %d slots, not %d", proto.MaxList, o.Slots)
+	}
+	err := proto.CheckName(o.Name)
+	for _, kind := range identity.Kinds {
+		err = errors.Join(err, proto.CheckKind(kind))
+	}
+	if err != nil {
+		return nil, err
 	}
 	return &worker{
 		Options: o,

@@ -1,0 +1,112 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"runtime"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/oraclefarm/oraclefarm/internal/farm"
+	"github.com/oraclefarm/oraclefarm/internal/metrics"
+	"github.com/oraclefarm/oraclefarm/proto"
+	"github.com/oraclefarm/oraclefarm/worker"
+)
+
+// minHeartbeat keeps a farm from taking a pause of the scheduler for a death.
+const minHeartbeat = 10 * time.Millisecond
+
+// accessFlags are those of every command that speaks NATS.
+type accessFlags struct{ farm.Access }
+
+func (a *accessFlags) register(flags *pflag.FlagSet) {
+	flags.StringVar(&a.Token, "token", "", "the farm's shared `SECRET`; ORACLEFARM_TOKEN keeps it out of the process list")
+	flags.StringVar(&a.Creds, "creds", "", "NATS credentials or NKey seed `FILE`")
+	flags.StringVar(&a.Cert, "tls-cert", "", "this process's PEM certificate `FILE`")
+	flags.StringVar(&a.Key, "tls-key", "", "the certificate's PEM key `FILE`")
+	flags.StringVar(&a.CA, "tls-ca", "", "PEM `FILE` of the authority that signed the other side's certificate")
+}
+
+// registerMember adds the flags of a command that joins a farm.
+func (a *accessFlags) registerMember(flags *pflag.FlagSet, url *string) {
+	flags.StringVar(url, "nats", "", "`URL` of the farm's NATS server, or several with commas")
+	a.register(flags)
+	flags.DurationVar(&a.Heartbeat, "heartbeat", proto.Heartbeat, "time between heartbeats, the same throughout a farm; five missed ones are a death")
+}
+
+func (a *accessFlags) check() error {
+	if a.Heartbeat < minHeartbeat || a.Heartbeat > time.Hour {
+		return usagef("--heartbeat must be from %v to 1h, not %v", minHeartbeat, a.Heartbeat)
+	}
+	return nil
+}
+
+// farmFlags are those of a command that asks questions.
+type farmFlags struct {
+	access      accessFlags
+	url, listen string
+	workers     int
+	delay       time.Duration
+	flags       *pflag.FlagSet
+}
+
+func (f *farmFlags) register(flags *pflag.FlagSet) {
+	f.flags = flags
+	flags.IntVar(&f.workers, "workers", 0, "`N` local worker slots (default one a core, or none with --nats)")
+	flags.DurationVar(&f.delay, "delay", 0, "wait added to each question in the local slots, to stand in for a costly oracle")
+	flags.StringVar(&f.listen, "listen", "", "open the embedded NATS server to remote workers on `HOST:PORT`")
+	f.access.registerMember(flags, &f.url)
+}
+
+// open starts the farm that the flags describe, with these oracles in its local
+// slots. The caller closes it.
+func (f *farmFlags) open(ctx context.Context, oracles map[string]worker.Oracle, logger *slog.Logger) (*farm.Farm, error) {
+	if err := f.access.check(); err != nil {
+		return nil, err
+	}
+	slots := f.workers
+	if !f.flags.Changed("workers") && f.url == "" {
+		slots = cores
+	}
+	switch {
+	case f.delay < 0:
+		return nil, usagef("--delay cannot be negative")
+	case f.delay > 0 && slots == 0:
+		return nil, usagef("--delay applies to local slots, and there are none; add --workers, or give it to 'oraclefarm worker'")
+	}
+	opened, err := farm.Open(ctx, farm.Config{
+		Access: f.access.Access, URL: f.url, Listen: f.listen, Slots: slots, Oracles: oracles, Delay: f.delay, Logger: logger,
+	})
+	if err != nil {
+		return nil, asUsage(err)
+	}
+	if opened.URL() != "" {
+		logger.Info("workers can join", "url", opened.URL())
+	}
+	return opened, nil
+}
+
+// cores is the number that this process may use, within a container's limit.
+var cores = runtime.GOMAXPROCS(0)
+
+// serveHTTP starts the metrics and health routes of --http.
+func serveHTTP(address string, health func() error, logger *slog.Logger) (*metrics.Server, error) {
+	if err := farm.CheckAddress("--http", address); err != nil {
+		return nil, asUsage(err)
+	}
+	server, err := metrics.Listen(address, health)
+	if err == nil {
+		logger.Info("serving HTTP", "url", "http://"+server.Address())
+	}
+	return server, err
+}
+
+// asUsage gives a mistake in the settings the exit status of one.
+func asUsage(err error) error {
+	if _, ok := errors.AsType[farm.SettingError](err); ok {
+		return usageError{err}
+	}
+	return err
+}
