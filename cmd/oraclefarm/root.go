@@ -29,7 +29,7 @@ after Ctrl-C.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand()
+	root.AddCommand(newWorkerCommand(), newBrokerCommand(), newStatusCommand(), newHealthCommand(), newLoadtestCommand())
 	return root
 }
 
