@@ -1,0 +1,45 @@
+# Each target installs the system packages that it needs and that are missing.
+
+BINARY := bin/oraclefarm
+VERSION ?= $(shell git describe --tags --match 'v*' 2>/dev/null || echo devel)
+COMMIT ?= $(shell git describe --always --dirty --abbrev=12 --exclude '*' 2>/dev/null || echo unknown)
+# Recursive, so that pkg-config is asked only after set-up has installed it.
+LDFLAGS = -X main.version=$(VERSION) -X main.commit=$(COMMIT) \
+	-X main.clpVersion=$(shell pkg-config --modversion clp) -X main.nautyVersion=$(shell pkg-config --modversion nauty)
+
+FUZZTIME ?= 10s
+LIMIT ?= 10
+
+# Go's own installer leaves it here, off the PATH.
+export PATH := $(PATH):/usr/local/go/bin
+
+.PHONY: build demo test lint fuzz bench setup-build setup-test clean
+
+build: setup-build
+	go build -ldflags '$(LDFLAGS)' -o $(BINARY) ./cmd/oraclefarm
+
+demo: build
+	$(BINARY) solve examples/cabinets.json --time-limit 30s
+
+test: lint
+	go test -race -vet=off -timeout 20m ./...
+
+lint: setup-test
+	scripts/lint.sh
+
+fuzz: setup-build
+	scripts/fuzz.sh $(FUZZTIME)
+
+bench: build
+	scripts/bench.sh $(BINARY) '$(DIR)' $(LIMIT) '$(SETS)' $(FLAGS)
+
+setup-build:
+	@scripts/setup.sh build
+
+setup-test:
+	@scripts/setup.sh test
+
+clean:
+	rm -rf bin dist
+
+-include $(wildcard deploy/*.mk scripts/*.mk)

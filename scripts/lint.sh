@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# Runs gofmt, go vet and golangci-lint on all the code. The linter is built once,
+# into the user's cache.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+version=v2.15.0
+tools=${XDG_CACHE_HOME:-$HOME/.cache}/oraclefarm/golangci-lint-$version
+
+unformatted=$("$(go env GOROOT)/bin/gofmt" -l .)
+if [[ -n $unformatted ]]; then
+  printf 'These files need gofmt -w:\n%s\n' "$unformatted" >&2
+  exit 1
+fi
+
+go vet ./...
+
+if [[ ! -x $tools/golangci-lint ]]; then
+  echo "lint: installing golangci-lint $version into $tools" >&2
+  GOTOOLCHAIN=$(go env GOVERSION) GOBIN=$tools go install "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$version"
+fi
+"$tools/golangci-lint" run --allow-parallel-runners ./...
