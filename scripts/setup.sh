@@ -46,7 +46,7 @@ need_static() {
 need_test() {
   need_command git git
   need_command python3 python3
-  if ! type -P chromium chromium-browser google-chrome | grep . >/dev/null; then
+  if [[ -z $(type -P chromium chromium-browser google-chrome) ]]; then
     if grep -qs '^ID=ubuntu' /etc/os-release; then
       echo "setup: Ubuntu has Chromium only as a snap; 'snap install chromium' enables the browser tests" >&2
     else
