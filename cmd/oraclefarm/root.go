@@ -26,9 +26,11 @@ Results go to standard output, progress and logs to standard error. The exit sta
 after Ctrl-C.`,
 		Example: `  oraclefarm solve parts.csv --bin 2440x1220
   oraclefarm generate schedule --items 20 | oraclefarm solve -`,
+		Version:       versionText(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.AddCommand(newSolveCommand(), newVerifyCommand(), newSymmetryCommand(), newCompareCommand(), newGenerateCommand(), newPoolCommand())
 	root.AddCommand(newWorkerCommand(), newBrokerCommand(), newStatusCommand(), newHealthCommand(), newLoadtestCommand())
 	return root
 }

@@ -1,0 +1,112 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/oraclefarm/oraclefarm/internal/app"
+	"github.com/oraclefarm/oraclefarm/internal/compare"
+	"github.com/oraclefarm/oraclefarm/internal/format"
+	"github.com/oraclefarm/oraclefarm/internal/report"
+	"github.com/oraclefarm/oraclefarm/internal/terminal"
+	"github.com/oraclefarm/oraclefarm/master"
+)
+
+type compareFlags struct {
+	searchFlags
+	modes          []master.Mode
+	symmetry       string
+	asCSV, eachRun bool
+	outputs        []app.Output[*compare.Report]
+	screen         *terminal.Screen
+}
+
+func newCompareCommand() *cobra.Command {
+	f := &compareFlags{symmetry: "both", screen: terminal.NewScreen(os.Stderr)}
+	f.timeLimit = 10 * time.Second
+	command := &cobra.Command{
+		Use:   "compare FILE|FOLDER...",
+		Short: "Solve the same instances under several modes",
+		Long: `Compare solves each instance under each mode, with symmetry handling on and off, and each
+time with an empty pool. It prints a row for each problem and setting.
+
+Ctrl-C prints the runs that have finished. If two runs contradict each other, the exit
+status is 1.`,
+		Example: `  oraclefarm compare examples/*.json
+  oraclefarm compare instances --modes plain,pool,efcons --symmetry on --time-limit 5s --csv`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(command *cobra.Command, args []string) error { return f.run(command.Context(), args) },
+	}
+	f.register(command, "stop each run after this long; 0 for no limit")
+	choicesFlag(command, &f.modes, "modes", master.Modes(), "the modes to compare, by default all")
+	choiceFlag(command, &f.symmetry, "symmetry", []string{"on", "off", "both"}, "symmetry handling in the tree")
+	command.Flags().BoolVar(&f.asCSV, "csv", false, "print CSV")
+	command.Flags().BoolVar(&f.eachRun, "runs", false, "print a row for each run instead of the means")
+	command.MarkFlagsMutuallyExclusive("json", "csv")
+	f.outputs = outputFlags(command.Flags(), []outputFlag[*compare.Report]{
+		{"output", "also write the comparison as JSON to `OUT`", func(r *compare.Report, w io.Writer) error { return report.JSON(w, r) }},
+	})
+	return command
+}
+
+func (f *compareFlags) run(ctx context.Context, paths []string) (err error) {
+	if f.modes == nil {
+		f.modes = master.Modes()
+	}
+	if len(f.options.Off) > 0 && !slices.Contains(f.modes, master.Auto) {
+		return usagef("--off applies to the mode auto, which is not among --modes")
+	}
+	if err := app.CheckOutputs(f.outputs, append(paths, f.input.Dec)...); err != nil {
+		return err
+	}
+	plan := compare.Plan{TimeLimit: f.timeLimit, Solve: f.solve, Screen: f.screen}
+	if plan.Sources, err = app.LoadAll(ctx, paths, *f.input, f.screen); err != nil {
+		return err
+	}
+	for _, handling := range []string{"on", "off"} {
+		for _, mode := range f.modes {
+			if f.symmetry == "both" || f.symmetry == handling {
+				plan.Settings = append(plan.Settings, compare.Setting{Mode: mode, Symmetry: handling})
+			}
+		}
+	}
+	comparison, err := plan.Run(ctx)
+	f.screen.EndStatus()
+	if len(comparison.Runs) == 0 && ctx.Err() == nil {
+		return err
+	}
+	return errors.Join(err, app.WriteOutputs(f.outputs, comparison), f.print(comparison))
+}
+
+// solve gives each run a farm of its own, so that none inherits another's
+// questions or its workers' caches.
+func (f *compareFlags) solve(ctx context.Context, source *format.Source, setting compare.Setting) (*report.Result, error) {
+	o := f.options
+	o.Mode, o.NoSymmetry, o.Logger = setting.Mode, setting.Symmetry == "off", f.logger(f.screen, false)
+	o.Progress = func(now master.Result) { f.screen.Status(string(setting.Mode) + "  " + report.Progress(now)) }
+	farm, err := f.farm.open(ctx, oracles(), o.Logger)
+	if err != nil {
+		return nil, err
+	}
+	defer farm.Close()
+	o.Lockstep = farm.Solitary()
+	ctx, cancel := f.limited(ctx, time.Now())
+	defer cancel()
+	return app.Solve(ctx, source, farm, o)
+}
+
+func (f *compareFlags) print(comparison *compare.Report) error {
+	switch {
+	case f.asJSON:
+		return report.JSON(os.Stdout, comparison)
+	case f.asCSV:
+		return comparison.WriteCSV(os.Stdout, f.eachRun)
+	}
+	return comparison.WriteTable(os.Stdout, f.eachRun)
+}

@@ -1,0 +1,161 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/oraclefarm/oraclefarm/internal/app"
+	"github.com/oraclefarm/oraclefarm/internal/format"
+	"github.com/oraclefarm/oraclefarm/internal/text"
+	"github.com/oraclefarm/oraclefarm/problem"
+	"github.com/oraclefarm/oraclefarm/problem/packing"
+)
+
+// parsed is a flag whose value is checked as it is read.
+type parsed struct {
+	// form stands for the value in help.
+	form, current string
+	parse         func(string) error
+}
+
+func (p *parsed) Type() string   { return p.form }
+func (p *parsed) String() string { return p.current }
+
+func (p *parsed) Set(value string) error {
+	p.current = value
+	return p.parse(strings.TrimSpace(value))
+}
+
+// inputFlags registers the flags that say how to read an instance.
+func inputFlags(flags *pflag.FlagSet) *format.Options {
+	o := &format.Options{Problems: problems()}
+	flags.Var(&parsed{form: "WxH", parse: func(value string) (err error) {
+		o.Bin, err = parseBin(value)
+		return err
+	}}, "bin", "the bin for a cut list or circle list, in the list's unit")
+	flags.Var(&parsed{form: "K", parse: func(value string) (err error) {
+		if o.Instance, err = strconv.Atoi(value); err != nil || o.Instance < 1 {
+			return errors.New("instances count from 1")
+		}
+		return nil
+	}}, "instance", "which instance of a .2bp file, from 1")
+	flags.BoolFunc("rotate", "let rectangles take a quarter turn, unless their own entry forbids it", func(value string) error {
+		allowed, err := strconv.ParseBool(value)
+		if o.Rotate = &allowed; err != nil {
+			return errors.New("expected true or false")
+		}
+		return nil
+	})
+	flags.Var(&parsed{form: "SIZE", parse: func(value string) error {
+		spacing, err := problem.ParseDecimal(value)
+		o.Spacing = &spacing
+		return err
+	}}, "spacing", "least distance between two pieces: a saw's kerf, or a clearance")
+	flags.StringVar(&o.Dec, "dec", "", "the decomposition of an MPS or LP model, as a .dec `FILE`")
+	return o
+}
+
+func parseBin(value string) (*packing.Bin, error) {
+	across, up, _ := strings.Cut(strings.NewReplacer("X", "x", "×", "x", "*", "x", " ", "").Replace(value), "x")
+	width, widthErr := problem.ParseDecimal(across)
+	height, heightErr := problem.ParseDecimal(up)
+	if widthErr != nil || heightErr != nil || width <= 0 || height <= 0 {
+		return nil, errors.New("expected a width and a height above 0, without a unit, such as 2440x1220 or 96.5x48")
+	}
+	return &packing.Bin{Width: width, Height: height}, nil
+}
+
+// timeLimitFlag takes a bare number as seconds.
+func timeLimitFlag(flags *pflag.FlagSet, limit *time.Duration, usage string) {
+	flag := &parsed{form: "duration", parse: func(value string) (err error) {
+		if strings.Trim(value, "0123456789.") == "" {
+			value += "s"
+		}
+		if *limit, err = time.ParseDuration(value); err != nil || *limit < 0 {
+			return errors.New("expected a time such as 10s, 1m30s or 500ms, or 0 for no limit")
+		}
+		return nil
+	}}
+	if *limit > 0 {
+		flag.current = limit.String()
+	}
+	flags.Var(flag, "time-limit", usage)
+}
+
+// choiceFlag registers a flag that takes one of some words.
+func choiceFlag[T ~string](command *cobra.Command, target *T, name string, choices []T, usage string) {
+	addChoices(command, name, choices, usage, &parsed{form: "NAME", current: string(*target), parse: func(value string) (err error) {
+		*target, err = choose(value, choices)
+		return err
+	}})
+}
+
+// choicesFlag registers a flag that takes some words between commas, and may be
+// repeated.
+func choicesFlag[T ~string](command *cobra.Command, target *[]T, name string, choices []T, usage string) {
+	addChoices(command, name, choices, usage, &parsed{form: "LIST", parse: func(value string) error {
+		for word := range strings.SplitSeq(value, ",") {
+			chosen, err := choose(word, choices)
+			if err != nil {
+				return err
+			}
+			if !slices.Contains(*target, chosen) {
+				*target = append(*target, chosen)
+			}
+		}
+		return nil
+	}})
+}
+
+func addChoices[T ~string](command *cobra.Command, name string, choices []T, usage string, flag *parsed) {
+	command.Flags().Var(flag, name, usage+": "+strings.Join(words(choices), ", "))
+	_ = command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words(choices), cobra.ShellCompDirectiveNoFileComp)) // The flag exists.
+}
+
+func choose[T ~string](word string, choices []T) (T, error) {
+	word = strings.ToLower(strings.TrimSpace(word))
+	if slices.Contains(choices, T(word)) {
+		return T(word), nil
+	}
+	return "", fmt.Errorf("%s is not one of %s", text.Quote(word), strings.Join(words(choices), ", "))
+}
+
+func words[T ~string](choices []T) (all []string) {
+	for _, choice := range choices {
+		all = append(all, string(choice))
+	}
+	return all
+}
+
+// arguments accepts exactly the arguments that a command's usage line names.
+func arguments(count int) cobra.PositionalArgs {
+	return func(command *cobra.Command, args []string) error {
+		if len(args) != count {
+			return fmt.Errorf("usage: %s", command.UseLine())
+		}
+		return nil
+	}
+}
+
+// outputFlag is a flag that names a file to write from a command's result.
+type outputFlag[R any] struct {
+	name, usage string
+	render      func(R, io.Writer) error
+}
+
+func outputFlags[R any](flags *pflag.FlagSet, table []outputFlag[R]) []app.Output[R] {
+	outputs := make([]app.Output[R], len(table))
+	for at, flag := range table {
+		outputs[at].Render = flag.render
+		flags.StringVar(&outputs[at].Path, flag.name, "", flag.usage)
+	}
+	return outputs
+}

@@ -1,0 +1,185 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"runtime/pprof"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/oraclefarm/oraclefarm/internal/app"
+	"github.com/oraclefarm/oraclefarm/internal/format"
+	"github.com/oraclefarm/oraclefarm/internal/report"
+	"github.com/oraclefarm/oraclefarm/internal/terminal"
+	"github.com/oraclefarm/oraclefarm/master"
+	"github.com/oraclefarm/oraclefarm/pool"
+)
+
+// searchFlags are those that solve and compare share.
+type searchFlags struct {
+	input     *format.Options
+	farm      farmFlags
+	options   master.Options
+	timeLimit time.Duration
+	asJSON    bool
+	verbose   bool
+}
+
+func (f *searchFlags) register(command *cobra.Command, timeLimitUsage string) {
+	flags := command.Flags()
+	f.input = inputFlags(flags)
+	f.farm.register(flags)
+	timeLimitFlag(flags, &f.timeLimit, timeLimitUsage)
+	var techniques []string
+	for _, technique := range master.Techniques() {
+		techniques = append(techniques, technique.Name)
+	}
+	choicesFlag(command, &f.options.Off, "off", techniques, "techniques that auto must not use")
+	flags.Uint64Var(&f.options.Seed, "seed", 0, "seed of the heuristics; with --workers 1 it repeats a run")
+	flags.BoolVar(&f.asJSON, "json", false, "print JSON")
+	flags.BoolVar(&f.verbose, "verbose", false, "log what the search and the farm do")
+}
+
+// logger keeps a local run quiet, and says where others can reach one that is not.
+func (f *searchFlags) logger(w io.Writer, reachable bool) *slog.Logger {
+	level := slog.LevelWarn
+	if f.verbose {
+		level = slog.LevelDebug
+	} else if reachable || f.farm.listen != "" {
+		level = slog.LevelInfo
+	}
+	return slog.New(slog.NewTextHandler(w, &slog.HandlerOptions{Level: level}))
+}
+
+// limited ends a context at the time limit, counted from start.
+func (f *searchFlags) limited(ctx context.Context, start time.Time) (context.Context, context.CancelFunc) {
+	if f.timeLimit == 0 {
+		return context.WithCancel(ctx)
+	}
+	return context.WithDeadline(ctx, start.Add(f.timeLimit))
+}
+
+type solveFlags struct {
+	searchFlags
+	symmetry, pool, http, profile string
+	outputs                       []app.Output[*report.Result]
+}
+
+func newSolveCommand() *cobra.Command {
+	f := &solveFlags{symmetry: "on"}
+	f.options.Mode = master.Auto
+	command := &cobra.Command{
+		Use:   "solve FILE",
+		Short: "Solve one instance",
+		Long: `Solve finds the best solution of an instance and proves that it is the best. At the time
+limit, or at Ctrl-C, it prints the best so far and a valid bound.
+
+FILE is JSON, a cut list or circle list from a spreadsheet, .2bp, Vallada-Ruiz, Rabadi,
+TSPLIB, MPS, LP or SMPS, or - for standard input. With no --nats, solve runs its own NATS
+server and workers, and opens no port.`,
+		Example: `  oraclefarm solve examples/cabinets.json
+  oraclefarm solve parts.csv --bin 2440x1220 --rotate --spacing 3 --time-limit 30s
+  oraclefarm solve jobs.json --nats nats://127.0.0.1:4222 --pool answers.db --json`,
+		Args: arguments(1),
+		RunE: func(command *cobra.Command, args []string) error { return f.run(command.Context(), args[0]) },
+	}
+	f.register(command, "stop this long after the start, such as 10s (default none)")
+	flags := command.Flags()
+	choiceFlag(command, &f.options.Mode, "mode", master.Modes(), "how cuts are found and kept")
+	choiceFlag(command, &f.symmetry, "symmetry", []string{"on", "off"}, "symmetry handling in the tree")
+	flags.StringVar(&f.pool, "pool", "", "keep oracle answers and the best solution in `FILE`, for later runs")
+	flags.StringVar(&f.http, "http", "", "serve /metrics and /healthz on `HOST:PORT`")
+	flags.StringVar(&f.profile, "cpuprofile", "", "write a CPU profile to `FILE`")
+	flags.Lookup("cpuprofile").Hidden = true
+	f.outputs = outputFlags(flags, []outputFlag[*report.Result]{
+		{"output", "also write the result as JSON to `OUT`", (*report.Result).WriteJSON},
+	})
+	return command
+}
+
+func (f *solveFlags) run(ctx context.Context, path string) (err error) {
+	f.options.NoSymmetry = f.symmetry == "off"
+	switch {
+	case len(f.options.Off) > 0 && f.options.Mode != master.Auto:
+		return usagef("--off applies to --mode auto, not to %s", f.options.Mode)
+	case f.pool != "" && f.options.Mode == master.Plain:
+		return usagef("--mode plain uses no pool; leave out --pool, or choose another mode")
+	}
+	if err := app.CheckOutputs(f.outputs, path, f.input.Dec, f.pool); err != nil {
+		return err
+	}
+	if f.profile != "" {
+		file, err := os.Create(f.profile)
+		if err != nil {
+			return usagef("--cpuprofile: %w", err)
+		}
+		defer file.Close()
+		if err := pprof.StartCPUProfile(file); err != nil {
+			return err
+		}
+		defer pprof.StopCPUProfile()
+	}
+	ctx, cancel := f.limited(ctx, started)
+	defer cancel()
+	screen := terminal.NewScreen(os.Stderr)
+	source, err := app.Load(ctx, path, *f.input, screen)
+	if errors.Is(err, context.Canceled) {
+		return f.print(app.Stopped())
+	}
+	if err != nil {
+		return err
+	}
+	if f.pool != "" {
+		if f.options.Pool, err = pool.Open(f.pool); err != nil {
+			return usageError{err}
+		}
+		defer func() { err = errors.Join(err, f.options.Pool.Close()) }()
+	}
+	return f.solve(ctx, source, screen)
+}
+
+// solve prints the result before it takes the farm down.
+func (f *solveFlags) solve(ctx context.Context, source *format.Source, screen *terminal.Screen) error {
+	o := f.options
+	o.Logger = f.logger(screen, f.http != "")
+	farm, err := f.farm.open(ctx, oracles(), o.Logger)
+	if err != nil {
+		if ctx.Err() == nil || exitStatus(err) == exitBadInput {
+			return err
+		}
+		fmt.Fprintln(screen, "note: stopped before the farm was ready")
+		return f.print(app.Stopped())
+	}
+	defer farm.Close()
+	if f.http != "" {
+		routes, err := serveHTTP(f.http, farm.Health, o.Logger)
+		if err != nil {
+			return err
+		}
+		defer routes.Close()
+		routes.WatchFarm(farm.Snapshot)
+	}
+	o.Lockstep = farm.Solitary()
+	o.Progress = func(now master.Result) { screen.Status(report.Progress(now)) }
+	result, err := app.Solve(ctx, source, farm, o)
+	screen.EndStatus()
+	if result == nil {
+		return err
+	}
+	return errors.Join(err, f.print(result))
+}
+
+func (f *solveFlags) print(result *report.Result) error {
+	result.Stats.Seconds = time.Since(started).Seconds()
+	write := result.WriteText
+	if f.asJSON {
+		write = result.WriteJSON
+	}
+	// The files come first: a reader that closes standard output ends the process.
+	return errors.Join(app.WriteOutputs(f.outputs, result), write(os.Stdout))
+}

@@ -1,0 +1,44 @@
+package main
+
+import (
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/oraclefarm/oraclefarm/internal/app"
+	"github.com/oraclefarm/oraclefarm/internal/report"
+)
+
+func newSymmetryCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:   "symmetry FILE",
+		Short: "Show the symmetry of an instance",
+		Long: `Symmetry detects the symmetries of an instance without solving it. It prints the order of
+the group, the classes of interchangeable items and slots, each slot's own classes of
+items, and generators. Items and slots count from 0.`,
+		Example: `  oraclefarm symmetry examples/paint.json
+  oraclefarm symmetry examples/vans.json --dot | dot -Tsvg > graph.svg`,
+		Args: arguments(1),
+	}
+	input := inputFlags(command.Flags())
+	asJSON := command.Flags().Bool("json", false, "print JSON")
+	asDOT := command.Flags().Bool("dot", false, "print the symmetry detection graph for Graphviz")
+	command.MarkFlagsMutuallyExclusive("json", "dot")
+	command.RunE = func(command *cobra.Command, args []string) error {
+		source, err := app.Load(command.Context(), args[0], *input, os.Stderr)
+		if err != nil {
+			return err
+		}
+		found, err := app.Detect(command.Context(), source)
+		switch {
+		case err != nil:
+			return err
+		case *asDOT:
+			return found.WriteDOT(os.Stdout)
+		case *asJSON:
+			return report.JSON(os.Stdout, report.NewSymmetry(found))
+		}
+		return report.NewSymmetry(found).WriteText(os.Stdout)
+	}
+	return command
+}

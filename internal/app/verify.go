@@ -1,0 +1,46 @@
+package app
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/oraclefarm/oraclefarm/internal/format"
+	"github.com/oraclefarm/oraclefarm/internal/report"
+	"github.com/oraclefarm/oraclefarm/internal/terminal"
+	"github.com/oraclefarm/oraclefarm/internal/text"
+	"github.com/oraclefarm/oraclefarm/master"
+)
+
+// Verify checks the result in a file against an instance, and says what it
+// found. The error is a [*text.Error] only if the file is no result at all.
+func Verify(ctx context.Context, w io.Writer, source *format.Source, path string) error {
+	file, err := promptly(ctx, func() (*text.File, error) { return text.Read(path) })
+	if err != nil {
+		return err
+	}
+	if err := format.CheckJSON(file); err != nil {
+		return err
+	}
+	var result report.Result
+	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](json.Unmarshal([]byte(file.Text), &result)); ok {
+		return file.Errorf(file.LineAt(int(mismatch.Offset)-1), "this is not a result of solve --json: unexpected %s", mismatch.Value)
+	}
+	if result.Status == "" && result.Solution == nil {
+		return file.Errorf(1, `this is not a result of solve --json: it has neither "status" nor "solution"`)
+	}
+	objective, err := result.Check(source.Instance)
+	switch {
+	case err != nil:
+		return fmt.Errorf("%s is wrong: %w", file.Name, err)
+	case objective == nil:
+		_, err = fmt.Fprintf(w, "nothing to check: the status is %s, so there is no solution\n", result.Status)
+	case result.Status == master.Optimal:
+		_, err = fmt.Fprintf(w, "valid: objective %s, equal to the stated bound\n", terminal.Value(objective))
+	default:
+		_, err = fmt.Fprintf(w, "valid: objective %s\n", terminal.Value(objective))
+	}
+	return err
+}
