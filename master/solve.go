@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/oraclefarm/oraclefarm/master/internal/assign"
+	"github.com/oraclefarm/oraclefarm/master/internal/cover"
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/master/internal/space"
@@ -122,7 +123,10 @@ func solveAssignment(ctx context.Context, a *model.Assignment, r *run.Run, d *de
 		r.Prove(a.Bound(ctx, r.State().Objective))
 	}
 	improver.Turn(ctx, desk.FirstEffort)
-	if r.Closed() {
+	if r.On(run.Cover) && cover.Applies(s) && !r.Closed() {
+		cover.Solve(improver.Context(), s, improver)
+	}
+	if r.Closed() || ctx.Err() != nil || d.Err() != nil {
 		return nil
 	}
 	return assign.Solve(ctx, s, improver)

@@ -38,13 +38,19 @@ type Technique string
 
 // The techniques. Their names are part of the command line.
 const (
-	Bounds   Technique = "bounds"
-	Search   Technique = "search"
-	Quotient Technique = "quotient"
-	Tighten  Technique = "tighten"
-	Shrink   Technique = "shrink"
-	Lift     Technique = "lift"
-	Cover    Technique = "cover"
+	Bounds    Technique = "bounds"
+	Search    Technique = "search"
+	Quotient  Technique = "quotient"
+	Tighten   Technique = "tighten"
+	Shrink    Technique = "shrink"
+	Lift      Technique = "lift"
+	Cover     Technique = "cover"
+	Whole     Technique = "whole"
+	Fill      Technique = "fill"
+	Exchange  Technique = "exchange"
+	Dive      Technique = "dive"
+	Restrict  Technique = "restrict"
+	Enumerate Technique = "enumerate"
 )
 
 // Description is a technique with what it does, for help texts.
@@ -63,5 +69,11 @@ func Techniques() []Description {
 		{Shrink, "reduce a load that does not fit to a minimal one"},
 		{Lift, "extend a load that does not fit to items at least as large"},
 		{Cover, "a covering LP over the loads that fit"},
+		{Whole, "ask about all the items at once when only a single slot could do better"},
+		{Fill, "the problem's own heuristic for loads that improve the covering LP"},
+		{Exchange, "let the covering LP put an item into the place of a larger one"},
+		{Dive, "round the covering LP step by step, with new loads at each step"},
+		{Restrict, "an integer program over the loads found so far"},
+		{Enumerate, "close the gap with an integer program over all loads of small reduced cost"},
 	}
 }

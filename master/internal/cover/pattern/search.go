@@ -13,6 +13,7 @@ package pattern
 import (
 	"cmp"
 	"container/heap"
+	"context"
 	"math"
 	"slices"
 )
@@ -90,6 +91,7 @@ type frame struct {
 type search struct {
 	*Knapsack
 	Query
+	ctx      context.Context
 	bounders []bounder
 	// rivals[j] has the later items that j covers and that are worth as much. Some
 	// best pattern with a piece of j has all their pieces too.
@@ -107,13 +109,15 @@ type search struct {
 	found   int
 	// floor is the profit to beat, and skipped bounds what was not searched.
 	floor, skipped float64
-	stop           int
+	// stop is the work at which to skip the rest, and glance that at which to look
+	// at the context next.
+	stop, glance int
 }
 
 // Search answers a query.
-func (k *Knapsack) Search(q Query) Result {
+func (k *Knapsack) Search(ctx context.Context, q Query) Result {
 	s := &search{
-		Knapsack: k, Query: q, counts: make([]int, k.items), active: []*noGoods{&k.derived},
+		Knapsack: k, Query: q, ctx: ctx, counts: make([]int, k.items), active: []*noGoods{&k.derived},
 		floor: q.Threshold, skipped: math.Inf(-1),
 	}
 	root := s.frame(0)
@@ -216,7 +220,7 @@ func (s *search) branch(depth int, gain float64) {
 		if depth == 0 {
 			s.stop = s.work + (end-s.work)/min(rootShares, s.items-item)
 		}
-		if depth == deepest || s.work > s.stop {
+		if depth == deepest || s.exhausted() {
 			s.skipped = max(s.skipped, bound)
 			return
 		}
@@ -228,6 +232,16 @@ func (s *search) branch(depth int, gain float64) {
 			return
 		}
 	}
+}
+
+func (s *search) exhausted() bool {
+	if s.work >= s.glance {
+		if s.ctx.Err() != nil {
+			return true
+		}
+		s.glance = s.work + 1000*stepsPerUnit
+	}
+	return s.work > s.stop
 }
 
 // visit adds a piece to the path and searches on from there.
@@ -361,4 +375,16 @@ func (h *leadHeap) Push(lead any)     { *h = append(*h, lead.(Lead)) }
 func (h *leadHeap) Pop() any {
 	*h = (*h)[:len(*h)-1]
 	return nil
+}
+
+// Maxima returns the leads of a full listing that are not within another lead. It
+// finds those that lack one piece of another, and may keep some that lack more.
+func Maxima(leads []Lead) []Lead {
+	within := map[string]bool{}
+	for _, lead := range leads {
+		for k := range lead.Pattern {
+			within[lead.Pattern.Without(k).Key()] = true
+		}
+	}
+	return slices.DeleteFunc(leads, func(lead Lead) bool { return within[lead.Pattern.Key()] })
 }

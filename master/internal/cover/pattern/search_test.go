@@ -52,7 +52,7 @@ func (w *world) fitting(p Pattern, from int) (all []Pattern) {
 // settle repeats a query, asking about its leads, until all are accepted.
 func (w *world) settle(t *testing.T, k *Knapsack, q Query, best float64) Result {
 	for {
-		result, asked := k.Search(q), false
+		result, asked := k.Search(t.Context(), q), false
 		if result.Bound < best {
 			t.Fatalf("bound %v, but a pattern has %v", result.Bound, best)
 		}

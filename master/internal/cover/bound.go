@@ -1,0 +1,109 @@
+package cover
+
+// The Lagrangian bound. Let π ≥ 0 be any prices, d the demand, and v(s) at least
+// the profit, π less the item costs, of every pattern that fits slot s. A solution
+// costs π·d plus, for each copy that it uses, the slot's cost less the pattern's
+// profit. With at most m(s) copies, that is at least
+//
+//	π·d + Σ m(s)·min(0, cost(s) − v(s)).
+//
+// Item costs are not negative, so for λ ≤ 1 the prices λπ have profits of at most
+// λv. The best λ gives Farley's bound as a special case. No LP has to be optimal,
+// or even feasible, for any of this.
+
+import "math"
+
+// roundoff is far above the relative error of the sums in a bound.
+const roundoff = 1e-12
+
+// dual is a set of prices with the bound that they prove.
+type dual struct {
+	prices []float64
+	// profits is v, for each slot.
+	profits []float64
+	bound   float64
+}
+
+// usable is the most copies of a slot that a better solution can use at a node.
+func (e *engine) usable(n *node, s *slot, cutoff float64) float64 {
+	copies := float64(n.copies[s.index])
+	if s.Cost > 0 {
+		copies = min(copies, max(0, math.Floor((cutoff-n.cost)/s.Cost+negligible)))
+	}
+	return copies
+}
+
+func (n *node) worth(prices []float64) (worth, size float64) {
+	for j, price := range prices {
+		worth, size = worth+price*float64(n.demand[j]), size+price*math.Abs(float64(n.demand[j]))
+	}
+	return worth, size
+}
+
+// lagrangian returns the bound of a node, its fixed cost included, with the λ
+// that gives it.
+func (e *engine) lagrangian(n *node, prices, profits []float64) (bound, scale float64) {
+	worth, size := n.worth(prices)
+	cutoff := e.cutoff()
+	bound = n.cost
+	try := func(lambda float64) {
+		value := n.cost + lambda*(worth-roundoff*size)
+		for i, s := range e.slots {
+			value += e.usable(n, s, cutoff) * min(0, s.Cost-lambda*(profits[i]+roundoff*(profits[i]+s.Cost)))
+		}
+		if value > bound {
+			bound, scale = value, lambda
+		}
+	}
+	try(1)
+	for i, s := range e.slots {
+		if profits[i] > s.Cost {
+			try(s.Cost / profits[i] * (1 - 4*roundoff))
+		}
+	}
+	return bound, scale
+}
+
+// record proves the bound of some prices at the root, and keeps the best.
+func (e *engine) record(root *node, prices, profits []float64) {
+	bound, scale := e.lagrangian(root, prices, profits)
+	if e.prove(bound); bound <= e.best.bound {
+		return
+	}
+	e.best = dual{scaled(prices, scale), scaled(profits, scale), bound}
+}
+
+func scaled(values []float64, factor float64) []float64 {
+	out := make([]float64, len(values))
+	for k, value := range values {
+		out[k] = factor * value
+	}
+	return out
+}
+
+// thresholds returns the highest profits that still put a node's bound above a
+// target, and at least those from which a column enters the LP. Only patterns
+// that earn more need to be found or refuted, so every bit of room between the
+// LP's value and the target saves questions.
+func (e *engine) thresholds(n *node, p prices, target float64) []float64 {
+	profits := make([]float64, len(e.slots))
+	set := func(margin float64) []float64 {
+		for i, needed := range p.slot {
+			profits[i] = needed + margin*max(needed, e.unit/16)
+		}
+		return profits
+	}
+	low, high := 0.0, 4.0
+	for range 24 {
+		middle := (low + high) / 2
+		if bound, _ := e.lagrangian(n, p.item, set(middle)); bound > target {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	for i := range set(low) {
+		profits[i] = max(profits[i], p.slot[i]+worthwhile*e.unit)
+	}
+	return profits
+}

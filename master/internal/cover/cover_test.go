@@ -1,0 +1,149 @@
+package cover
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"log/slog"
+	"math"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/oraclefarm/oraclefarm/internal/localfarm"
+	"github.com/oraclefarm/oraclefarm/master/internal/desk"
+	"github.com/oraclefarm/oraclefarm/master/internal/run"
+	"github.com/oraclefarm/oraclefarm/master/internal/space"
+	"github.com/oraclefarm/oraclefarm/master/model"
+	"github.com/oraclefarm/oraclefarm/pool"
+	"github.com/oraclefarm/oraclefarm/proto"
+)
+
+// trial is one solve, with nothing but this package at work.
+type trial struct {
+	off    []run.Technique
+	slots  int // of the farm; 0 is one, in lockstep
+	pool   *pool.Pool
+	oracle localfarm.Oracle
+	// faulty allows warnings.
+	faulty bool
+}
+
+func (c trial) solve(t *testing.T, w *world) *space.Space {
+	t.Helper()
+	ctx, stop := context.WithTimeout(t.Context(), time.Minute)
+	defer stop()
+	if c.pool == nil {
+		c.pool = pool.New()
+	}
+	if c.oracle == nil {
+		c.oracle = oracle
+	}
+	farm := localfarm.New(max(1, c.slots), map[string]localfarm.Oracle{"boxes": c.oracle})
+	defer farm.Close()
+	var warnings bytes.Buffer
+	r := run.New(run.Settings{Mode: run.Auto, Lockstep: c.slots == 0, Off: c.off, Log: slog.New(slog.NewTextHandler(&warnings, nil))})
+	s, err := space.New(ctx, &w.Assignment)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s.Attach(r, desk.New(r, c.pool, farm))
+	improver := s.Improve(ctx)
+	defer improver.Stop()
+	Solve(ctx, s, improver)
+	if ctx.Err() != nil || s.Desk.InFlight() > 0 || warnings.Len() > 0 && !c.faulty {
+		t.Errorf("%v, %d questions left open, warnings: %s", ctx.Err(), s.Desk.InFlight(), &warnings)
+	}
+	return s
+}
+
+// expect holds a run against the optimum, which it must reach if it is to close.
+func expect(t *testing.T, seed uint64, r *run.Run, optimum float64, closes bool) {
+	t.Helper()
+	state, slack := r.State(), 1e-7*(1+min(math.Abs(optimum), 1e9))
+	if state.Bound > optimum+slack || state.Objective < optimum-slack || closes && !r.Closed() {
+		t.Errorf("seed %d, off %v: got %v to %v, want %v", seed, r.Off, state.Bound, state.Objective, optimum)
+	}
+}
+
+func TestSolveAgreesWithEnumeration(t *testing.T) {
+	techniques := []run.Technique{
+		run.Bounds, run.Shrink, run.Lift, run.Whole, run.Fill, run.Exchange, run.Dive, run.Restrict, run.Enumerate,
+	}
+	infeasible := 0
+	for seed := range uint64(150) {
+		w := newWorld(seed)
+		optimum := w.optimum()
+		if math.IsInf(optimum, 1) {
+			infeasible++
+		}
+		one := techniques[seed%uint64(len(techniques))]
+		for _, c := range []trial{{}, {slots: 8, off: []run.Technique{one}}, {off: techniques[:len(techniques)-1]}} {
+			expect(t, seed, c.solve(t, w).Run, optimum, !slices.Contains(c.off, run.Enumerate))
+		}
+	}
+	if infeasible < 10 {
+		t.Errorf("only %d instances have no solution", infeasible)
+	}
+}
+
+func TestLockstepRepeatsItself(t *testing.T) {
+	for seed := range uint64(20) {
+		first, second := trial{}.solve(t, newWorld(seed)).Run, trial{}.solve(t, newWorld(seed)).Run
+		samePiece := func(a, b model.Piece) bool { return a.Item == b.Item && slices.Equal(a.Place, b.Place) }
+		sameFilling := func(a, b model.Filling) bool { return a.Slot == b.Slot && slices.EqualFunc(a.Pieces, b.Pieces, samePiece) }
+		if first.OracleCalls.Load() != second.OracleCalls.Load() ||
+			!slices.EqualFunc(first.State().Solution.Plan, second.State().Solution.Plan, sameFilling) {
+			t.Errorf("seed %d: two runs differ", seed)
+		}
+	}
+}
+
+func TestAWarmPoolSavesQuestions(t *testing.T) {
+	var cold, warm int64
+	for seed := range uint64(30) {
+		w, c := newWorld(seed), trial{pool: pool.New()}
+		first, second := c.solve(t, w).Run, c.solve(t, w).Run
+		expect(t, seed, second, first.State().Objective, true)
+		cold, warm = cold+first.OracleCalls.Load(), warm+second.OracleCalls.Load()
+	}
+	if 3*warm > cold {
+		t.Errorf("%d questions after %d", warm, cold)
+	}
+}
+
+func TestFalseWitnessesInThePoolDoNoHarm(t *testing.T) {
+	for seed := range uint64(40) {
+		w, c := newWorld(seed), trial{pool: pool.New(), faulty: true}
+		for _, slot := range (trial{}).solve(t, w).Slots {
+			everything := slices.Repeat(pool.Vector{3}, len(slot.Groups))
+			c.pool.Shelf(slot.Class).Store(pool.Entry{Vector: everything, Verdict: proto.Yes})
+		}
+		expect(t, seed, c.solve(t, w).Run, w.optimum(), true)
+	}
+}
+
+func TestQuestionsThatFailLeaveAValidGap(t *testing.T) {
+	c := trial{faulty: true, oracle: func(ctx context.Context, q proto.Question) (proto.Answer, error) {
+		if answer, err := oracle(ctx, q); answer.Verdict != proto.Undecided {
+			return answer, err
+		}
+		return proto.Answer{}, errors.New("the worker died")
+	}}
+	for seed := range uint64(40) {
+		w := newWorld(seed)
+		expect(t, seed, c.solve(t, w).Run, w.optimum(), false)
+	}
+}
+
+func TestWorkDoesNotGrowWithCounts(t *testing.T) {
+	for _, count := range []int{6, 6_000} {
+		w := &world{sizes: []box{{6, 2}, {2, 4}, {3, 5}}}
+		w.Items = []model.Item{{Count: 3 * count}, {Count: 3 * count}, {Count: 2 * count}}
+		w.addSlot(model.Slot{Count: model.Unlimited, Cost: 1}, box{12, 12}, 1)
+		r := trial{}.solve(t, w).Run
+		if !r.Closed() || r.OracleCalls.Load() > 200 || r.Nodes.Load() > 20 {
+			t.Errorf("%d: %+v after %d questions and %d nodes", count, r.State().Point, r.OracleCalls.Load(), r.Nodes.Load())
+		}
+	}
+}

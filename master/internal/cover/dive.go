@@ -1,0 +1,123 @@
+package cover
+
+// Diving with column generation (Sadykov, Vanderbeck, Pessoa, Tahiri and Uchoa):
+// fix the patterns that the LP uses most, find new columns for what is left, and
+// go on. The whole part of every value is fixed at once, so the depth does not
+// grow with the items' counts.
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/oraclefarm/oraclefarm/master/internal/run"
+	"github.com/oraclefarm/oraclefarm/proto"
+)
+
+const (
+	// alternatives is how many patterns a dive tries at a node.
+	alternatives = 3
+	// setbacks is how many nodes without a better solution a dive may meet.
+	setbacks = 6
+)
+
+// diver is one dive.
+type diver struct {
+	*engine
+	ask bool
+	// noise is how much chance may add to a pattern's claim to be fixed.
+	noise    float64
+	nodeWork proto.Effort
+	setbacks int
+}
+
+// dives looks for better solutions for about a budget of work.
+func (e *engine) dives(budget proto.Effort, ask bool) {
+	if !e.run.On(run.Dive) {
+		return
+	}
+	until := e.work + budget
+	for count := 1 + budget/firstBudget; count > 0 && e.work < until && !e.done(); count-- {
+		root := e.rootNode()
+		e.relax(root, goal{until: e.work})
+		if e.program.stale || e.program.value > e.cutoff() {
+			return
+		}
+		d := diver{engine: e, ask: ask, noise: min(0.5, 0.1*float64(e.dived)), nodeWork: budget / 16, setbacks: setbacks}
+		e.dived++
+		d.descend(root)
+	}
+}
+
+// descend goes on from a node whose LP is solved, and reports whether it found a
+// better solution.
+func (d *diver) descend(n *node) bool {
+	support := d.program.support()
+	if uses, whole := wholeParts(support); whole && d.program.missing < negligible {
+		return d.realise(append(uses, n.uses...), d.program.flows)
+	}
+	for _, uses := range d.choices(support) {
+		if d.setbacks < 0 || d.done() {
+			break
+		}
+		child := n.with(uses)
+		d.run.Nodes.Add(1)
+		if d.relax(child, goal{ask: d.ask, until: d.work + d.nodeWork}) != settled {
+			d.setbacks--
+		} else if d.descend(child) {
+			return true
+		}
+	}
+	return false
+}
+
+// wholeParts rounds a solution down, and reports whether that changes nothing.
+func wholeParts(support []entry) (uses []use, whole bool) {
+	whole = true
+	for _, en := range support {
+		times := math.Floor(en.value + negligible)
+		if times > 0 {
+			uses = append(uses, use{en.slot, en.pattern, int(times)})
+		}
+		whole = whole && en.value-times < negligible
+	}
+	return uses, whole
+}
+
+// choices lists the ways to go on, the most promising first.
+func (d *diver) choices(support []entry) (choices [][]use) {
+	uses, _ := wholeParts(support)
+	if d.noise > 0 {
+		// Rounding down is not always right, so later dives leave some open.
+		for k := range uses {
+			if d.random.Float64() < d.noise {
+				uses[k].times--
+			}
+		}
+		uses = slices.DeleteFunc(uses, func(u use) bool { return u.times == 0 })
+	}
+	if len(uses) > 0 {
+		return [][]use{uses}
+	}
+	for k := range support {
+		support[k].value += d.noise * d.random.Float64()
+	}
+	slices.SortStableFunc(support, func(a, b entry) int { return cmp.Compare(b.value, a.value) })
+	for _, en := range support[:min(len(support), alternatives)] {
+		choices = append(choices, []use{{en.slot, en.pattern, 1}})
+	}
+	return choices
+}
+
+// with returns the node that is left once some more patterns are fixed.
+func (n *node) with(uses []use) *node {
+	child := &node{slices.Clone(n.demand), slices.Clone(n.copies), slices.Concat(n.uses, uses), n.cost}
+	for _, u := range uses {
+		for _, t := range u.pattern {
+			child.demand[t.Item] -= t.Count * u.times
+		}
+		child.copies[u.slot.index] -= u.times
+		child.cost += u.slot.cost(u.pattern) * float64(u.times)
+	}
+	return child
+}

@@ -1,0 +1,203 @@
+package cover
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/oraclefarm/oraclefarm/master/internal/cover/pattern"
+	"github.com/oraclefarm/oraclefarm/master/internal/run"
+	"github.com/oraclefarm/oraclefarm/master/internal/space"
+	"github.com/oraclefarm/oraclefarm/master/model"
+	"github.com/oraclefarm/oraclefarm/pool"
+)
+
+const (
+	// mostHints bounds the hinted capacities that the search checks at each node.
+	mostHints = 48
+	// mostPairs bounds the pairs of items, over all slots, that are compared.
+	mostPairs = 4 << 20
+)
+
+// slot is a type of slot. Its own slices are indexed by the engine's items.
+type slot struct {
+	*space.Slot
+	// index is its place in the engine, and origin in the space.
+	index, origin int
+	itemCost      []float64
+	most          []int
+
+	order    pattern.Order
+	knapsack *pattern.Knapsack
+	// fitting has the keys of some patterns that are known to fit.
+	fitting map[string]bool
+	// fillRest is how many more rounds of pricing go without its heuristic, and
+	// fillFailures how often in a row that has found nothing.
+	fillRest, fillFailures int
+}
+
+// rankItems sorts the items by their share of the slots' first capacities or,
+// for want of those, by how many others they cover.
+func (e *engine) rankItems() {
+	size := make([]float64, len(e.space.Types))
+	for t, typ := range e.space.Types {
+		if typ.Count > 0 {
+			e.types = append(e.types, t)
+		}
+	}
+	for _, s := range e.space.Slots {
+		for _, t := range e.types {
+			if len(s.Capacities) > 0 && s.Capacities[0].Limit > 0 {
+				size[t] += s.Capacities[0].Weight[t] / s.Capacities[0].Limit
+			} else if e.lifts() {
+				for _, small := range e.types {
+					if covers(e.space, s, t, small) {
+						size[t] += 1 / float64(len(e.types))
+					}
+				}
+			}
+		}
+	}
+	slices.SortStableFunc(e.types, func(a, b int) int { return cmp.Compare(size[b], size[a]) })
+	e.itemOf = slices.Repeat([]int{-1}, len(e.space.Types))
+	for j, t := range e.types {
+		e.itemOf[t], e.demand = j, append(e.demand, e.space.Types[t].Count)
+	}
+}
+
+func (e *engine) lifts() bool {
+	return e.run.On(run.Lift) && len(e.types)*len(e.types)*len(e.space.Slots) <= mostPairs
+}
+
+// covers reports whether a piece of one type can replace one of another in any
+// load of a slot, as far as both the oracle and the master are concerned.
+func covers(sp *space.Space, s *space.Slot, big, small int) bool {
+	if s.Most[big] == 0 || s.Most[small] == 0 {
+		return s.Most[big] == 0
+	}
+	for _, capacity := range s.Capacities {
+		if capacity.Weight[big] < capacity.Weight[small] {
+			return false
+		}
+	}
+	return s.GroupOf[big] == s.GroupOf[small] ||
+		s.Hints.Covers != nil && s.Hints.Covers(sp.Types[big].Items[0], sp.Types[small].Items[0])
+}
+
+func byItem[T any](types []int, byType []T) []T {
+	values := make([]T, len(types))
+	for j, t := range types {
+		values[j] = byType[t]
+	}
+	return values
+}
+
+// makeSlots takes the slots that have copies, and moves each item's least cost
+// into the offset.
+func (e *engine) makeSlots() {
+	for origin, s := range e.space.Slots {
+		if s.Count > 0 {
+			e.slots = append(e.slots, &slot{
+				Slot: s, index: len(e.slots), origin: origin, fitting: map[string]bool{},
+				itemCost: byItem(e.types, s.ItemCost), most: byItem(e.types, s.Most),
+			})
+			e.unit, e.ceiling = max(e.unit, s.Cost), e.ceiling+s.Cost*float64(s.Count)
+		}
+	}
+	for j, demand := range e.demand {
+		least, dearest := math.Inf(1), 0.0
+		for _, s := range e.slots {
+			if s.most[j] > 0 {
+				least = min(least, s.itemCost[j])
+			}
+		}
+		for _, s := range e.slots {
+			if s.itemCost[j] -= least; s.most[j] == 0 {
+				s.itemCost[j] = 0
+			}
+			dearest = max(dearest, s.itemCost[j])
+		}
+		if !math.IsInf(least, 1) {
+			e.offset += least * float64(demand)
+		}
+		e.unit, e.ceiling = max(e.unit, dearest), e.ceiling+dearest*float64(demand)
+	}
+	e.unit = cmp.Or(e.unit, 1)
+	e.ceiling += e.unit / 2
+}
+
+func (e *engine) hasItemCosts() bool {
+	return slices.ContainsFunc(e.slots, func(s *slot) bool { return slices.Max(s.itemCost) > 0 })
+}
+
+// prepareSlots builds what the search for patterns needs.
+func (e *engine) prepareSlots() {
+	for _, s := range e.slots {
+		if e.lifts() {
+			s.order = pattern.NewOrder(len(e.types), func(big, small int) bool {
+				return covers(e.space, s.Slot, e.types[big], e.types[small])
+			})
+		}
+		capacities := s.Capacities
+		if s.Hints.Capacities != nil && e.run.On(run.Bounds) && !e.done() {
+			hints := s.Hints.Capacities()
+			capacities = slices.Concat(capacities, e.space.ByType(hints[:min(len(hints), mostHints)]))
+		}
+		s.knapsack = pattern.NewKnapsack(len(e.types), e.shares(capacities), s.order)
+	}
+}
+
+// shares scales capacities to a limit of 1. Those with a limit of 0 are left to
+// the most pieces of each item, or to the oracle.
+func (e *engine) shares(capacities []model.Capacity) (shares [][]float64) {
+	for _, capacity := range capacities {
+		if capacity.Limit > 0 {
+			weights := byItem(e.types, capacity.Weight)
+			for j := range weights {
+				weights[j] /= capacity.Limit
+			}
+			shares = append(shares, weights)
+		}
+	}
+	return shares
+}
+
+// counts returns a pattern by type.
+func (e *engine) counts(p pattern.Pattern) []int {
+	counts := make([]int, len(e.space.Types))
+	for _, t := range p {
+		counts[e.types[t.Item]] = t.Count
+	}
+	return counts
+}
+
+// patternOf returns the pattern of some counts by type.
+func (e *engine) patternOf(counts []int) pattern.Pattern {
+	return pattern.FromCounts(byItem(e.types, counts))
+}
+
+func (e *engine) vector(s *slot, p pattern.Pattern) pool.Vector {
+	vector := make(pool.Vector, len(s.Groups))
+	for _, t := range p {
+		vector[s.GroupOf[e.types[t.Item]]] += t.Count
+	}
+	return vector
+}
+
+// limits returns the most pieces of each item that a slot can take of a demand.
+func (s *slot) limits(demand []int) []int {
+	limit := make([]int, len(demand))
+	for j, d := range demand {
+		limit[j] = max(0, min(d, s.most[j]))
+	}
+	return limit
+}
+
+// profits returns what a piece of each item earns in a slot at some prices.
+func (s *slot) profits(prices []float64) []float64 {
+	profit := make([]float64, len(prices))
+	for j, price := range prices {
+		profit[j] = price - s.itemCost[j]
+	}
+	return profit
+}
