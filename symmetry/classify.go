@@ -43,7 +43,7 @@ func Classify(ctx context.Context, g *Graph) (Class, error) {
 	if s == nil {
 		return c.classifyWhole(ctx)
 	}
-	groups := map[string][]int{}
+	groups := make(map[string][]int, len(s.keys))
 	for j, key := range s.keys {
 		groups[key] = append(groups[key], j)
 	}

@@ -22,6 +22,8 @@ type compiled struct {
 	ends []string
 	// loops has a label, or canon.NoLabel, for each node.
 	loops []int32
+	// buffer is scratch space for digests.
+	buffer []byte
 }
 
 // An edge end is the index of its colour times directions, plus one of these.
@@ -104,7 +106,7 @@ func (g *Graph) edgeEnds(ranks []uint64) [][]uint64 {
 }
 
 func (c *compiled) link(edgeEnds [][]uint64) {
-	labels := map[string]int32{}
+	labels := make(map[string]int32, len(c.palette))
 	var ends []byte
 	for v, list := range edgeEnds {
 		slices.Sort(list)

@@ -64,7 +64,7 @@ func (c *compiled) appendNode(b []byte, v int32) []byte {
 func (c *compiled) digestGraph(tag string, order, index []int32, describe func([]byte, int32) []byte) string {
 	const flushBytes = 1 << 12
 	hash := sha256.New()
-	b := appendNumber(appendText(make([]byte, 0, 256), tag), len(order))
+	b := appendNumber(appendText(c.buffer[:0], tag), len(order))
 	for k, links := range c.Induced(order, index).Links {
 		earlier := 0
 		for earlier < len(links) && int(links[earlier].To) < k {
@@ -76,5 +76,6 @@ func (c *compiled) digestGraph(tag string, order, index []int32, describe func([
 		}
 	}
 	hash.Write(b)
+	c.buffer = b
 	return hex.EncodeToString(hash.Sum(b[:0]))
 }

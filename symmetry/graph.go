@@ -41,6 +41,9 @@ func NewGraph(variables int, anchor Color) *Graph {
 // Variables returns the number of variables.
 func (g *Graph) Variables() int { return g.variables }
 
+// Size returns the number of nodes plus the number of edges.
+func (g *Graph) Size() int { return len(g.colors) + len(g.edges) }
+
 // Variable returns the node of variable j.
 func (g *Graph) Variable(j int) Node {
 	if j < 0 || j >= g.variables {

@@ -128,8 +128,15 @@ func (d *branchDigester) key(ctx context.Context, nodes []int32) (string, error)
 		d.content = d.describe(d.content, v)
 		d.descriptions = append(d.descriptions, d.content[start:])
 	}
-	branch := d.Induced(nodes, d.index)
-	branch.Colors = canon.Ranks(d.descriptions, bytes.Compare)
+	ranks := canon.Ranks(d.descriptions, bytes.Compare)
+	if distinct := int(slices.Max(ranks)) == len(nodes)-1; distinct {
+		order := make([]int32, len(nodes))
+		for k, rank := range ranks {
+			order[rank] = nodes[k]
+		}
+		return d.digestGraph(branchTag, order, d.index, d.describe), ctx.Err()
+	}
+	branch := d.Induced(nodes, d.index).Recolored(ranks)
 	found, err := canon.Search(ctx, branch, true)
 	if err != nil {
 		return "", err
