@@ -26,6 +26,9 @@ namespace {
 
 const int kKeep = 1, kKeepAndReuse = 7;  // startFinishOptions
 const unsigned kAlwaysRay = 32 | 2097152;  // specialOptions
+// No sanity checks, and no new factorisation after a few pivots: the audit
+// catches what they would.
+const unsigned kShortCuts = 128 | 2048;
 const int kStatusMask = 7;
 const int kAttempts = 4;
 
@@ -65,7 +68,7 @@ ClpSimplex *blank(of_lp *lp) {
   ClpSimplex *model = new ClpSimplex();
   model->setLogLevel(0);
   if (!lp->scale) model->scaling(0);
-  model->setSpecialOptions(model->specialOptions() | kAlwaysRay);
+  model->setSpecialOptions(model->specialOptions() | kAlwaysRay | (lp->scale ? 0 : kShortCuts));
   model->setPerturbation(50);
   Interrupt interrupt(lp);
   model->passInEventHandler(&interrupt);

@@ -199,8 +199,15 @@ func (f *formulation) addCopy(i int, capacities []model.Capacity, relax bool) {
 			continue
 		}
 		c.cells[u] = f.addColumn(model.Column{Upper: most, Cost: slot.ItemCost[unit.typ], Integer: true}, classAssignment, bulk(slot, unit.typ))
-		if c.open != none {
-			f.atMost(0, model.Term{Var: c.cells[u], Coef: 1}, model.Term{Var: c.open, Coef: -most})
+		if c.open == none {
+			continue
+		}
+		// Beside a capacity, x ≤ u tightens the LP only if items have costs.
+		link := model.Row{Terms: []model.Term{{Var: c.cells[u], Coef: 1}, {Var: c.open, Coef: -most}}, Lower: math.Inf(-1)}
+		if len(capacities) > 0 && slot.ItemCost[unit.typ] == 0 {
+			f.Lazy = append(f.Lazy, link)
+		} else {
+			f.Rows = append(f.Rows, link)
 		}
 	}
 	for _, capacity := range capacities {

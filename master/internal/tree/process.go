@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/oraclefarm/oraclefarm/internal/lp"
+	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -95,7 +96,7 @@ func (t *Tree) step(ctx context.Context, n *node, rounds *separation) bool {
 	t.Watch.checkBox(watched, t.domain, "reduced-cost fixing")
 
 	integral := !slices.ContainsFunc(t.integers, t.fractional)
-	if t.cuts.recall(t.values) || t.separate(rounds, objective, integral) {
+	if t.cuts.recall(t.values) || integral && t.enforceLazy() || t.separate(rounds, objective, integral) {
 		return true
 	}
 	switch {
@@ -149,6 +150,27 @@ func (t *Tree) fractional(j int32) bool {
 	return math.Abs(v-math.Round(v)) > integrality && v > t.domain.lower[j] && v < t.domain.upper[j]
 }
 
+// enforceLazy adds the lazy rows that the point violates, and reports whether
+// any of them is new to the LP.
+func (t *Tree) enforceLazy() (separated bool) {
+	for _, row := range t.Lazy {
+		sum := 0.0
+		for _, term := range row.Terms {
+			sum += term.Coef * t.values[term.Var]
+		}
+		if sum < row.Lower-feasibility || sum > row.Upper+feasibility {
+			separated = t.cutOff(row, Transient) || separated
+		}
+	}
+	return separated
+}
+
+// cutOff adds a cut, and reports whether the LP must now leave its point.
+func (t *Tree) cutOff(row model.Row, lifetime Lifetime) bool {
+	c := t.addCut(row, lifetime)
+	return c.entered >= t.cuts.clock && violation(&c.Row, t.values) > 0
+}
+
 type separation struct {
 	left, stalls int
 	objective    float64
@@ -169,8 +191,7 @@ func (t *Tree) separate(rounds *separation, objective float64, integral bool) bo
 	separated := false
 	for _, separator := range t.Separators {
 		for _, row := range separator(t.values) {
-			c := t.addCut(row, Stored)
-			separated = separated || c.entered >= t.cuts.clock && violation(&c.Row, t.values) > 0
+			separated = t.cutOff(row, Stored) || separated
 		}
 	}
 	return separated

@@ -40,6 +40,9 @@ type Config struct {
 	Columns []model.Column
 	Rows    []model.Row
 	Offset  float64
+	// Lazy rows belong to the MIP, but would slow its LP more than they tighten
+	// it. They propagate, and enter the LP only to cut off an integer point.
+	Lazy []model.Row
 
 	// Check judges each integer point, and offers solutions to the run. It must
 	// call [Candidate.Resolve], at once or from a reply of the desk.
@@ -134,6 +137,9 @@ func New(r *run.Run, config Config) *Tree {
 		for _, coef := range rows[i].Coefs {
 			t.Scale = t.Scale || math.Abs(coef) > wellScaled || math.Abs(coef) < 1/wellScaled
 		}
+	}
+	for _, declared := range config.Lazy {
+		t.domain.watch(compress(declared))
 	}
 	t.lp = lp.New(lp.Scaling(t.Scale))
 	t.lp.AddColumns(columns)

@@ -89,15 +89,15 @@ func TestAgainstEnumeration(t *testing.T) {
 		r := run.New(run.Settings{})
 		r.SetStep(float64(seed % 2))
 		var late []func()
-		config := tree.Config{Columns: m.columns, Rows: m.shown, Desk: desk.New(r, pool.New(), farm), Memory: int(seed % 3)}
+		config := tree.Config{Columns: m.columns, Rows: m.shown[:len(m.shown)/2], Lazy: m.shown[len(m.shown)/2:], Desk: desk.New(r, pool.New(), farm), Memory: int(seed % 3)}
 		if point != nil {
 			config.Watch = &tree.Watch{Values: point, Objective: want, Lost: func(by string) { t.Fatalf("seed %d: the optimum is lost to %s", seed, by) }}
 		}
 		config.Check = func(c *tree.Candidate) {
 			answer := func() {
-				if k := violated(m.hidden, c.Values); k < 0 && violated(m.shown, c.Values) < 0 {
+				if k := violated(m.hidden, c.Values); k < 0 {
 					r.Offer(cost(m.columns, c.Values), model.Solution{Values: c.Values})
-				} else if k >= 0 && rng.IntN(4) > 0 {
+				} else if rng.IntN(4) > 0 {
 					c.Cut(m.hidden[k], tree.Lifetime(rng.IntN(3)))
 				}
 				c.Resolve(tree.Judged)
@@ -165,7 +165,7 @@ func packingMaster(r *run.Run) tree.Config {
 			config.Columns[cell(i, j)] = model.Column{Upper: 1, Integer: true}
 			row.Terms = append(row.Terms, model.Term{Var: cell(i, j), Coef: 1})
 			link := []model.Term{{Var: cell(i, j), Coef: 1}, {Var: cell(i, items), Coef: -1}}
-			config.Rows = append(config.Rows, model.Row{Terms: link, Lower: math.Inf(-1)})
+			config.Lazy = append(config.Lazy, model.Row{Terms: link, Lower: math.Inf(-1)})
 		}
 		config.Rows = append(config.Rows, row)
 	}
