@@ -1,0 +1,197 @@
+package prove
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/oraclefarm/oraclefarm/worker/circle/internal/place"
+	"github.com/oraclefarm/oraclefarm/worker/circle/internal/scene"
+)
+
+const ample = 5_000_000
+
+// draw returns a random question as a function of the scale of its radii, and
+// the scale at which the largest circle alone fills the bin. Many have equal
+// circles or a square bin.
+func draw(random *rand.Rand, n int) (at func(scale float64) []scene.Circle, top float64) {
+	height := []float64{1, 0.3 + 0.7*random.Float64()}[random.IntN(2)]
+	spacing := []float64{0, 0, 0.03}[random.IntN(3)]
+	sizes := []float64{1, 1 - 0.3*random.Float64(), 1 - 0.7*random.Float64()}[:1+random.IntN(3)]
+	radii := make([]float64, n)
+	for i := range radii {
+		radii[i] = sizes[random.IntN(len(sizes))]
+	}
+	return func(scale float64) []scene.Circle {
+		scaled := slices.Clone(radii)
+		for i := range scaled {
+			scaled[i] *= scale
+		}
+		return scene.New(1, height, spacing, scaled).Circles
+	}, height / 2 / slices.Max(radii)
+}
+
+func overlap(circles []scene.Circle, x []float64) float64 {
+	worst := 0.0
+	for i, c := range circles {
+		worst = max(worst, math.Abs(x[2*i])-c.Room[0], math.Abs(x[2*i+1])-c.Room[1])
+		for j, d := range circles[:i] {
+			worst = max(worst, c.Reach+d.Reach-math.Hypot(x[2*i]-x[2*j], x[2*i+1]-x[2*j+1]))
+		}
+	}
+	return worst
+}
+
+func run(t *testing.T, circles []scene.Circle) Outcome {
+	t.Helper()
+	meter := scene.NewMeter(t.Context(), ample)
+	outcome, layout := Run(circles, meter, meter.Out)
+	if outcome == Open || outcome == Found && !(overlap(circles, layout) <= scene.Accept) {
+		t.Fatalf("%v: outcome %d with %v", circles, outcome, layout)
+	}
+	return outcome
+}
+
+// runArcs uses the last stage alone, on the whole bin.
+func runArcs(t *testing.T, circles []scene.Circle) Outcome {
+	t.Helper()
+	meter := scene.NewMeter(t.Context(), ample)
+	s := arcs{program: program{meter: meter}, stop: meter.Out}
+	boxes, need := make([]box, len(circles)), make([][]float64, len(circles))
+	for i, c := range circles {
+		boxes[i] = box{scene.Point{-c.Room[0], -c.Room[1]}, c.Room}
+		for _, d := range circles {
+			need[i] = append(need[i], c.Reach+d.Reach-scene.Slack)
+		}
+	}
+	return s.run(boxes, need)
+}
+
+// bisect is the obvious twin: it halves the longest range of any coordinate, and
+// drops the ranges in which some pair is always too close.
+func bisect(circles []scene.Circle, lo, hi []float64, steps *int) Outcome {
+	middle, longest := make([]float64, len(lo)), 0
+	for k := range lo {
+		if middle[k] = (lo[k] + hi[k]) / 2; hi[k]-lo[k] > hi[longest]-lo[longest] {
+			longest = k
+		}
+	}
+	far := func(a, b int) float64 { return max(hi[a]-lo[b], hi[b]-lo[a]) }
+	for i, c := range circles {
+		for j, d := range circles[:i] {
+			if math.Hypot(far(2*i, 2*j), far(2*i+1, 2*j+1)) < c.Reach+d.Reach {
+				return Refuted
+			}
+		}
+	}
+	if overlap(circles, middle) == 0 {
+		return Found
+	}
+	if *steps--; *steps < 0 {
+		return Open
+	}
+	upperLo, lowerHi := slices.Clone(lo), slices.Clone(hi)
+	upperLo[longest], lowerHi[longest] = middle[longest], middle[longest]
+	if outcome := bisect(circles, lo, lowerHi, steps); outcome != Refuted {
+		return outcome
+	}
+	return bisect(circles, upperLo, hi, steps)
+}
+
+func TestAgainstBisection(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	var seen [3]int
+	for range 200 {
+		at, top := draw(random, 2+random.IntN(3))
+		circles := at(top * (0.3 + 0.5*random.Float64()))
+		var lo, hi []float64
+		for _, c := range circles {
+			lo, hi = append(lo, -c.Room[0], -c.Room[1]), append(hi, c.Room[0], c.Room[1])
+		}
+		steps := 2000
+		want := bisect(circles, lo, hi, &steps)
+		if seen[want]++; want != Open && run(t, circles) != want {
+			t.Fatalf("%v: bisection gives %d", circles, want)
+		}
+	}
+	if seen[Found] < 30 || seen[Refuted] < 30 {
+		t.Errorf("the twin decided too few: %v", seen)
+	}
+}
+
+// Just past the scale at which the proof starts to refute, neither of two other
+// methods may find a layout.
+func TestNoLayoutLiesBeyondTheFirstRefutation(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	for range 40 {
+		at, refuted := draw(random, 3+random.IntN(4))
+		if run(t, at(refuted)) == Found {
+			continue
+		}
+		found := 0.0
+		for range 20 {
+			if middle := (found + refuted) / 2; run(t, at(middle)) == Found {
+				found = middle
+			} else {
+				refuted = middle
+			}
+		}
+		below, beyond := at(found*(1-1e-6)), at(refuted*(1+1e-6))
+		meter := scene.NewMeter(t.Context(), 1000)
+		for search := place.New(beyond, meter, 1); !meter.Out(); {
+			if layout := search.Hop(); layout != nil {
+				t.Fatalf("%v was refuted, but has the layout %v", beyond, layout)
+			}
+		}
+		if len(below) <= 4 && (runArcs(t, below) != Found || runArcs(t, beyond) != Refuted) {
+			t.Fatalf("%v: the arcs alone put the threshold elsewhere", below)
+		}
+	}
+}
+
+func randomBox(random *rand.Rand) box {
+	lo := scene.Point{2*random.Float64() - 1.5, 2*random.Float64() - 1.5}
+	return box{lo, scene.Point{lo[0] + random.Float64(), lo[1] + random.Float64()}}
+}
+
+// sample returns a point of the box, often on its edge.
+func sample(random *rand.Rand, b box) (p scene.Point) {
+	for axis := range p {
+		p[axis] = min(max(b.lo[axis]+(2*random.Float64()-0.5)*b.size()[axis], b.lo[axis]), b.hi[axis])
+	}
+	return p
+}
+
+func TestBoxesAndChordsKeepEveryValidPoint(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 3))
+	for range 2000 {
+		a, b := randomBox(random), randomBox(random)
+		p, q := sample(random, a), sample(random, b)
+		offset := scene.Point{q[0] - p[0], q[1] - p[1]}
+		distance := math.Sqrt(offset.Dot(offset))
+		span := b.minus(&a)
+		if normal, least := span.chord(distance); normal.Dot(offset) < least {
+			t.Fatalf("the chord of %v cuts off %v", span, offset)
+		}
+		if _, left := b.avoid(&a, distance); !left || q[0] < b.lo[0] || q[1] < b.lo[1] || q[0] > b.hi[0] || q[1] > b.hi[1] {
+			t.Fatalf("avoiding %v lost %v", a, q)
+		}
+	}
+}
+
+func TestEachOrbitOfCellsIsKeptOnce(t *testing.T) {
+	g := newGrid(scene.Point{0.4, 0.4}, 0.4)
+	kept := 0
+	for a := range g.cells {
+		for b := a + 1; b < len(g.cells); b++ {
+			if g.stabiliser([]int{a, b}, ofSquare) != 0 {
+				kept++
+			}
+		}
+	}
+	// Two marks on a 3 x 3 board make 8 patterns, up to turns and mirrors.
+	if len(g.cells) != 9 || kept != 8 {
+		t.Errorf("%d cells, %d pairs kept", len(g.cells), kept)
+	}
+}
