@@ -3,11 +3,13 @@ package main
 import (
 	"github.com/oraclefarm/oraclefarm/internal/format"
 	"github.com/oraclefarm/oraclefarm/problem"
+	"github.com/oraclefarm/oraclefarm/problem/circle"
 	"github.com/oraclefarm/oraclefarm/problem/knapsack"
 	"github.com/oraclefarm/oraclefarm/problem/rect"
 	"github.com/oraclefarm/oraclefarm/problem/schedule"
 	"github.com/oraclefarm/oraclefarm/problem/tour"
 	"github.com/oraclefarm/oraclefarm/worker"
+	circleoracle "github.com/oraclefarm/oraclefarm/worker/circle"
 	knapsackoracle "github.com/oraclefarm/oraclefarm/worker/knapsack"
 	lporacle "github.com/oraclefarm/oraclefarm/worker/lp"
 	rectoracle "github.com/oraclefarm/oraclefarm/worker/rect"
@@ -23,6 +25,8 @@ var wiring = []struct {
 	oracle worker.Oracle
 }{
 	{"rect", empty[rect.Instance], rectoracle.Kind, rectoracle.Solve},
+	{"circle", empty[circle.Instance], circleoracle.Kind, circleoracle.Solve},
+	{"sphere", empty[circle.Instance], circleoracle.Kind, circleoracle.Solve},
 	{"schedule", empty[schedule.Instance], tsporacle.Kind, tsporacle.Solve},
 	{"tour", empty[tour.Instance], tsporacle.Kind, tsporacle.Solve},
 	{"knapsack", empty[knapsack.Instance], knapsackoracle.Kind, knapsackoracle.Solve},

@@ -1,0 +1,45 @@
+// Package stock is a circle instance as plain numbers, with the bounds that
+// follow from counting and from area.
+package stock
+
+import (
+	"cmp"
+	"slices"
+
+	oracle "github.com/oraclefarm/oraclefarm/worker/circle"
+)
+
+// Stock has the bin types and the items of an instance, in its order.
+type Stock struct {
+	Bins  []Bin
+	Items []Item
+}
+
+// Bin is a type of bin, with the count and the whole cost of its slot.
+type Bin struct {
+	oracle.Bin
+	Count int
+	Cost  float64
+}
+
+// Holds reports whether a circle fits the bin alone. Rounding keeps order, so
+// this is true whenever it is for the exact decimals.
+func (b Bin) Holds(radius float64) bool { return 2*radius <= min(b.Width, b.Height) }
+
+// Item is Count equal circles.
+type Item struct {
+	Radius float64
+	Count  int
+}
+
+// Descending returns the items that have pieces, the largest first.
+func (s *Stock) Descending() []int {
+	var order []int
+	for j, item := range s.Items {
+		if item.Count > 0 {
+			order = append(order, j)
+		}
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(s.Items[b].Radius, s.Items[a].Radius) })
+	return order
+}

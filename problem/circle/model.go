@@ -1,0 +1,101 @@
+package circle
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/oraclefarm/oraclefarm/master/model"
+	"github.com/oraclefarm/oraclefarm/problem"
+	"github.com/oraclefarm/oraclefarm/problem/circle/internal/greedy"
+	"github.com/oraclefarm/oraclefarm/problem/circle/internal/stock"
+	"github.com/oraclefarm/oraclefarm/proto"
+	"github.com/oraclefarm/oraclefarm/symmetry"
+	oracle "github.com/oraclefarm/oraclefarm/worker/circle"
+)
+
+var (
+	_ problem.Instance   = (*Instance)(nil)
+	_ problem.Obstructed = (*Instance)(nil)
+)
+
+// witnessTolerance is the overlap that the master accepts. It is below the
+// solution's, so that another program's rounding cannot overturn the check.
+const witnessTolerance = 0.95 * oracle.Tolerance
+
+// Model implements [problem.Instance]. It returns a [*model.Assignment] with the
+// instance's items, and a slot for each type of bin.
+func (in *Instance) Model() (model.Model, error) {
+	a := in.order().Assignment()
+	s := in.stock(a)
+	for i, bin := range s.Bins {
+		slot := &a.Slots[i]
+		for _, item := range s.Items {
+			slot.Forbidden = append(slot.Forbidden, !bin.Holds(item.Radius))
+		}
+		slot.Capacities = []model.Capacity{s.Area(bin)}
+		slot.Subproblem = model.Subproblem{
+			Kind: oracle.Kind, Graph: in.graph(bin), Monotone: true,
+			Question: func(load []model.Part) (proto.Raw, error) { return in.question(bin, load) },
+			Check:    func(pieces []model.Piece) (float64, error) { return 0, in.check(bin, pieces) },
+			Hints: model.Hints{
+				Covers:     func(big, small int) bool { return in.Items[small].Radius <= in.Items[big].Radius },
+				Capacities: func() []model.Capacity { return s.Capacities(bin) },
+			},
+		}
+	}
+	a.Start = func(ctx context.Context) model.Plan { return greedy.Plan(ctx, s) }
+	a.Bound = s.Bound
+	return a, nil
+}
+
+func (in *Instance) bin(i int) stock.Bin {
+	bin := in.Bins[i]
+	return stock.Bin{Bin: oracle.Bin{Width: float64(bin.Width), Height: float64(bin.Height), Spacing: in.Spacing}}
+}
+
+func (in *Instance) stock(a *model.Assignment) *stock.Stock {
+	s := &stock.Stock{}
+	for i, slot := range a.Slots {
+		bin := in.bin(i)
+		bin.Count, bin.Cost = slot.Count, slot.Cost
+		s.Bins = append(s.Bins, bin)
+	}
+	for j, item := range a.Items {
+		s.Items = append(s.Items, stock.Item{Radius: in.Items[j].Radius, Count: item.Count})
+	}
+	return s
+}
+
+// graph returns the paper's SDG: the anchor has the bin's size, and is joined to
+// each item through a radius node, by an edge that has the radius.
+func (in *Instance) graph(bin stock.Bin) *symmetry.Graph {
+	g := symmetry.NewGraph(len(in.Items), symmetry.Tint("circle.bin", bin.Width, bin.Height, bin.Spacing))
+	for j, item := range in.Items {
+		node := g.AddNode(symmetry.Tint("circle.shape"))
+		g.AddEdge(g.Anchor(), node, symmetry.Tint("circle.radius", item.Radius))
+		g.AddEdge(node, g.Variable(j), symmetry.Color{})
+	}
+	return g
+}
+
+func (in *Instance) question(bin stock.Bin, load []model.Part) (proto.Raw, error) {
+	q := oracle.Question{Bin: bin.Bin, Parts: make([]oracle.Part, len(load))}
+	for k, part := range load {
+		q.Parts[k] = oracle.Part{Radius: in.Items[part.Items[0]].Radius, Count: part.Count}
+	}
+	return proto.Encode(q)
+}
+
+func (in *Instance) check(bin stock.Bin, pieces []model.Piece) error {
+	discs := make([]disc, len(pieces))
+	for k, piece := range pieces {
+		if piece.Item < 0 || piece.Item >= len(in.Items) {
+			return fmt.Errorf("there is no item %d", piece.Item)
+		}
+		if len(piece.Place) != 2 {
+			return errPlace
+		}
+		discs[k] = disc{piece.Item, [2]float64(piece.Place), in.Items[piece.Item].Radius}
+	}
+	return checkLayout(bin.Bin, discs, witnessTolerance, func(item int) string { return fmt.Sprint("item ", item) })
+}

@@ -1,0 +1,98 @@
+package circle
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/oraclefarm/oraclefarm/master/model"
+	"github.com/oraclefarm/oraclefarm/problem/internal/bins"
+	"github.com/oraclefarm/oraclefarm/problem/packing"
+	oracle "github.com/oraclefarm/oraclefarm/worker/circle"
+)
+
+// shownDigits is the precision of a coordinate for people to read.
+const shownDigits = 7
+
+var errPlace = errors.New("a place is not an x and a y")
+
+// Solution implements [problem.Instance]. The object is a [packing.Solution].
+func (in *Instance) Solution(found model.Solution) (json.RawMessage, error) {
+	return bins.Solution(found.Plan, func(_ int, piece model.Piece) (packing.Placed, error) {
+		if len(piece.Place) != 2 {
+			return packing.Placed{}, errPlace
+		}
+		return packing.Placed{Item: piece.Item, X: piece.Place[0], Y: piece.Place[1]}, nil
+	})
+}
+
+// Verify implements [problem.Instance]. A circle may overlap another, or the
+// edge, by 1e-9 of the bin's longer side.
+func (in *Instance) Verify(solution json.RawMessage) (float64, error) {
+	order := in.order()
+	return order.Verify(solution, func(packed packing.Packed) error {
+		discs := make([]disc, len(packed.Items))
+		for k, p := range packed.Items {
+			discs[k] = disc{p.Item, [2]float64{p.X, p.Y}, in.Items[p.Item].Radius}
+		}
+		return checkLayout(in.bin(packed.Type).Bin, discs, oracle.Tolerance, order.Label)
+	})
+}
+
+// Describe implements [problem.Instance].
+func (in *Instance) Describe(w io.Writer, solution json.RawMessage) error {
+	return in.order().Describe(w, solution, bins.Look{
+		Size:       func(item int) string { return "radius " + strconv.FormatFloat(in.Items[item].Radius, 'f', -1, 64) },
+		Area:       func(item int) float64 { return math.Pi * in.Items[item].Radius * in.Items[item].Radius },
+		Coordinate: func(value float64) string { return strconv.FormatFloat(value, 'g', shownDigits, 64) },
+	})
+}
+
+// disc is a placed circle.
+type disc struct {
+	item   int
+	centre [2]float64
+	radius float64
+}
+
+// checkLayout returns the first fault in a bin, beyond a tolerance that is a
+// share of its longer side. It sweeps along that side, and reorders the discs.
+func checkLayout(bin oracle.Bin, discs []disc, tolerance float64, label func(item int) string) error {
+	sides, long := [2]float64{bin.Width, bin.Height}, 0
+	if bin.Height > bin.Width {
+		long = 1
+	}
+	slack := tolerance * sides[long]
+	name := func(d disc) string { return fmt.Sprintf("%s at (%g, %g)", label(d.item), d.centre[0], d.centre[1]) }
+	for _, d := range discs {
+		for axis, value := range d.centre {
+			if clearance := min(value-d.radius, sides[axis]-(value+d.radius)); !(clearance >= -slack) {
+				return fmt.Errorf("%s sticks out of the bin by %.3g", name(d), -clearance)
+			}
+		}
+	}
+	slices.SortFunc(discs, func(a, b disc) int { return cmp.Compare(a.centre[long]-a.radius, b.centre[long]-b.radius) })
+	for k, a := range discs {
+		for _, b := range discs[k+1:] {
+			need := a.radius + b.radius + bin.Spacing
+			if b.centre[long]-a.centre[long] > need {
+				break
+			}
+			if math.Abs(b.centre[1-long]-a.centre[1-long]) > need {
+				continue
+			}
+			switch gap := math.Hypot(a.centre[0]-b.centre[0], a.centre[1]-b.centre[1]) - a.radius - b.radius; {
+			case gap < -slack:
+				return fmt.Errorf("%s and %s overlap by %.3g", name(a), name(b), -gap)
+			case gap < bin.Spacing-slack:
+				return fmt.Errorf("%s and %s are %.10g apart, but the spacing is %g", name(a), name(b), max(gap, 0), bin.Spacing)
+			}
+		}
+	}
+	return nil
+}
