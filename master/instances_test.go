@@ -15,7 +15,6 @@ import (
 	"github.com/oraclefarm/oraclefarm/problem/schedule"
 )
 
-
 // maker returns an instance and its optimum, +Inf if it is infeasible.
 type maker func(rng *rand.Rand) (problem.Instance, float64)
 

@@ -19,7 +19,20 @@ type Span struct {
 	// have no part in the SDG. For equal slots it must add the same columns in
 	// the same order.
 	Relax func(r Relaxation)
+	// Underestimate, if set, returns cheap lower bounds on the spans of the loads
+	// within the given one, which has at most 63 parts. The auto mode then also
+	// searches without an LP. It needs a Step that is a whole number.
+	Underestimate func(all []Part) Estimate
 }
+
+// Estimate bounds the loads that, of the first decided parts, have pieces of
+// just those whose bit is set in held. It returns a constant and fills in a rate
+// for each part, so that every such load, even an empty one, has
+//
+//	span ≥ constant + Σ rate[k] · its number of pieces of part k.
+//
+// All are whole numbers, and no rate is negative.
+type Estimate func(decided int, held uint64, rate []float64) (constant float64)
 
 // Relaxation is one copy of a slot in the master MIP.
 type Relaxation interface {

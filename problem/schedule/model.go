@@ -20,6 +20,7 @@ func (in *Instance) Model() (model.Model, error) {
 	assignment := &model.Assignment{
 		Items: sequence.Items("job", machines.Jobs()),
 		Scale: scale,
+		Bound: func(context.Context, float64) float64 { return float64(machines.Floor()) },
 		Start: func(ctx context.Context) model.Plan { return planOf(machines.Greedy(ctx)) },
 	}
 	if machines.Jobs() > 0 {
@@ -71,6 +72,13 @@ func subproblem(m *shop.Machine, machines int) model.Subproblem {
 		Saving:   func(load []model.Part) []float64 { return savings(m, load) },
 		Shortcut: shortcuts(m),
 		Relax:    func(r model.Relaxation) { arcs.Relax(r, m, machines) },
+		Underestimate: func(all []model.Part) model.Estimate {
+			families := make([][]int, len(all))
+			for k, part := range all {
+				families[k] = part.Items
+			}
+			return m.Estimator(families)
+		},
 	}
 	return model.Subproblem{
 		Kind:     tsp.Kind,

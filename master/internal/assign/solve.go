@@ -4,12 +4,14 @@
 package assign
 
 import (
+	"cmp"
 	"context"
 	"math"
 
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/master/internal/space"
+	"github.com/oraclefarm/oraclefarm/master/internal/split"
 	"github.com/oraclefarm/oraclefarm/master/internal/tree"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
@@ -17,6 +19,8 @@ import (
 const (
 	// turn is the effort that the tree spends between looks at anything else.
 	turn proto.Effort = 5_000
+	// headStart is what the search without an LP gets before the tree is built.
+	headStart proto.Effort = 300_000
 	// hybridPatience is the hybrid mode's rule: it leaves the pool for the
 	// extended formulation once this many candidates in a row have been
 	// separated without a better incumbent.
@@ -29,14 +33,19 @@ func Solve(ctx context.Context, s *space.Space, improver *space.Improver) error 
 	if only := onlySlot(s); only >= 0 {
 		return solveSingle(ctx, s, only, improver)
 	}
+	splitter := split.New(ctx, s)
+	defer splitter.Close()
+	if err := splitter.Turn(headStart); err != nil || s.Run.Closed() {
+		return err
+	}
 	known := &library{}
 	if s.Run.Mode == run.Hybrid {
-		if switched, err := search(ctx, s, styleOf(s, run.Pool), known, improver); !switched {
+		if switched, err := search(ctx, s, styleOf(s, run.Pool), known, improver, splitter); !switched {
 			return err
 		}
 		s.Run.Log.Debug("switching from the pool to the extended formulation")
 	}
-	_, err := search(ctx, s, styleOf(s, s.Run.Mode), known, improver)
+	_, err := search(ctx, s, styleOf(s, s.Run.Mode), known, improver, splitter)
 	return err
 }
 
@@ -64,7 +73,7 @@ func styleOf(s *space.Space, mode run.Mode) style {
 }
 
 // search runs one tree, and reports whether the hybrid mode's rule ended it.
-func search(ctx context.Context, s *space.Space, st style, known *library, improver *space.Improver) (bool, error) {
+func search(ctx context.Context, s *space.Space, st style, known *library, improver *space.Improver, splitter *split.Splitter) (bool, error) {
 	f := formulate(ctx, s, st)
 	if f == nil {
 		if ctx.Err() == nil {
@@ -93,6 +102,7 @@ func search(ctx context.Context, s *space.Space, st style, known *library, impro
 		if end == tree.Waiting {
 			s.Desk.Wait(ctx)
 		}
+		j.err = cmp.Or(j.err, splitter.Turn(j.tree.Work()-before))
 		improver.Turn(ctx, (j.tree.Work()-before)/2)
 		if objective := s.Run.State().Objective; objective < best {
 			best, since = objective, s.Run.Separated.Load()

@@ -91,7 +91,9 @@ func TestLockstepRepeatsItself(t *testing.T) {
 	for seed := range uint64(20) {
 		first, second := trial{}.solve(t, newWorld(seed)).Run, trial{}.solve(t, newWorld(seed)).Run
 		samePiece := func(a, b model.Piece) bool { return a.Item == b.Item && slices.Equal(a.Place, b.Place) }
-		sameFilling := func(a, b model.Filling) bool { return a.Slot == b.Slot && slices.EqualFunc(a.Pieces, b.Pieces, samePiece) }
+		sameFilling := func(a, b model.Filling) bool {
+			return a.Slot == b.Slot && slices.EqualFunc(a.Pieces, b.Pieces, samePiece)
+		}
 		if first.OracleCalls.Load() != second.OracleCalls.Load() ||
 			!slices.EqualFunc(first.State().Solution.Plan, second.State().Solution.Plan, sameFilling) {
 			t.Errorf("seed %d: two runs differ", seed)

@@ -42,6 +42,7 @@ const (
 	Search    Technique = "search"
 	Quotient  Technique = "quotient"
 	Tighten   Technique = "tighten"
+	Split     Technique = "split"
 	Shrink    Technique = "shrink"
 	Lift      Technique = "lift"
 	Cover     Technique = "cover"
@@ -66,6 +67,7 @@ func Techniques() []Description {
 		{Search, "the problem's own local search for incumbents"},
 		{Quotient, "count interchangeable items instead of assigning each"},
 		{Tighten, "integer columns and separated rows in the relaxation of a slot's span"},
+		{Split, "a search without an LP for makespans with few types of items"},
 		{Shrink, "reduce a load that does not fit to a minimal one"},
 		{Lift, "extend a load that does not fit to items at least as large"},
 		{Cover, "a covering LP over the loads that fit"},

@@ -1,262 +1,242 @@
-// Package split spreads a few types of equal pieces over a few slots so that the
-// largest load is least, where a slot pays a rate for each piece and a charge that
-// depends only on its support: the set of types that it holds.
+// Package split minimises a makespan without an LP, where there are few types of
+// items. An LP is weak there: a fraction of a piece pays a fraction of its setup,
+// and three pieces spread evenly over two slots.
 //
-// An LP is weak on this, since a fraction of a piece pays a fraction of the
-// charge. So the search first branches on which slots share each type, and only
-// then on the counts. Its bound is that the largest load is at least any weighted
-// mean of the loads; for given weights each free piece goes where it weighs least,
-// and each slot pays the least charge that its support can still come to. The
-// weights follow the subgradient (Polyak 1969), and any weights are valid.
+// It is a Benders decomposition like the tree's. A depth-first search lists the
+// splits of the pieces over the slots that the model's underestimates allow, and
+// the pool and the farm say what they really take. The search goes on while the
+// questions are out. Once it has ended and all are answered, the incumbent is
+// optimal.
 package split
 
 import (
+	"cmp"
 	"context"
+	"iter"
 	"math"
-	"math/bits"
 	"slices"
+
+	"github.com/oraclefarm/oraclefarm/master/internal/desk"
+	"github.com/oraclefarm/oraclefarm/master/internal/run"
+	"github.com/oraclefarm/oraclefarm/master/internal/space"
+	"github.com/oraclefarm/oraclefarm/master/model"
+	"github.com/oraclefarm/oraclefarm/proto"
 )
-
-// Problem is an instance. Its numbers are whole, and all sums of them are exact.
-type Problem struct {
-	// Counts is the number of pieces of each type, at least 1.
-	Counts []int
-	// Slots has at least one entry. Equal slots should be neighbours.
-	Slots []Slot
-	// Known returns a further lower bound on a slot's load at the given counts.
-	// It is the same for equal slots.
-	Known func(slot int, counts []int) float64
-}
-
-// Slot has the load Charge[support] + Σ Rate[t]·count[t], where bit t of support
-// says whether it holds type t.
-type Slot struct {
-	Rate, Charge []float64
-}
-
-// Result is what a search found.
-type Result struct {
-	// Counts, by slot and type, is the best split below the cutoff, or nil.
-	Counts [][]int
-	// Value is its largest load, or the cutoff.
-	Value float64
-	// Proven says that no split is below Value.
-	Proven bool
-	Nodes  int
-}
 
 const (
-	// rounding bounds the relative error of a weighted mean.
-	rounding = 1e-13
-	// weightRounds is how many weights one node tries.
-	weightRounds = 5
-	// overshoot lengthens Polyak's step, which aims at a bound that only just prunes.
-	overshoot = 1.5
-	// nodesPerLook is how many nodes may pass between looks at the context.
-	nodesPerLook = 4096
+	// maxTypes and maxSlots are beyond what the search can finish.
+	maxTypes, maxSlots = 32, 32
+	// maxPending bounds the splits that wait, many of them on the same question.
+	maxPending = 4096
+	// A node costs nodeCells, and one more for each type in each slot; a lookup
+	// costs lookupCells, and a question questionCells.
+	cellsPerUnit                          = 60
+	nodeCells, lookupCells, questionCells = 10, 60, 3000
+	// nodesPerLook is how many nodes pass between looks at the incumbent and the farm.
+	nodesPerLook = 64
+	// The search is promising while it is on course to end within horizon times
+	// the effort so far. Otherwise it gets one part in neglect of its turns.
+	horizon, neglect = 1000, 16
 )
 
-type search struct {
-	ctx   context.Context
-	slots []Slot
-	known func(slot int, counts []int) float64
-	best  Result
-	nodes int
-	// least[i][1<<d|s] is the least charge of slot i over the supports that are s
-	// on the first d types.
-	least [][]float64
-	// twin marks the slots that are equal to the one before.
-	twin []bool
+// Splitter is a search that runs in turns. A nil Splitter does nothing.
+type Splitter struct {
+	space  *space.Space
+	search *search
+	types  []int // the space's index of each type of the search
+	slots  []int // likewise
+	resume func() (struct{}, bool)
+	stop   func()
 
-	// decided is the number of types whose slots are chosen.
-	decided int
-	support []int
-	counts  [][]int
-	placed  []float64 // by slot: the rates of its counts
-	free    []int     // by type: the pieces not yet counted
-	open    []uint    // by type: the slots that may take its free pieces
-
-	weights      [][]float64 // by depth
-	trial, loads []float64
+	cells, until int64
+	pending      int
+	// doubtful says that a split could not be costed, so there can be no proof.
+	doubtful bool
+	err      error
 }
 
-// Solve looks for the best split below a cutoff, in at most the given nodes. It
-// works best with the types in falling order of their total time.
-func Solve(ctx context.Context, p Problem, cutoff float64, nodes int) Result {
-	slots, types := len(p.Slots), len(p.Counts)
-	s := &search{
-		ctx: ctx, slots: p.Slots, known: p.Known, best: Result{Value: cutoff}, nodes: nodes,
-		support: make([]int, slots), placed: make([]float64, slots),
-		free: slices.Clone(p.Counts), open: slices.Repeat([]uint{1<<slots - 1}, types),
-		trial: make([]float64, slots), loads: make([]float64, slots),
-	}
-	for i, slot := range p.Slots {
-		s.counts, s.least = append(s.counts, make([]int, types)), append(s.least, leastCharges(slot.Charge))
-		s.twin = append(s.twin, i > 0 && slices.Equal(slot.Rate, p.Slots[i-1].Rate) && slices.Equal(slot.Charge, p.Slots[i-1].Charge))
-	}
-	for range types*(slots+1) + 2 {
-		s.weights = append(s.weights, slices.Repeat([]float64{1 / float64(slots)}, slots))
-	}
-	s.explore(1)
-	s.best.Proven, s.best.Nodes = s.nodes > 0, nodes-s.nodes
-	return s.best
-}
-
-func leastCharges(charge []float64) []float64 {
-	least := append(make([]float64, len(charge)), charge...)
-	for width := len(charge) / 2; width > 0; width /= 2 {
-		for support := range width {
-			least[width+support] = min(least[2*width+support], least[3*width+support])
+// New returns a search, or nil if it is switched off or does not suit the model.
+// Close it when done.
+func New(ctx context.Context, s *space.Space) *Splitter {
+	p := &Splitter{space: s}
+	for t, typ := range s.Types {
+		if typ.Count > 0 {
+			p.types = append(p.types, t)
 		}
 	}
-	return least
-}
-
-func (s *search) explore(depth int) {
-	if s.nodes--; s.nodes%nodesPerLook == 0 && s.ctx.Err() != nil {
-		s.nodes = 0
+	if !s.Makespan || !s.Run.On(run.Split) || s.Run.Step() == 0 || math.IsInf(s.Run.Cutoff(), 1) || len(p.types) > maxTypes {
+		return nil
 	}
-	if s.nodes <= 0 || s.hopeless(depth) {
-		return
+	for i, slot := range s.Slots {
+		if slot.Span.Underestimate == nil || len(p.slots)+slot.Count > maxSlots {
+			return nil
+		}
+		p.slots = append(p.slots, slices.Repeat([]int{i}, slot.Count)...)
 	}
-	if s.decided < len(s.free) {
-		s.chooseSlots(depth)
-		return
+	slices.SortStableFunc(p.types, func(a, b int) int { return cmp.Compare(p.bulk(b), p.bulk(a)) })
+	parts, counts := make([]model.Part, len(p.types)), make([]int, len(p.types))
+	for k, t := range p.types {
+		parts[k], counts[k] = model.Part(s.Types[t]), s.Types[t].Count
 	}
-	for t, open := range s.open {
-		if s.free[t] > 0 && bits.OnesCount(open) > 1 {
-			s.chooseCount(t, depth)
-			return
+	slots := make([]slot, len(p.slots))
+	for k, i := range p.slots {
+		if k > 0 && i == p.slots[k-1] {
+			slots[k] = slot{estimate: slots[k-1].estimate, twin: true}
+		} else {
+			slots[k].estimate = s.Slots[i].Span.Underestimate(parts)
 		}
 	}
-	s.record()
+	p.search = newSearch(counts, slots)
+	p.resume, p.stop = iter.Pull(func(pause func(struct{}) bool) { p.run(ctx, pause) })
+	return p
 }
 
-// chooseSlots branches on the slots that hold the next type, fewest first.
-func (s *search) chooseSlots(depth int) {
-	t, all := s.decided, s.open[s.decided]
-	// Of two equal slots with equal supports so far, the first is taken first.
-	var follows uint
-	for i, twin := range s.twin {
-		if twin && s.support[i] == s.support[i-1] {
-			follows |= 1 << i
-		}
+// bulk is about the time that a type takes in its best slot. Large types decide
+// most, so they come first.
+func (p *Splitter) bulk(t int) float64 {
+	typ, least := p.space.Types[t], math.Inf(1)
+	for _, slot := range p.space.Slots {
+		least = min(least, slot.Span.Saving([]model.Part{{Items: typ.Items, Count: 1}})[0])
 	}
-	s.decided++
-	for size := 1; size <= min(s.free[t], len(s.slots)); size++ {
-		for set := uint(1)<<size - 1; set <= all && s.nodes > 0; set = nextOfSameSize(set) {
-			if set&follows&^(set<<1) == 0 {
-				s.open[t] = set
-				s.seed(t, set, 1)
-				s.explore(depth + 1)
-				s.seed(t, set, -1)
-			}
-		}
+	return least * float64(typ.Count)
+}
+
+// Turn searches for at most about the given effort. It fails if an answer does
+// not make a solution.
+func (p *Splitter) Turn(effort proto.Effort) error {
+	if p == nil {
+		return nil
 	}
-	s.decided--
-	s.open[t] = all
+	if p.cells > 0 && p.search.done*horizon < 1 {
+		effort /= neglect
+	}
+	if p.until += int64(effort) * cellsPerUnit; p.until > p.cells {
+		p.resume()
+	}
+	return p.err
 }
 
-func nextOfSameSize(set uint) uint {
-	carried := set + set&-set
-	return carried | (set^carried)>>(2+bits.TrailingZeros(set))
-}
-
-// seed gives one piece of a type to each slot of a set, or takes it back.
-func (s *search) seed(t int, set uint, sign int) {
-	for ; set != 0; set &= set - 1 {
-		i := bits.TrailingZeros(set)
-		s.support[i] ^= 1 << t
-		s.give(i, t, sign)
+// Close ends the search.
+func (p *Splitter) Close() {
+	if p != nil {
+		p.stop()
 	}
 }
 
-func (s *search) give(i, t, pieces int) {
-	s.counts[i][t] += pieces
-	s.free[t] -= pieces
-	s.placed[i] += float64(pieces) * s.slots[i].Rate[t]
-}
-
-// chooseCount branches on how many more pieces of a type its first open slot gets.
-func (s *search) chooseCount(t, depth int) {
-	open := s.open[t]
-	i := bits.TrailingZeros(open)
-	s.open[t] &^= 1 << i
-	for pieces := s.free[t]; pieces >= 0 && s.nodes > 0; pieces-- {
-		s.give(i, t, pieces)
-		s.explore(depth + 1)
-		s.give(i, t, -pieces)
-	}
-	s.open[t] = open
-}
-
-// record keeps the split at a leaf, where every free piece has one open slot.
-func (s *search) record() {
-	s.weigh(s.trial)
-	value, counts := slices.Max(s.loads), make([][]int, len(s.counts))
-	for i := range counts {
-		counts[i] = slices.Clone(s.counts[i])
-		for t, open := range s.open {
-			counts[i][t] += s.free[t] * int(open>>i&1)
-		}
-		if value = max(value, s.known(i, counts[i])); value >= s.best.Value {
-			return
-		}
-	}
-	s.best.Value, s.best.Counts = value, counts
-}
-
-// hopeless reports whether some weights show that the node holds no better split.
-// It leaves the best weights for the node's children.
-func (s *search) hopeless(depth int) bool {
-	target, highest := s.best.Value-1, math.Inf(-1)
-	copy(s.trial, s.weights[depth-1])
-	for range weightRounds {
-		s.weigh(s.trial)
-		var excess, size, mean, norm float64
-		for i, load := range s.loads {
-			excess += s.trial[i] * (load - target)
-			size += math.Abs(load)
-			mean += load / float64(len(s.loads))
-		}
-		if excess > rounding*(size+math.Abs(target)) {
+func (p *Splitter) run(ctx context.Context, pause func(struct{}) bool) {
+	r, d, kind := p.space.Run, p.space.Desk, p.space.Slots[0].Kind
+	wanted := func() bool { return ctx.Err() == nil && p.err == nil && !r.Closed() }
+	aim := func() { p.search.target = r.State().Objective - r.Step() }
+	nodes := 0
+	p.search.proceed = func() bool {
+		p.cells += int64(nodeCells + len(p.types)*len(p.slots))
+		if nodes++; nodes%nodesPerLook != 0 {
 			return true
 		}
-		if excess > highest {
-			highest = excess
-			copy(s.weights[depth], s.trial)
-		}
-		for _, load := range s.loads {
-			norm += (load - mean) * (load - mean)
-		}
-		if norm == 0 || slices.Max(s.loads) <= target {
-			break
-		}
-		total := 0.0
-		for i, load := range s.loads {
-			s.trial[i] = max(s.trial[i]+(load-mean)*(1-overshoot*excess)/norm, 0)
-			total += s.trial[i]
-		}
-		for i := range s.trial {
-			s.trial[i] /= total
-		}
+		r.Nodes.Add(nodesPerLook)
+		d.Poll(ctx)
+		going := (p.cells < p.until || pause(struct{}{})) && wanted()
+		aim()
+		return going
 	}
-	return false
+	p.search.visit = func(counts [][]int) {
+		p.judge(counts)
+		for p.pending > 0 && (p.pending >= maxPending || !d.Hungry(kind)) && wanted() && d.Wait(ctx) {
+			continue
+		}
+		aim()
+	}
+	aim()
+	complete := p.search.run()
+	r.Nodes.Add(int64(nodes % nodesPerLook))
+	for complete && p.pending > 0 && wanted() && d.Wait(ctx) {
+		continue
+	}
+	if complete && p.pending == 0 && !p.doubtful && p.err == nil {
+		r.Prove(math.Inf(1))
+	}
 }
 
-// weigh sets the loads to those of least weighted sum.
-func (s *search) weigh(weights []float64) {
-	for i := range s.loads {
-		s.loads[i] = s.placed[i] + s.least[i][1<<s.decided|s.support[i]]
-	}
-	for t, open := range s.open {
-		lightest, least := 0, math.Inf(1)
-		for ; open != 0; open &= open - 1 {
-			i := bits.TrailingZeros(open)
-			if weight := weights[i] * s.slots[i].Rate[t]; weight < least {
-				lightest, least = i, weight
-			}
+// trial is a split whose spans are being found.
+type trial struct {
+	patterns []space.Pattern
+	missing  int
+	over     bool
+}
+
+// judge looks a split up in the pool and, unless that rules it out, asks about
+// all of its unknown loads at once.
+func (p *Splitter) judge(counts [][]int) {
+	t := &trial{}
+	var requests []desk.Request
+	for k, i := range p.slots {
+		slot, load := p.space.Slots[i], make([]int, len(p.space.Types))
+		for position, typ := range p.types {
+			load[typ] = counts[k][position]
 		}
-		s.loads[lightest] += float64(s.free[t]) * s.slots[lightest].Rate[t]
+		if slices.Max(load) == 0 {
+			continue
+		}
+		p.cells += lookupCells
+		request := slot.Request(slot.Vector(load))
+		if !slot.Admits(load) {
+			return
+		}
+		reply, hit := p.space.Desk.Peek(request)
+		if hit && p.rulesOut(reply) {
+			p.space.Run.Separated.Add(1)
+			return
+		}
+		if !hit {
+			t.missing++
+		}
+		t.patterns, requests = append(t.patterns, space.Pattern{Slot: i, Counts: load, Fit: reply.Entry, Times: 1}), append(requests, request)
 	}
+	p.pending++
+	for k, request := range requests {
+		if t.patterns[k].Fit.Verdict == proto.Undecided && !t.over {
+			p.ask(t, k, request)
+		}
+	}
+	p.conclude(t)
+}
+
+func (p *Splitter) rulesOut(reply desk.Reply) bool {
+	return reply.Verdict == proto.No || reply.Bound > p.space.Run.Cutoff()
+}
+
+func (p *Splitter) ask(t *trial, k int, request desk.Request) {
+	calls := p.space.Run.OracleCalls.Load()
+	p.space.Desk.Ask(request, func(reply desk.Reply) {
+		switch {
+		case t.over:
+		case reply.Failed:
+			p.doubtful = true
+			p.dismiss(t)
+		case p.rulesOut(reply):
+			p.space.Run.Separated.Add(1)
+			p.dismiss(t)
+		case reply.Verdict == proto.Undecided:
+			request.Effort = desk.Growth * reply.Effort
+			p.ask(t, k, request)
+		default:
+			t.patterns[k].Fit = reply.Entry
+			t.missing--
+			p.conclude(t)
+		}
+	})
+	p.cells += questionCells * (p.space.Run.OracleCalls.Load() - calls)
+}
+
+func (p *Splitter) conclude(t *trial) {
+	if !t.over && t.missing == 0 {
+		p.err = cmp.Or(p.err, p.space.Offer(p.space.Plan(t.patterns)))
+		p.dismiss(t)
+	}
+}
+
+// dismiss leaves the trial's other questions out: neighbouring splits share loads.
+func (p *Splitter) dismiss(t *trial) {
+	t.over = true
+	p.pending--
 }

@@ -73,15 +73,7 @@ func New(s shop.Shop, start shop.Schedule, seed uint64) *Search {
 		cooling: firstCooling * s.Jobs(),
 	}
 	for _, m := range s {
-		least := slices.Repeat([]int64{math.MaxInt64}, m.Jobs)
-		for a := range m.Jobs + 1 {
-			for b := range least {
-				if a != b {
-					least[b] = min(least[b], m.Time(a, b))
-				}
-			}
-		}
-		search.least = append(search.least, least)
+		search.least = append(search.least, m.Cheapest())
 	}
 	search.Offer(start)
 	return search
