@@ -10,6 +10,7 @@
 #include <csetjmp>
 #include <cstdio>
 #include <cstdlib>
+#include <memory>
 
 #include "audit.hpp"
 
@@ -20,6 +21,7 @@ struct of_lp {
   bool broken = false;  // a change was lost, so no solve can be trusted
   const int32_t *stop = nullptr;
   Audit audit;
+  std::vector<double> ray;  // the proof of the last infeasible end
 };
 
 namespace {
@@ -31,6 +33,7 @@ const unsigned kAlwaysRay = 32 | 2097152;  // specialOptions
 const unsigned kShortCuts = 128 | 2048;
 const int kStatusMask = 7;
 const int kAttempts = 4;
+const double kRayDust = 1e-11;  // the share of the largest multiplier that is noise
 
 thread_local std::jmp_buf *escape = nullptr;
 
@@ -75,24 +78,29 @@ ClpSimplex *blank(of_lp *lp) {
   return model;
 }
 
-// renew moves the data into a new model, with the old basis or the slack one.
+// copy returns a new model with the same data, and the old basis or the slack one.
+ClpSimplex *copy(of_lp *lp, bool keep_basis) {
+  ClpSimplex *old = lp->model, *model = blank(lp);
+  if (old->clpMatrix()) {
+    CoinPackedMatrix matrix(*old->matrix());
+    matrix.setDimensions(old->numberRows(), old->numberColumns());
+    model->loadProblem(matrix, old->columnLower(), old->columnUpper(), old->objective(), old->rowLower(),
+                       old->rowUpper());
+    if (keep_basis && old->statusExists()) {
+      std::vector<unsigned char> basis(old->numberColumns() + old->numberRows());
+      for (size_t k = 0; k < basis.size(); k++) basis[k] = old->statusArray()[k] & kStatusMask;
+      model->copyinStatus(basis.data());
+    }
+  }
+  return model;
+}
+
+// renew replaces the model by its copy.
 void renew(of_lp *lp, bool sound, bool keep_basis) {
   ClpSimplex *old = lp->model;
   lp->warm = false;
   lp->broken |= !guarded([&] {
-    ClpSimplex *model = blank(lp);
-    if (old->clpMatrix()) {
-      CoinPackedMatrix matrix(*old->matrix());
-      matrix.setDimensions(old->numberRows(), old->numberColumns());
-      model->loadProblem(matrix, old->columnLower(), old->columnUpper(), old->objective(), old->rowLower(),
-                         old->rowUpper());
-      if (keep_basis && old->statusExists()) {
-        std::vector<unsigned char> basis(old->numberColumns() + old->numberRows());
-        for (size_t k = 0; k < basis.size(); k++) basis[k] = old->statusArray()[k] & kStatusMask;
-        model->copyinStatus(basis.data());
-      }
-    }
-    lp->model = model;
+    lp->model = copy(lp, keep_basis);
     // A model that was left in mid-pivot may not survive its destructor.
     if (sound) delete old;
   });
@@ -124,12 +132,53 @@ int status(const ClpSimplex *model) {
   }
 }
 
+// refutes reports whether some multipliers, with either sign, prove the model
+// infeasible, and keeps them.
+bool refutes(of_lp *lp, const double *multipliers) {
+  if (!multipliers) return false;
+  std::vector<double> &ray = lp->ray;
+  ray.assign(multipliers, multipliers + lp->model->numberRows());
+  auto proves = [&] { return lp->audit.bound(lp->model, ray.data(), -1, 0) > 0 || lp->audit.bound(lp->model, ray.data(), 1, 0) > 0; };
+  if (proves()) return true;
+  double largest = 0;
+  for (double y : ray) largest = std::max(largest, std::fabs(y));
+  for (double &y : ray) y = std::fabs(y) > kRayDust * largest ? y : 0;
+  return proves();
+}
+
+// phase_one looks for the proof that CLP did not give, in the duals of the LP
+// that minimises the rows' violations. CLP's word is not enough: it calls some
+// unbounded programs infeasible, and does so again on a new model.
+bool phase_one(of_lp *lp) {
+  const ClpSimplex *model = lp->model;
+  int rows = model->numberRows(), columns = model->numberColumns();
+  for (int j = 0; j < columns; j++) {
+    if (model->getColLower()[j] > model->getColUpper()[j]) return true;
+  }
+  std::vector<int> starts(2 * rows + 1), indices(2 * rows);
+  std::vector<double> coefs(2 * rows), costs(2 * rows, 1);
+  for (int k = 0; k < 2 * rows; k++) {
+    if (model->getRowLower()[k / 2] > model->getRowUpper()[k / 2]) return true;
+    starts[k + 1] = k + 1, indices[k] = k / 2, coefs[k] = k % 2 ? 1 : -1;
+  }
+  if (rows == 0) return false;
+  std::unique_ptr<ClpSimplex> elastic(copy(lp, true));
+  for (int j = 0; j < columns; j++) elastic->setObjectiveCoefficient(j, 0);
+  elastic->addColumns(2 * rows, nullptr, nullptr, costs.data(), starts.data(), indices.data(), coefs.data());
+  elastic->dual();
+  if (refutes(lp, elastic->dualRowSolution())) return true;
+  elastic->allSlackBasis(true);
+  elastic->primal();
+  return refutes(lp, elastic->dualRowSolution());
+}
+
 // attempt solves once, and reports whether the audit bears the result out.
 bool attempt(of_lp *lp, bool primal, int iterations, double cutoff, of_result *result) {
   ClpSimplex *model = lp->model;
   model->setMaximumIterations(iterations);
   model->setDualObjectiveLimit(cutoff);
   model->deleteRay();
+  lp->ray.clear();
   bool trivial = !model->clpMatrix() || model->getNumElements() == 0;
   if (!lp->warm || primal) model->setWhatsChanged(0);
   if (primal) {
@@ -145,10 +194,9 @@ bool attempt(of_lp *lp, bool primal, int iterations, double cutoff, of_result *r
   result->iterations += model->numberIterations();
 
   Audit &audit = lp->audit;
-  const double *ray = end == OF_INFEASIBLE ? model->internalRay() : nullptr;
-  bool refuted = ray && (audit.bound(model, ray, -1, 0) > 0 || audit.bound(model, ray, 1, 0) > 0);
+  bool refuted = end == OF_INFEASIBLE && refutes(lp, model->internalRay());
   result->bound = audit.bound(model, model->dualRowSolution(), 1, 1);
-  if (refuted) {
+  if (refuted || (end == OF_INFEASIBLE && !(result->bound > cutoff) && phase_one(lp))) {
     result->bound = HUGE_VAL;
     return true;
   }
@@ -222,13 +270,13 @@ of_result of_solve(of_lp *lp, int count, const of_edit *edits, int primal, int i
   if (lp->broken) return result;
   lp->stop = stop;
   // A doubtful result is tried again on a new model from the same basis, then
-  // from the slack basis. An infeasible or unbounded end, for which CLP often
-  // has no ray, stands if a new model repeats it.
+  // from the slack basis. An unbounded end stands if a new model repeats it,
+  // or if it is the primal simplex that comes to it.
   bool believed = false;
   for (int round = 0, last = OF_FAILED; round < kAttempts && !believed && !lp->broken; round++) {
     bool again_primal = round == 0 ? primal : round == kAttempts - 1;
     bool finished = guarded([&] { believed = attempt(lp, again_primal, iterations, round ? COIN_DBL_MAX : cutoff, &result); });
-    believed |= finished && result.status == last && (last == OF_INFEASIBLE || last == OF_UNBOUNDED);
+    believed |= finished && result.status == OF_UNBOUNDED && (last == OF_UNBOUNDED || again_primal);
     last = finished ? result.status : OF_FAILED;
     if (!believed) renew(lp, finished, finished && round == 0);
   }
@@ -248,9 +296,9 @@ of_result of_solve(of_lp *lp, int count, const of_edit *edits, int primal, int i
 }
 
 int of_ray(of_lp *lp, double *ray) {
-  const double *found = lp->model->status() == 1 ? lp->model->internalRay() : nullptr;
-  if (found) std::copy_n(found, lp->model->numberRows(), ray);
-  return found != nullptr;
+  bool found = lp->ray.size() == size_t(lp->model->numberRows());
+  if (found) std::copy(lp->ray.begin(), lp->ray.end(), ray);
+  return found;
 }
 
 void of_get_basis(of_lp *lp, unsigned char *basis) {
