@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/oraclefarm/oraclefarm/master/internal/classic"
 	"github.com/oraclefarm/oraclefarm/master/internal/space"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/symmetry"
@@ -17,6 +18,8 @@ import (
 //
 // The slots of an Assignment are numbered with their copies, in the model's
 // order. An unlimited slot has as many copies as the starting solution uses.
+// In a Decomposition the items are the master's columns, the slots are the
+// blocks, and SlotGroups are the classes of isomorphic blocks.
 type Symmetry struct {
 	// Order is the size of the group on the assignment variables, with every
 	// piece of an item told apart, or on the columns of a Decomposition.
@@ -49,9 +52,26 @@ func Detect(ctx context.Context, m model.Model) (*Symmetry, error) {
 	switch m := m.(type) {
 	case *model.Assignment:
 		return detectAssignment(ctx, m)
+	case *model.Decomposition:
+		return detectDecomposition(ctx, m)
 	default:
 		return nil, fmt.Errorf("cannot detect the symmetry of a %T", m)
 	}
+}
+
+func detectDecomposition(ctx context.Context, m *model.Decomposition) (*Symmetry, error) {
+	found, err := classic.Detect(ctx, m)
+	if err != nil {
+		return nil, err
+	}
+	out := &Symmetry{
+		Order: found.Order, ItemGroups: found.ColumnGroups, SlotGroups: found.BlockGroups, OracleGroups: found.OracleGroups,
+		graph: found.Graph, name: func(j int) string { return fmt.Sprintf("x[%d]", j) },
+	}
+	for _, p := range found.Generators {
+		out.Generators = append(out.Generators, Generator{Items: p.Cycles()})
+	}
+	return out, nil
 }
 
 func detectAssignment(ctx context.Context, a *model.Assignment) (*Symmetry, error) {

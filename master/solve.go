@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/oraclefarm/oraclefarm/master/internal/assign"
+	"github.com/oraclefarm/oraclefarm/master/internal/classic"
 	"github.com/oraclefarm/oraclefarm/master/internal/cover"
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
@@ -93,6 +94,11 @@ func search(ctx context.Context, m model.Model, r *run.Run, d *desk.Desk, memory
 	switch m := m.(type) {
 	case *model.Assignment:
 		return solveAssignment(ctx, m, r, d, memory)
+	case *model.Decomposition:
+		if memory.resume(func(solution model.Solution) error { return classic.Offer(r, m, solution) }); r.Closed() {
+			return nil
+		}
+		return classic.Solve(ctx, r, d, m)
 	default:
 		return fmt.Errorf("cannot solve a %T", m)
 	}

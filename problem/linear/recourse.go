@@ -17,8 +17,14 @@ import (
 	"github.com/oraclefarm/oraclefarm/worker/lp"
 )
 
-// cancellation is the share of its terms within which a computed sum is 0.
-const cancellation = 1e-13
+const (
+	// cancellation is the share of its terms within which a computed sum is 0.
+	// rayCancellation is that for a ray, whose errors grow without end.
+	cancellation    = 1e-13
+	rayCancellation = 1e-11
+	// rayShift is about how far a ray is made to move the sides, in scaled units.
+	rayShift = 1 << 10
+)
 
 // recourse is a block as a function of its arguments.
 type recourse struct {
@@ -36,7 +42,8 @@ func (r *recourse) declare() *model.Recourse {
 		Graph:  r.graph,
 		Shared: r.family.blob,
 		Question: func(query model.Query) (proto.Raw, error) {
-			return proto.Encode(r.at(query).Since(r.family.program))
+			program, _ := r.at(query)
+			return proto.Encode(program.Since(r.family.program))
 		},
 		Check: r.check,
 	}
@@ -52,28 +59,48 @@ func (r *recourse) lower() (sum float64) {
 	return sum
 }
 
-// at returns the LP that answers a query.
-func (r *recourse) at(query model.Query) *lp.Program {
-	program := *r.program
+// at returns the LP that answers a query, and the factor by which its optimum
+// exceeds the answer.
+func (r *recourse) at(query model.Query) (*lp.Program, float64) {
+	program, zoom, zero := *r.program, 1.0, cancellation
 	if query.Direction {
-		program = *program.Cone()
+		program, zoom, zero = *program.Cone(), r.zoom(query.Point), rayCancellation
 	}
 	program.RowLower, program.RowUpper = slices.Clone(program.RowLower), slices.Clone(program.RowUpper)
 	for i := range program.RowLower {
-		shift := 0.0
-		arguments, coefs := r.links.row(i)
-		for k, argument := range arguments {
-			shift += coefs[k] * query.Point[argument]
+		if shift, size := r.links.product(i, query.Point); math.Abs(shift) > zero*size {
+			program.RowLower[i] -= zoom * shift
+			program.RowUpper[i] -= zoom * shift
 		}
-		program.RowLower[i] -= shift
-		program.RowUpper[i] -= shift
 	}
-	return &program
+	return &program, zoom
+}
+
+// zoom returns a length for a ray at which no tolerance can hide what it does
+// to the rows.
+func (r *recourse) zoom(ray []float64) float64 {
+	largest := 0.0
+	for i, scale := range r.program.Matrix.RowScale {
+		_, size := r.links.product(i, ray)
+		largest = max(largest, size*scale)
+	}
+	_, exponent := math.Frexp(largest)
+	return math.Ldexp(rayShift, -exponent)
+}
+
+// product returns a row times a vector, and the sum of the sizes of its terms.
+func (e *entries) product(i int, vector []float64) (sum, size float64) {
+	columns, coefs := e.row(i)
+	for k, j := range columns {
+		sum, size = sum+coefs[k]*vector[j], size+math.Abs(coefs[k]*vector[j])
+	}
+	return sum, size
 }
 
 func (r *recourse) check(query model.Query, answer proto.Answer) (model.Finding, error) {
-	certificate, err := r.at(query).Check(answer)
-	finding := model.Finding{Value: certificate.Value}
+	program, zoom := r.at(query)
+	certificate, err := program.Check(answer)
+	finding := model.Finding{Value: certificate.Value / zoom}
 	if err != nil || math.IsInf(certificate.Value, -1) {
 		return finding, err
 	}

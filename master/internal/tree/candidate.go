@@ -20,6 +20,10 @@ const (
 	// Abandoned says that the candidate cannot be judged. The node's bound stays
 	// in the global bound for good.
 	Abandoned
+	// Unsettled is Judged for a master with continuous columns, where a node can
+	// hold better points even with every integer column fixed. Such a node is
+	// abandoned.
+	Unsettled
 )
 
 // Candidate is a point of the LP whose integer columns are integral.
@@ -73,11 +77,11 @@ func (c *Candidate) Resolve(outcome Outcome) {
 
 // conclude acts on the outcome, and reports whether the node needs more work.
 func (c *Candidate) conclude() bool {
-	c.node.exhausted = !c.separated
+	c.node.exhausted, c.node.unsettled = !c.separated, c.outcome == Unsettled
 	if c.outcome == Abandoned {
 		c.tree.abandoned = min(c.tree.abandoned, c.node.bound)
 	}
-	return c.outcome == Judged
+	return c.outcome == Judged || c.outcome == Unsettled
 }
 
 // Narrow keeps the candidate waiting only for the part of its node where the

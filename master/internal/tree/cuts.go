@@ -51,7 +51,8 @@ type cutStore struct {
 	visited  int
 }
 
-func compress(row model.Row) lp.Row {
+// Compress returns a row as the LP takes it, without its zeros.
+func Compress(row model.Row) lp.Row {
 	out := lp.Row{Lower: row.Lower, Upper: row.Upper, Columns: make([]int32, 0, len(row.Terms)), Coefs: make([]float64, 0, len(row.Terms))}
 	for _, term := range row.Terms {
 		if term.Coef != 0 {
@@ -103,7 +104,7 @@ func (t *Tree) addCut(row model.Row, lifetime Lifetime) *cut {
 }
 
 func (t *Tree) register(declared model.Row, lifetime Lifetime) *cut {
-	row := compress(declared)
+	row := Compress(declared)
 	t.Watch.checkCut(&row)
 	hash := hashOf(row)
 	c := t.cuts.byHash[hash]

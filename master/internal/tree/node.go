@@ -27,6 +27,7 @@ type node struct {
 	cuts      []*cut // what separated this node's candidates
 	visited   bool
 	exhausted bool // a candidate was judged, and neither cut off nor proved best
+	unsettled bool // and it may not be the best even of its integer values
 }
 
 func (n *node) bytes() int {

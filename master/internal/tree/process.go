@@ -104,8 +104,9 @@ func (t *Tree) step(ctx context.Context, n *node, rounds *separation) bool {
 		return t.branch(ctx, n, objective)
 	case n.exhausted:
 		// With every integer column fixed, the handler has seen all there is.
-		n.exhausted = false
-		t.branchBlindly(n)
+		if n.exhausted = false; !t.branchBlindly(n) && n.unsettled {
+			t.abandoned = min(t.abandoned, n.bound)
+		}
 		return false
 	}
 	return t.submit(n)

@@ -132,14 +132,14 @@ func New(r *run.Run, config Config) *Tree {
 	}
 	rows := make([]lp.Row, len(config.Rows))
 	for i, declared := range config.Rows {
-		rows[i] = compress(declared)
+		rows[i] = Compress(declared)
 		t.domain.watch(rows[i])
 		for _, coef := range rows[i].Coefs {
 			t.Scale = t.Scale || math.Abs(coef) > wellScaled || math.Abs(coef) < 1/wellScaled
 		}
 	}
 	for _, declared := range config.Lazy {
-		t.domain.watch(compress(declared))
+		t.domain.watch(Compress(declared))
 	}
 	t.lp = lp.New(lp.Scaling(t.Scale))
 	t.lp.AddColumns(columns)

@@ -1,0 +1,258 @@
+// Package classic solves a [model.Decomposition] by Benders decomposition with
+// a value variable for each block.
+//
+// It first solves the relaxation by stabilised cutting planes, and then hands
+// the cuts to the tree, which asks about its integer points. No column is ever
+// given an artificial bound: if the master's LP is unbounded, the blocks are
+// asked about its rays.
+package classic
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/oraclefarm/oraclefarm/master/internal/desk"
+	"github.com/oraclefarm/oraclefarm/master/internal/run"
+	"github.com/oraclefarm/oraclefarm/master/model"
+	"github.com/oraclefarm/oraclefarm/proto"
+)
+
+const (
+	// rowTolerance is how far a solution may break a row of the master, relative
+	// to the sum of the sizes of its terms, or to 1 if that is more.
+	rowTolerance = 5e-7
+	// stalledGap is the relative gap that counts as closed once no cut is
+	// violated by more than the LP can tell.
+	stalledGap = 5e-7
+	// cancellation is the further gap allowed for each unit of the objective's
+	// terms, which may be far larger than their sum.
+	cancellation = 2e-9
+	// leastScale keeps the cuts of an unlikely scenario within the LP's sight.
+	leastScale = 1e-3
+	// noValue is the value variable of a block whose cost does not count.
+	noValue model.Var = -1
+)
+
+// solver is one search. It minimises.
+type solver struct {
+	*librarian
+	model *model.Decomposition
+	// seeking says that the objective is known to fall without end if there is
+	// any solution, so that the search has no costs and only looks for one.
+	seeking bool
+
+	// columns has the model's columns and then the value variables.
+	columns  []model.Column
+	rows     []model.Row
+	offset   float64
+	integers []int
+	blocks   []block
+}
+
+// block is a block with its place in the master.
+type block struct {
+	model.Block
+	member
+	// value is the column that stands for scale·φ, or noValue.
+	value model.Var
+	scale float64
+	// follower says that an earlier block yields the very same cuts.
+	follower bool
+}
+
+// Solve searches until the run is closed, the context is done, or what is left
+// cannot be decided. A maximised objective is negated in the run.
+func Solve(ctx context.Context, r *run.Run, d *desk.Desk, m *model.Decomposition) error {
+	if plainlyInfeasible(m) {
+		r.Prove(math.Inf(1))
+		return nil
+	}
+	c := &classifier{budget: classifyBudget, patience: classifyPatience}
+	if r.Mode == run.Plain {
+		c = &classifier{}
+	}
+	members, err := c.classify(ctx, m)
+	if err != nil {
+		return err
+	}
+	l := newLibrarian(r, d)
+	if newSolver(l, m, members, false).search(ctx) == descends {
+		newSolver(l, m, members, true).search(ctx)
+	}
+	return l.err
+}
+
+// Offer checks a solution from elsewhere, and offers it to the run.
+func Offer(r *run.Run, m *model.Decomposition, solution model.Solution) error {
+	if len(solution.Values) != len(m.Columns) || len(solution.Witnesses) != len(m.Blocks) || !admits(m, solution.Values) {
+		return errors.New("it is no solution of the master")
+	}
+	objective := sense(m) * m.Offset
+	for j, column := range m.Columns {
+		objective += sense(m) * column.Cost * solution.Values[j]
+	}
+	for b, block := range m.Blocks {
+		query := model.Query{Point: pick(solution.Values, block.Reads)}
+		finding, err := check(block.Recourse, query, proto.Answer{Verdict: proto.Yes, Witness: solution.Witnesses[b]})
+		if err != nil {
+			return fmt.Errorf("block %d: %w", b, err)
+		}
+		objective += weigh(block.Weight, finding.Value)
+	}
+	offer(r, objective, solution)
+	return nil
+}
+
+func offer(r *run.Run, objective float64, solution model.Solution) {
+	if math.IsInf(objective, -1) {
+		r.ProveUnbounded()
+	} else {
+		r.Offer(objective, solution)
+	}
+}
+
+func sense(m *model.Decomposition) float64 {
+	if m.Maximize {
+		return -1
+	}
+	return 1
+}
+
+// weigh is weight·value, where a block without weight costs nothing unless it
+// has no solution.
+func weigh(weight, value float64) float64 {
+	if weight == 0 && !math.IsInf(value, 1) {
+		return 0
+	} else if weight == 0 {
+		return value
+	}
+	return weight * value
+}
+
+// tight returns a column with the bounds of an integer rounded.
+func tight(column model.Column) model.Column {
+	if column.Integer {
+		column.Lower, column.Upper = math.Ceil(column.Lower-cancellation)+0, math.Floor(column.Upper+cancellation)+0
+	}
+	return column
+}
+
+func plainlyInfeasible(m *model.Decomposition) bool {
+	return slices.ContainsFunc(m.Columns, func(c model.Column) bool { return tight(c).Lower > tight(c).Upper }) ||
+		slices.ContainsFunc(m.Rows, func(row model.Row) bool { return row.Lower > row.Upper })
+}
+
+// admits reports whether a point meets the master's bounds, integrality and rows.
+func admits(m *model.Decomposition, point []float64) bool {
+	for j, column := range m.Columns {
+		column = tight(column)
+		if value := point[j]; !(value >= column.Lower && value <= column.Upper) || column.Integer && value != math.Round(value) {
+			return false
+		}
+	}
+	return meetsRows(m, point)
+}
+
+func meetsRows(m *model.Decomposition, point []float64) bool {
+	return !slices.ContainsFunc(m.Rows, func(row model.Row) bool {
+		excess, size := violation(row, point)
+		return !(excess <= rowTolerance*max(size, 1/magnifier(row.Terms)))
+	})
+}
+
+func newSolver(l *librarian, m *model.Decomposition, members []member, seeking bool) *solver {
+	s := &solver{librarian: l, model: m, seeking: seeking}
+	factor := sense(m)
+	if seeking {
+		factor = 0
+	}
+	s.offset = factor * m.Offset
+	for j, column := range m.Columns {
+		column.Cost *= factor
+		if s.columns = append(s.columns, tight(column)); column.Integer {
+			s.integers = append(s.integers, j)
+		}
+	}
+	for _, row := range m.Rows {
+		s.rows = append(s.rows, magnified(row))
+	}
+	for b, declared := range m.Blocks {
+		declared.Weight *= math.Abs(factor)
+		s.blocks = append(s.blocks, block{Block: declared, member: members[b], value: noValue})
+	}
+	s.addValues()
+	return s
+}
+
+// addValues gives each block its value variable. In the quotient, blocks that
+// are the same function of the same columns have one between them.
+//
+// Each is scaled to about the size of the whole objective, so that the LP's
+// tolerance on a cut means as much however many blocks there are.
+func (s *solver) addValues() {
+	leaders, weights := make([]int, len(s.blocks)), make([]float64, len(s.blocks))
+	first, count := map[string]int{}, 0
+	for b := range s.blocks {
+		leaders[b] = b
+		if s.run.On(run.Quotient) {
+			key := s.blocks[b].identity()
+			if _, seen := first[key]; !seen {
+				first[key] = b
+			}
+			leaders[b] = first[key]
+		}
+		if weights[leaders[b]] += s.blocks[b].Weight; leaders[b] == b {
+			count++
+		}
+	}
+	for b := range s.blocks {
+		block := &s.blocks[b]
+		if block.follower = leaders[b] != b; block.follower || weights[b] == 0 {
+			continue
+		}
+		block.value, block.scale = model.Var(len(s.columns)), max(leastScale, weights[b]*float64(count))
+		s.columns = append(s.columns, model.Column{
+			Lower: block.scale * block.Recourse.Lower, Upper: math.Inf(1), Cost: weights[b] / block.scale,
+		})
+	}
+}
+
+// end says how a stage of the search ended.
+type end int
+
+const (
+	// open means that the next stage is to go on.
+	open end = iota
+	// over means that the run is closed, or that nothing more can be done.
+	over
+	// descends means that the model is unbounded unless it is infeasible.
+	descends
+)
+
+func (s *solver) search(ctx context.Context) end {
+	root := newRelaxation(s.columns, s.rows)
+	defer root.Close()
+	if result := s.solveRoot(ctx, root); result != open {
+		return result
+	}
+	s.branch(ctx, root)
+	return over
+}
+
+// prove records a bound, unless it is that of a search without the true costs.
+func (s *solver) prove(bound float64) {
+	if !s.seeking || math.IsInf(bound, 1) {
+		s.run.Prove(bound)
+	}
+}
+
+// giveUp ends a search that numerical trouble has stopped. The run stays valid.
+func (s *solver) giveUp(ctx context.Context, reason string) end {
+	if ctx.Err() == nil {
+		s.run.Log.Warn("stopping with a gap; rescaling the model may help", "reason", reason)
+	}
+	return over
+}

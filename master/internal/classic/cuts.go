@@ -1,0 +1,105 @@
+package classic
+
+import (
+	"cmp"
+	"encoding/binary"
+	"math"
+	"slices"
+
+	"github.com/oraclefarm/oraclefarm/master/model"
+)
+
+// A row is violated if a point misses it by more than leastViolation, plus
+// violationNoise for each unit of its terms.
+const (
+	leastViolation = 2e-7
+	violationNoise = 1e-11
+)
+
+// row returns a block's cut as a row of the master, with the finding's slopes
+// on the given columns. It reports false if the finding has nothing to say.
+func (b *block) row(finding *model.Finding, columns []model.Var) (model.Row, bool) {
+	feasibility := math.IsInf(finding.Value, 1)
+	if b.follower || math.IsInf(finding.Value, -1) || !feasibility && b.value == noValue {
+		return model.Row{}, false
+	}
+	scale := b.scale
+	if feasibility {
+		scale = 1
+	}
+	row := model.Row{Lower: scale * finding.Constant, Upper: math.Inf(1), Terms: make([]model.Term, 0, len(columns)+1)}
+	for k, slope := range finding.Slope {
+		if slope != 0 {
+			row.Terms = append(row.Terms, model.Term{Var: columns[k], Coef: -scale * slope})
+		}
+	}
+	// One order of terms lets equal cuts be known as such.
+	slices.SortFunc(row.Terms, func(a, b model.Term) int { return cmp.Compare(a.Var, b.Var) })
+	switch {
+	case !feasibility:
+		row.Terms = append(row.Terms, model.Term{Var: b.value, Coef: 1})
+	case len(row.Terms) == 0 && row.Lower > 0:
+		row.Lower = 1
+	}
+	return magnified(row), true
+}
+
+// magnifier returns the power of two, at least 1, that makes the largest
+// coefficient at least 1.
+func magnifier(terms []model.Term) float64 {
+	largest := 0.0
+	for _, term := range terms {
+		largest = max(largest, math.Abs(term.Coef))
+	}
+	if largest == 0 || largest >= 1 {
+		return 1
+	}
+	const most = 60
+	_, exponent := math.Frexp(largest)
+	return math.Ldexp(1, min(1-exponent, most))
+}
+
+// magnified returns the same row, too large to slip through an absolute
+// tolerance.
+func magnified(row model.Row) model.Row {
+	factor := magnifier(row.Terms)
+	if factor == 1 {
+		return row
+	}
+	row.Lower, row.Upper, row.Terms = factor*row.Lower, factor*row.Upper, slices.Clone(row.Terms)
+	for k := range row.Terms {
+		row.Terms[k].Coef *= factor
+	}
+	return row
+}
+
+// violation returns by how much a point misses a row, and the size of its terms.
+func violation(row model.Row, point []float64) (excess, size float64) {
+	sum := 0.0
+	for _, term := range row.Terms {
+		product := term.Coef * point[term.Var]
+		sum, size = sum+product, size+math.Abs(product)
+	}
+	return max(row.Lower-sum, sum-row.Upper), size
+}
+
+func violated(row model.Row, point []float64) bool {
+	excess, size := violation(row, point)
+	return excess > leastViolation+violationNoise*size
+}
+
+func pick(point []float64, columns []model.Var) []float64 {
+	values := make([]float64, len(columns))
+	for k, j := range columns {
+		values[k] = point[j]
+	}
+	return values
+}
+
+// appendBits appends a form of the values that can be the key of a map.
+func appendBits(key []byte, values ...float64) []byte {
+	for _, value := range values {
+		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(value+0))
+	}
+	return key
+}

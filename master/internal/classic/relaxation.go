@@ -1,0 +1,94 @@
+package classic
+
+import (
+	"context"
+	"slices"
+
+	"github.com/oraclefarm/oraclefarm/internal/lp"
+	"github.com/oraclefarm/oraclefarm/master/internal/tree"
+	"github.com/oraclefarm/oraclefarm/master/model"
+)
+
+// maxAge is the number of solves for which a cut of the root may stay slack.
+const maxAge = 8
+
+// relaxation is the master's LP at the root, with its cuts.
+type relaxation struct {
+	lp.Engine
+	// fixed is the number of rows before the cuts.
+	fixed int
+	cuts  []rootCut
+	// entering is the number of cuts, at the end, that the engine has not got.
+	entering int
+	known    map[string]bool
+}
+
+type rootCut struct {
+	model.Row
+	key string
+	// age counts the solves since it last had a part in the bound.
+	age int
+}
+
+func newRelaxation(columns []model.Column, rows []model.Row) *relaxation {
+	r := &relaxation{Engine: lp.New(lp.Scaled), fixed: len(rows), known: map[string]bool{}}
+	lpColumns, lpRows := make([]lp.Column, len(columns)), make([]lp.Row, len(rows))
+	for j, column := range columns {
+		lpColumns[j] = lp.Column{Lower: column.Lower, Upper: column.Upper, Cost: column.Cost}
+	}
+	for i, row := range rows {
+		lpRows[i] = tree.Compress(row)
+	}
+	r.AddColumns(lpColumns)
+	r.AddRows(lpRows)
+	return r
+}
+
+// add takes a cut for the next solve, and reports whether it is new.
+func (r *relaxation) add(row model.Row) bool {
+	key := appendBits(make([]byte, 0, 16*len(row.Terms)+8), row.Lower)
+	for _, term := range row.Terms {
+		key = appendBits(key, float64(term.Var), term.Coef)
+	}
+	if r.known[string(key)] {
+		return false
+	}
+	cut := rootCut{Row: row, key: string(key)}
+	r.known[cut.key], r.cuts = true, append(r.cuts, cut)
+	r.entering++
+	return true
+}
+
+func (r *relaxation) solve(ctx context.Context) lp.Status {
+	rows := make([]lp.Row, r.entering)
+	for k, cut := range r.cuts[len(r.cuts)-r.entering:] {
+		rows[k] = tree.Compress(cut.Row)
+	}
+	r.AddRows(rows)
+	r.entering = 0
+	status := r.Dual(ctx, lp.Limits{})
+	if status == lp.Optimal {
+		for k, dual := range r.Duals()[r.fixed:] {
+			if r.cuts[k].age++; dual != 0 {
+				r.cuts[k].age = 0
+			}
+		}
+	}
+	return status
+}
+
+// purge drops the cuts that have long been slack. To be sure of an end, call it
+// only when the bound has risen.
+func (r *relaxation) purge() {
+	basis := r.Basis(nil)
+	basis = basis[len(basis)-(len(r.cuts)-r.entering):]
+	var leaving []int32
+	for k, status := range basis {
+		if status == lp.Basic && r.cuts[k].age > maxAge {
+			leaving = append(leaving, int32(r.fixed+k))
+			delete(r.known, r.cuts[k].key)
+		}
+	}
+	r.cuts = slices.DeleteFunc(r.cuts, func(cut rootCut) bool { return !r.known[cut.key] })
+	r.DeleteRows(leaving)
+}
