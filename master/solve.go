@@ -40,6 +40,8 @@ func Solve(ctx context.Context, m model.Model, farm Farm, options Options) (Resu
 		return Result{Status: Unknown, Objective: math.Inf(1), Bound: math.Inf(-1)}, err
 	}
 	l := &ledger{Run: run.New(settings), farm: farm, before: farm.Traffic(), scale: scaleOf(m)}
+	ctx, cancel := l.Until(ctx)
+	defer cancel()
 	memory := remember(l, options)
 	d := desk.New(l.Run, cmp.Or(options.Pool, pool.New()), farm)
 	done := make(chan error, 1)

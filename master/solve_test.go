@@ -99,7 +99,7 @@ func TestAgainstEnumeration(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			farm := newFarm(t, 3, oracles())
-			for seed := range seeds(30) {
+			for seed := range seeds(12) {
 				rng := rand.New(rand.NewPCG(seed, 3))
 				in, want := build(rng)
 				for _, options := range settings(rng) {

@@ -4,6 +4,7 @@
 package run
 
 import (
+	"context"
 	"log/slog"
 	"math"
 	"slices"
@@ -55,6 +56,7 @@ type Run struct {
 	unbounded bool
 	solution  model.Solution
 	history   []Point
+	onClose   func()
 }
 
 // New returns a ledger with no solution and no bound.
@@ -63,6 +65,16 @@ func New(settings Settings) *Run {
 		settings.Log = slog.New(slog.DiscardHandler)
 	}
 	return &Run{Settings: settings, started: time.Now(), objective: math.Inf(1), bound: math.Inf(-1)}
+}
+
+// Until returns a context that is done once the run is closed, so that a
+// heuristic that meets the bound also ends a wait or a long LP.
+func (r *Run) Until(ctx context.Context) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancel(ctx)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.onClose = cancel
+	return ctx, cancel
 }
 
 // SetStep declares that every objective value is a multiple of step.
@@ -148,7 +160,11 @@ func (r *Run) record() {
 		}
 		r.history = r.history[:maxHistory/2]
 	}
-	r.history = append(r.history, r.point())
+	p := r.point()
+	r.history = append(r.history, p)
+	if p.Bound >= p.Objective && r.onClose != nil {
+		r.onClose()
+	}
 }
 
 func (r *Run) point() Point {
