@@ -79,7 +79,7 @@ func New(ctx context.Context, conn *nats.Conn, o Options) (*Dispatcher, error) {
 	d := &Dispatcher{
 		options: o,
 		conn:    conn,
-		stream:  stream{js: js, master: id, ackWait: proto.Lease * o.Heartbeat},
+		stream:  stream{js: js, master: id},
 		answers: make(chan proto.Answer, 2*maxBatch),
 		wake:    make(chan struct{}, 1),
 		done:    make(chan struct{}),

@@ -19,14 +19,18 @@ type loop struct {
 	subscriptions []*nats.Subscription
 	replySubject  string
 	incoming      chan *nats.Msg
-	surveyed      chan *survey
+	audits        chan audit
 	// undelivered are the answers for which the channel had no room.
 	undelivered []proto.Answer
 	warned      map[string]bool
-	// surveying says that a survey is under way, and resting that the last one
-	// failed since the last heartbeat.
-	surveying, resting bool
-	beatDue, auditDue  bool
+	auditing    bool
+}
+
+// audit is the result of looking for the overdue batches in the stream.
+type audit struct {
+	overdue []uint64
+	stored  map[uint64]bool
+	err     error
 }
 
 func newLoop(d *Dispatcher) *loop {
@@ -34,9 +38,8 @@ func newLoop(d *Dispatcher) *loop {
 		Dispatcher:   d,
 		replySubject: proto.ReplySubject(d.state.id),
 		incoming:     make(chan *nats.Msg, backlog),
-		surveyed:     make(chan *survey, 1),
+		audits:       make(chan audit, 1),
 		warned:       map[string]bool{},
-		beatDue:      true,
 	}
 }
 
@@ -62,7 +65,7 @@ func (l *loop) run(ctx context.Context) {
 	ticker := time.NewTicker(l.options.Heartbeat)
 	defer ticker.Stop()
 	for {
-		l.act(ctx)
+		l.act()
 		var deliver chan<- proto.Answer
 		var next proto.Answer
 		if len(l.undelivered) > 0 {
@@ -78,32 +81,23 @@ func (l *loop) run(ctx context.Context) {
 		case msg := <-l.incoming:
 			l.receive(msg)
 			l.catchUp()
-		case v := <-l.surveyed:
-			l.catchUp() // A reply that came before the survey's result must count first.
-			l.conclude(v)
+		case a := <-l.audits:
+			l.catchUp() // A reply that came before the audit's result must count first.
+			l.conclude(a)
 		case <-ticker.C:
-			l.tick()
+			l.tick(ctx)
 		}
 	}
 }
 
 // act does whatever the last event has made due.
-func (l *loop) act(ctx context.Context) {
+func (l *loop) act() {
 	l.mu.Lock()
-	parcels, cancels, answers := l.state.plan(), l.state.cancels, l.state.answers
-	l.state.cancels, l.state.answers = nil, nil
-	v := l.nextSurvey()
+	parcels, cancels, answers, beatDue := l.state.plan(), l.state.cancels, l.state.answers, l.state.beatDue
+	l.state.cancels, l.state.answers, l.state.beatDue = nil, nil, false
 	l.mu.Unlock()
 
-	if v != nil {
-		go func() {
-			ctx, stop := context.WithTimeout(ctx, l.stream.ackWait)
-			defer stop()
-			v.err = l.stream.run(ctx, v)
-			l.surveyed <- v
-		}()
-	}
-	if l.beatDue {
+	if beatDue {
 		l.beat(false)
 	}
 	const idBytes = 9
@@ -153,9 +147,9 @@ func (l *loop) receive(msg *nats.Msg) {
 	case l.replySubject:
 		handle(l, "ignoring a reply", msg, l.state.reply)
 	case proto.WorkerSubject:
-		handle(l, "ignoring a worker", msg, func(beat proto.WorkerBeat) { l.beatDue = l.state.onWorker(beat) || l.beatDue })
+		handle(l, "ignoring a worker", msg, l.state.onWorker)
 	case proto.MasterSubject:
-		handle(l, "ignoring another master", msg, func(beat proto.MasterBeat) { l.beatDue = l.state.onMaster(beat) || l.beatDue })
+		handle(l, "ignoring another master", msg, l.state.onMaster)
 	default:
 		var chunk proto.Chunk
 		if handle(l, "ignoring a request for a blob", msg, func(fetch proto.Fetch) { chunk = l.state.chunk(fetch) }) {
@@ -195,66 +189,49 @@ func publish[M proto.Message](l *loop, subject string, message M) error {
 	return l.conn.Publish(subject, data)
 }
 
-func (l *loop) tick() {
+func (l *loop) tick(ctx context.Context) {
 	switch {
 	case l.conn.IsClosed():
 		l.locked(func() { l.state.failAll("the connection to the NATS server is closed for good") })
 	case l.conn.IsConnected():
 		// Cut off, a master cannot tell who else is alive.
 		l.locked(l.state.tick)
-		l.beatDue, l.auditDue, l.resting = true, true, false
+		l.startAudit(ctx)
 	}
 }
 
 func (l *loop) beat(leaving bool) {
 	beat := proto.MasterBeat{ID: l.state.id, Name: l.options.Name, Leaving: leaving}
-	l.locked(func() { beat.Queues = l.state.depths() })
+	l.locked(func() { beat.Queues, beat.Suspects = l.state.depths(), l.state.suspects() })
 	_ = publish(l, proto.MasterSubject, beat) // The next one makes good a loss.
-	l.beatDue = false
 }
 
-// nextSurvey returns the errand to start now, if any. The caller holds the
-// mutex.
-func (l *loop) nextSurvey() *survey {
-	if l.surveying || l.resting {
-		return nil
-	}
-	var fresh, known []string
-	var overdue []uint64
-	if l.auditDue {
-		overdue, l.auditDue = l.state.overdue(), false
-	}
-	for kind, k := range l.state.queues {
-		if !k.ready {
-			fresh = append(fresh, kind)
-		} else if len(overdue) > 0 {
-			known = append(known, kind)
-		}
-	}
-	if len(fresh)+len(overdue) == 0 {
-		return nil
-	}
-	l.surveying = true
-	return &survey{fresh: fresh, known: known, overdue: overdue}
-}
-
-func (l *loop) conclude(v *survey) {
-	const trouble = "JetStream does not serve the queue; trying again"
-	l.surveying, l.resting = false, v.err != nil
-	if v.err != nil {
-		if !errors.Is(v.err, context.Canceled) {
-			l.warnOnce(trouble, trouble, v.err)
-		}
+// startAudit asks the stream about the overdue batches, apart from the loop.
+func (l *loop) startAudit(ctx context.Context) {
+	var a audit
+	l.locked(func() { a.overdue = l.state.overdue() })
+	if l.auditing || len(a.overdue) == 0 {
 		return
 	}
-	delete(l.warned, trouble)
-	l.locked(func() {
-		for _, kind := range v.fresh {
-			l.state.queues[kind].ready = true
-			l.beatDue = true
-		}
-		l.state.audited(v.overdue, v.stored)
-	})
+	l.auditing = true
+	go func() {
+		ctx, stop := context.WithTimeout(ctx, proto.Lease*l.options.Heartbeat)
+		defer stop()
+		a.stored, a.err = l.stream.stored(ctx)
+		l.audits <- a
+	}()
+}
+
+func (l *loop) conclude(a audit) {
+	const trouble = "JetStream does not report on the queue; trying again"
+	l.auditing = false
+	switch {
+	case a.err == nil:
+		delete(l.warned, trouble)
+		l.locked(func() { l.state.audited(a.overdue, a.stored) })
+	case !errors.Is(a.err, context.Canceled):
+		l.warnOnce(trouble, trouble, a.err)
+	}
 }
 
 // leave tells the workers to drop this master's questions. If that is lost,

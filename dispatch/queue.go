@@ -31,7 +31,7 @@ const (
 )
 
 // question is an open question. It is in its queue's heap, in a flight, or
-// among the scheduler's trials.
+// among the scheduler's trials or resting questions.
 type question struct {
 	// ask.ID is the ticket, which replaces the master's id on the wire. A ticket
 	// is never used twice, so a late answer cannot meet a reused id.
@@ -43,6 +43,10 @@ type question struct {
 	flight   *flight
 	// strikes counts the workers that fell silent while they held it.
 	strikes int
+	// failures counts its answers that were errors, and failedOn names the
+	// workers that gave them.
+	failures int
+	failedOn []string
 }
 
 func (q *question) size() int { return len(q.ask.Body) + askOverhead }
@@ -51,15 +55,15 @@ func (q *question) size() int { return len(q.ask.Body) + askOverhead }
 type queue struct {
 	kind    string
 	waiting byPriority
-	// ready says that the kind's consumer exists.
-	ready bool
-	// flights counts batches; open and inFlight count questions.
-	flights, open, inFlight int
+	// flights counts batches, and the others count questions.
+	flights, open, inFlight, suspects int
 	// slots are those of the live workers, ceded the ones left to other masters,
 	// and draining the ones that are finishing their last question.
 	slots, ceded, draining int
 	// unserved counts the heartbeats with questions but no worker.
 	unserved int
+	// failing says that an error has been logged since the last heartbeat.
+	failing bool
 	// costs has a running mean for each power of two of effort.
 	costs [65]cost
 }
@@ -94,7 +98,7 @@ func (k *queue) expected(q *question) time.Duration {
 // second batch for each slot, so that a slot never waits for the master. Long
 // work stays here, where a better question can still overtake it.
 func (k *queue) room() int {
-	if !k.ready || k.slots == 0 || len(k.waiting) == 0 {
+	if k.slots == 0 || len(k.waiting) == 0 {
 		return 0
 	}
 	window := 2 * k.slots

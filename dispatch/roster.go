@@ -15,8 +15,7 @@ type member[Beat any] struct {
 	missed int
 }
 
-// onWorker takes in a heartbeat, and reports whether the worker is new.
-func (s *scheduler) onWorker(beat proto.WorkerBeat) bool {
+func (s *scheduler) onWorker(beat proto.WorkerBeat) {
 	for _, running := range beat.Running {
 		if running.Master != s.id {
 			continue
@@ -37,13 +36,12 @@ func (s *scheduler) onWorker(beat proto.WorkerBeat) bool {
 	if !known || beat.Draining || beat.Leaving {
 		s.recount()
 	}
-	return !known && !beat.Leaving
+	s.beatDue = s.beatDue || !known && !beat.Leaving
 }
 
-// onMaster takes in a heartbeat, and reports whether the master is new.
-func (s *scheduler) onMaster(beat proto.MasterBeat) bool {
+func (s *scheduler) onMaster(beat proto.MasterBeat) {
 	if beat.ID == s.id {
-		return false
+		return
 	}
 	known := s.rivals[beat.ID] != nil
 	if beat.Leaving {
@@ -52,7 +50,7 @@ func (s *scheduler) onMaster(beat proto.MasterBeat) bool {
 		s.rivals[beat.ID] = &member[proto.MasterBeat]{beat: beat}
 	}
 	s.recount()
-	return !known && !beat.Leaving
+	s.beatDue = s.beatDue || !known && !beat.Leaving
 }
 
 // tick counts one heartbeat against everything that should be heard from.
@@ -71,8 +69,13 @@ func (s *scheduler) tick() {
 	for _, f := range s.flights {
 		f.silent++
 	}
+	for _, q := range s.resting {
+		s.requeue(q)
+	}
+	s.resting, s.beatDue = nil, true
 	s.recount()
 	for _, k := range s.queues {
+		k.failing = false
 		if k.slots > 0 || k.open == 0 {
 			continue
 		}
@@ -133,20 +136,22 @@ func (s *scheduler) cede(slots int, competing map[string]bool) int {
 func (s *scheduler) slots(kind string) int {
 	slots := 0
 	for _, w := range s.workers {
-		if !w.beat.Draining && slices.Contains(w.beat.Kinds, kind) {
+		if takes(w.beat, kind) {
 			slots += w.beat.Slots
 		}
 	}
 	return slots
 }
 
-// depths describes the queues whose consumers exist, in order of kind.
+func takes(w proto.WorkerBeat, kind string) bool {
+	return !w.Draining && slices.Contains(w.Kinds, kind)
+}
+
+// depths describes the queues, in order of kind.
 func (s *scheduler) depths() []proto.Queue {
 	var queues []proto.Queue
 	for _, k := range s.queues {
-		if k.ready {
-			queues = append(queues, proto.Queue{Kind: k.kind, Waiting: k.open - k.inFlight, InFlight: k.inFlight})
-		}
+		queues = append(queues, proto.Queue{Kind: k.kind, Waiting: k.open - k.inFlight, InFlight: k.inFlight})
 	}
 	slices.SortFunc(queues, func(a, b proto.Queue) int { return cmp.Compare(a.Kind, b.Kind) })
 	return queues

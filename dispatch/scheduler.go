@@ -10,17 +10,6 @@ import (
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
-const (
-	// attempts is the number of workers that a question may take down. The first
-	// may be in a batch and the next ones are alone. The last is a trial, with
-	// no other suspect in flight, so that a question that merely shared a
-	// worker with the culprit is cleared.
-	attempts = 4
-	// overdue is the number of heartbeats without news of a batch after which
-	// the stream is asked whether it still has it.
-	overdue = 2
-)
-
 // flight is a batch that has been sent and is not over.
 type flight struct {
 	number uint64
@@ -43,7 +32,7 @@ type heldBlob struct {
 }
 
 // scheduler is the dispatcher's state. It has no network, clock or lock in it:
-// events come in as calls, and what they cause collects in answers and cancels.
+// events come in as calls, and what they cause collects in its last fields.
 type scheduler struct {
 	id     string
 	logger *slog.Logger
@@ -55,6 +44,7 @@ type scheduler struct {
 	byTicket map[uint64]*question
 	flights  map[uint64]*flight
 	trials   []*question
+	resting  []*question
 	blobs    map[[sha256.Size]byte]*heldBlob
 	workers  map[string]*member[proto.WorkerBeat]
 	rivals   map[string]*member[proto.MasterBeat]
@@ -64,11 +54,13 @@ type scheduler struct {
 
 	answers []proto.Answer
 	cancels []uint64
+	// beatDue is set by time, and by a member or a kind that is new.
+	beatDue bool
 }
 
 func newScheduler(id string, maxBytes int, logger *slog.Logger) *scheduler {
 	return &scheduler{
-		id: id, logger: logger, maxBytes: maxBytes,
+		id: id, logger: logger, maxBytes: maxBytes, beatDue: true,
 		queues:   map[string]*queue{},
 		byID:     map[uint64]*question{},
 		byTicket: map[uint64]*question{},
@@ -113,6 +105,7 @@ func (s *scheduler) queueFor(q proto.Question) (*queue, error) {
 			return nil, err
 		}
 		s.queues[q.Kind] = &queue{kind: q.Kind}
+		s.beatDue = true
 		s.recount()
 	}
 	return s.queues[q.Kind], nil
@@ -164,8 +157,10 @@ func (s *scheduler) close(q *question) {
 	case q.index >= 0:
 		heap.Remove(&q.queue.waiting, q.index)
 	default:
-		s.trials = slices.DeleteFunc(s.trials, func(other *question) bool { return other == q })
+		same := func(other *question) bool { return other == q }
+		s.trials, s.resting = slices.DeleteFunc(s.trials, same), slices.DeleteFunc(s.resting, same)
 	}
+	q.queue.suspects -= min(q.strikes, 1)
 	q.queue.open--
 	delete(s.byID, q.id)
 	delete(s.byTicket, q.ask.ID)
@@ -194,21 +189,10 @@ func (s *scheduler) plan() []parcel {
 			parcels = append(parcels, s.launch(k.take(room, s.maxBytes)))
 		}
 	}
-	next := slices.IndexFunc(s.trials, func(q *question) bool { return q.queue.slots > 0 })
-	if next >= 0 && !s.suspectInFlight() {
-		parcels = append(parcels, s.launch([]*question{s.trials[next]}))
-		s.trials = slices.Delete(s.trials, next, next+1)
+	if q := s.nextTrial(); q != nil {
+		parcels = append(parcels, s.launch([]*question{q}))
 	}
 	return parcels
-}
-
-func (s *scheduler) suspectInFlight() bool {
-	for _, f := range s.flights {
-		if q := f.questions[0]; q.flight == f && q.strikes > 0 {
-			return true
-		}
-	}
-	return false
 }
 
 func (s *scheduler) launch(questions []*question) parcel {
@@ -233,17 +217,22 @@ func (s *scheduler) reply(r proto.Reply) {
 		if q == nil {
 			continue
 		}
-		if f != nil && q.flight == f {
+		current := f != nil && q.flight == f
+		if current {
 			q.land()
 		}
-		q.queue.observe(q, result.Micros)
-		s.answer(q, result.Answer())
+		if a := result.Answer(); a.Error == "" {
+			q.queue.observe(q, result.Micros)
+			s.answer(q, a)
+		} else if current {
+			s.fail(q, r.Worker, a)
+		}
 	}
 	switch {
 	case f == nil:
 	case r.Error != "":
 		failure := proto.Result{Error: "the question did not get through: " + r.Error}.Answer()
-		s.unload(f, nil, func(q *question) { s.answer(q, failure) })
+		s.unload(f, nil, func(q *question) { s.fail(q, r.Worker, failure) })
 	case r.Orphaned:
 		s.unload(f, nil, s.strike)
 	default:
@@ -263,57 +252,6 @@ func (s *scheduler) unload(f *flight, kept []uint64, then func(*question)) {
 	if len(kept) == 0 {
 		delete(s.flights, f.number)
 		f.queue.flights--
-	}
-}
-
-func (s *scheduler) requeue(q *question) {
-	if q.strikes == attempts-1 {
-		s.trials = append(s.trials, q)
-	} else {
-		heap.Push(&q.queue.waiting, q)
-	}
-}
-
-// strike deals with a question whose worker fell silent.
-func (s *scheduler) strike(q *question) {
-	if q.strikes++; q.strikes < attempts {
-		s.retries++
-		s.requeue(q)
-		return
-	}
-	reason := fmt.Sprintf("%d workers in a row died or froze while they held this %s question, so it is not sent again; see their logs",
-		attempts, q.queue.kind)
-	s.logger.Error(reason, "question", q.id)
-	s.answer(q, proto.Answer{Error: reason})
-}
-
-// overdue lists the batches of which there is no recent news.
-func (s *scheduler) overdue() []uint64 {
-	var numbers []uint64
-	for _, f := range s.flights {
-		if f.silent >= overdue {
-			numbers = append(numbers, f.number)
-		}
-	}
-	return numbers
-}
-
-// audited takes in which of the overdue batches the stream holds. A worker
-// replies before it acknowledges, so a batch that is neither there nor over was
-// lost: on its way in, with the server, or as a reply. No question is to blame.
-func (s *scheduler) audited(numbers []uint64, stored map[uint64]bool) {
-	before := s.retries
-	for _, number := range numbers {
-		switch f := s.flights[number]; {
-		case f == nil || f.silent < overdue:
-		case stored[number]:
-			f.silent = 0
-		default:
-			s.unload(f, nil, func(q *question) { s.retries++; s.requeue(q) })
-		}
-	}
-	if s.retries > before {
-		s.logger.Warn("questions or their answers were lost; asking again", "questions", s.retries-before)
 	}
 }
 

@@ -10,10 +10,10 @@ import (
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
-// model is a scheduler with one worker and a ready queue of kind "k".
+// model is a scheduler with one worker and a queue of kind "k".
 func model(slots int) *scheduler {
 	s := newScheduler("m", maxBatchBytes, slog.New(slog.DiscardHandler))
-	s.queues["k"] = &queue{kind: "k", ready: true}
+	s.queues["k"] = &queue{kind: "k"}
 	s.onWorker(proto.WorkerBeat{ID: "w", Kinds: []string{"k"}, Slots: slots})
 	return s
 }
@@ -132,6 +132,52 @@ func TestOnlyThePoisonIsCondemned(t *testing.T) {
 	}
 }
 
+func TestMastersTakeTurnsWithTheirTrials(t *testing.T) {
+	s := model(8)
+	s.onMaster(proto.MasterBeat{ID: "a", Suspects: 1})
+	s.onMaster(proto.MasterBeat{ID: "z", Suspects: 1})
+	s.ask(1, 0)
+	for range attempts - 1 {
+		s.reply(proto.Reply{Batch: s.plan()[0].Address.Batch, Orphaned: true})
+	}
+	if len(s.plan()) != 0 || s.suspects() != 1 {
+		t.Fatal("the trial did not wait for the master before it")
+	}
+	if s.onMaster(proto.MasterBeat{ID: "a"}); len(s.plan()) != 1 {
+		t.Fatal("the trial waits for the master after it")
+	}
+}
+
+func TestAnErrorStandsWhenNoOtherWorkerMayDoBetter(t *testing.T) {
+	for name, c := range map[string]struct {
+		live, failing []string
+		want          int
+	}{
+		"the only worker":       {nil, []string{"w"}, enoughFailures},
+		"both workers":          {[]string{"v"}, []string{"w", "w", "w", "w", "v"}, 5},
+		"enough of many":        {[]string{"t", "u", "v"}, []string{"t", "u", "v"}, enoughFailures},
+		"the other never tries": {[]string{"v"}, []string{"w"}, maxFailures},
+	} {
+		s := model(1)
+		s.ask(1, 0)
+		failures := 0
+		for len(s.answers) == 0 {
+			s.tick()
+			for _, id := range append(c.live, "w") {
+				s.onWorker(proto.WorkerBeat{ID: id, Kinds: []string{"k"}, Slots: 1})
+			}
+			reply := solved(s.plan()[0], 1)
+			reply.Results[0].Error, reply.Worker = "panic", c.failing[failures%len(c.failing)]
+			s.reply(reply)
+			s.reply(reply)
+			failures++
+		}
+		if failures != c.want || s.answers[0].Error != "panic" {
+			t.Errorf("%s: %+v after %d failures, want %d", name, s.answers, failures, c.want)
+		}
+	}
+}
+
 func TestLongQuestionsLeaveSlotsToOtherMasters(t *testing.T) {
 	for _, c := range []struct {
 		rival proto.Queue
@@ -214,6 +260,9 @@ func TestEveryQuestionIsAnsweredOnceUnderAnyFaults(t *testing.T) {
 				p := sent[max(len(sent)-1-r.IntN(8), 0)] // Perhaps over long ago.
 				reply := solved(p, r.Uint64N(300))
 				reply.Results = reply.Results[:r.IntN(len(reply.Results)+1)]
+				if len(reply.Results) > 0 && r.IntN(3) == 0 {
+					reply.Results[0].Error, reply.Worker = "failed", "gone"
+				}
 				if reply.Orphaned = r.IntN(4) == 0; !reply.Orphaned && r.IntN(3) == 0 {
 					reply.Kept = []uint64{p.Questions[len(p.Questions)-1].ID}
 				}
@@ -228,8 +277,8 @@ func TestEveryQuestionIsAnsweredOnceUnderAnyFaults(t *testing.T) {
 			sent = sent[1:]
 		}
 		k := s.queues["k"]
-		if left := []int{len(open), len(s.byID), len(s.byTicket), len(s.flights), len(s.trials), len(s.blobs),
-			len(k.waiting), k.open, k.inFlight, k.flights}; slices.Max(left) != 0 || slices.Min(left) != 0 {
+		if left := []int{len(open), len(s.byID), len(s.byTicket), len(s.flights), len(s.trials), len(s.resting), len(s.blobs),
+			len(k.waiting), k.open, k.inFlight, k.flights, k.suspects}; slices.Max(left) != 0 || slices.Min(left) != 0 {
 			t.Fatalf("seed %d: left behind %v", seed, left)
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -12,16 +11,12 @@ import (
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
-// maxPulls bounds the pulls that wait on one consumer. The server's default of
-// 512 would be a limit on slots.
-const maxPulls = 1 << 16
-
-// stream administers the work queue. A stream or consumer that exists is used
-// as it is, so an operator may create them with replicas or limits.
+// stream administers the work queue; its consumers are the workers' business.
+// A stream that exists is used as it is, so an operator may create it with
+// replicas or limits.
 type stream struct {
-	js      jetstream.JetStream
-	master  string
-	ackWait time.Duration
+	js     jetstream.JetStream
+	master string
 }
 
 func (s stream) create(ctx context.Context) error {
@@ -42,69 +37,13 @@ func (s stream) create(ctx context.Context) error {
 	return fmt.Errorf("creating the stream %s: %w", proto.Stream, err)
 }
 
-func (s stream) createConsumer(ctx context.Context, kind string) error {
-	config := jetstream.ConsumerConfig{
-		Durable:       kind,
-		FilterSubject: proto.Address{Kind: kind}.Subject(),
-		AckPolicy:     jetstream.AckExplicitPolicy,
-		AckWait:       s.ackWait,
-		// A batch runs on its first delivery only; any later one takes it back
-		// to its master, which counts the attempts of each question. A limit
-		// here could only strand a batch in the stream.
-		MaxDeliver:    -1,
-		MaxAckPending: -1,
-		MaxWaiting:    maxPulls,
-		MemoryStorage: true,
-	}
-	_, err := s.js.CreateConsumer(ctx, proto.Stream, config)
-	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		if err := s.create(ctx); err != nil {
-			return err
-		}
-		_, err = s.js.CreateConsumer(ctx, proto.Stream, config)
-	}
-	if err != nil && !errors.Is(err, jetstream.ErrConsumerExists) {
-		return fmt.Errorf("creating the consumer %s: %w", kind, err)
-	}
-	return nil
-}
-
-// survey is one errand to the server, run apart from the dispatcher's loop.
-type survey struct {
-	// fresh kinds need a consumer, and the known ones should have one.
-	fresh, known []string
-	// overdue batches are looked for, and stored has the ones found.
-	overdue []uint64
-	stored  map[uint64]bool
-	err     error
-}
-
-func (s stream) run(ctx context.Context, v *survey) error {
-	for _, kind := range v.fresh {
-		if err := s.createConsumer(ctx, kind); err != nil {
-			return err
-		}
-	}
-	if len(v.overdue) == 0 {
-		return nil
-	}
-	for _, kind := range v.known {
-		_, err := s.js.Consumer(ctx, proto.Stream, kind)
-		if errors.Is(err, jetstream.ErrConsumerNotFound) || errors.Is(err, jetstream.ErrStreamNotFound) {
-			err = s.createConsumer(ctx, kind)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	var err error
-	v.stored, err = s.stored(ctx)
-	return err
-}
-
-// stored lists this master's batches that are queued or unacknowledged.
+// stored lists this master's batches that are queued or unacknowledged. If the
+// stream is gone, it makes an empty one.
 func (s stream) stored(ctx context.Context) (map[uint64]bool, error) {
 	handle, err := s.js.Stream(ctx, proto.Stream)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		return nil, s.create(ctx)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -13,8 +13,11 @@ type MasterBeat struct {
 	ID string `msgpack:"id"`
 	// Name is for people.
 	Name string `msgpack:"name"`
-	// Queues has an entry for each kind whose consumer exists.
+	// Queues has an entry for each kind that it has asked about.
 	Queues []Queue `msgpack:"queues,omitempty"`
+	// Suspects counts its open questions that may have killed a worker. Masters
+	// take turns with their last attempts at those.
+	Suspects int `msgpack:"suspects,omitempty"`
 	// Leaving marks the last heartbeat: all its questions are cancelled.
 	Leaving bool `msgpack:"leaving,omitempty"`
 }

@@ -58,6 +58,9 @@ type Reply struct {
 	Orphaned bool `msgpack:"orphaned,omitempty"`
 	// Error says why the batch could not be read. It fails every question.
 	Error string `msgpack:"error,omitempty"`
+	// Worker is the sender's id, if anything in the reply is an error. It lets
+	// the master tell a faulty worker from a faulty question.
+	Worker string `msgpack:"worker,omitempty"`
 }
 
 // Result is an Answer as it travels.
@@ -101,6 +104,9 @@ func printable(text string) string {
 func (r Reply) validate() error {
 	if r.Batch == 0 {
 		return errors.New("a reply names no batch")
+	}
+	if r.Worker != "" {
+		return checkToken("worker", r.Worker)
 	}
 	return nil
 }

@@ -3,6 +3,7 @@ package worker
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -19,7 +20,10 @@ import (
 // pull that was lost costs one heartbeat at most, and a frozen worker stops
 // attracting batches long before its own are delivered again.
 
-const pullPrefix = "$JS.API.CONSUMER.MSG.NEXT." + proto.Stream + "."
+const (
+	pullPrefix    = "$JS.API.CONSUMER.MSG.NEXT." + proto.Stream + "."
+	statusExpired = "408"
+)
 
 var (
 	ackDone     = []byte("+ACK")
@@ -29,8 +33,8 @@ var (
 
 // intake is guarded by the worker's mutex.
 type intake struct {
-	// pulled has, for each kind in demand, the batches asked for and not come.
-	pulled  map[string]int
+	// sources has the kinds in demand.
+	sources map[string]*source
 	renewed time.Time
 	// owed lists the kinds that lost a race for the last free slot. The first
 	// has the next slot to itself for a moment, so that no kind starves.
@@ -51,14 +55,14 @@ func (w *worker) pull() {
 		if len(in.owed) > 0 && in.headStart == nil {
 			in.headStart = time.AfterFunc(patience, w.endHeadStart)
 		}
-		for kind, pulled := range in.pulled {
+		for kind, s := range in.sources {
 			wanted := free
 			if len(in.owed) > 0 && kind != in.owed[0] {
 				wanted--
 			}
-			if wanted > pulled {
-				requests = append(requests, request{kind, wanted - pulled})
-				in.pulled[kind] = wanted
+			if s.ready && wanted > s.pulled {
+				requests = append(requests, request{kind, wanted - s.pulled})
+				s.pulled = wanted
 			}
 		}
 	}
@@ -66,7 +70,7 @@ func (w *worker) pull() {
 	w.mu.Unlock()
 	for _, r := range requests {
 		body := fmt.Appendf(nil, `{"batch":%d,"expires":%d}`, r.batches, expires)
-		if err := w.conn.PublishRequest(pullPrefix+r.kind, w.inbox, body); err != nil {
+		if err := w.conn.PublishRequest(pullPrefix+r.kind, w.inbox+r.kind, body); err != nil {
 			w.Logger.Debug("pull not sent", "kind", r.kind, "error", err)
 		}
 	}
@@ -77,6 +81,13 @@ func (w *worker) endHeadStart() {
 	w.intake.owed, w.intake.headStart = w.intake.owed[1:], nil
 	w.mu.Unlock()
 	w.pull()
+}
+
+// heard notes that a kind's consumer is there, and has sent some batches.
+func (in *intake) heard(kind string, batches int) {
+	if s := in.sources[kind]; s != nil {
+		s.unheard, s.pulled = 0, max(s.pulled-batches, 0)
+	}
 }
 
 // owe notes that a batch of a kind found no slot.
@@ -91,11 +102,16 @@ func (in *intake) owe(kind string) {
 // the stream is cleared away.
 func (w *worker) renewPulls() {
 	w.mu.Lock()
-	clear(w.intake.pulled)
-	w.intake.renewed = time.Now()
+	before := w.intake.sources
+	w.intake.sources, w.intake.renewed = map[string]*source{}, time.Now()
 	for _, m := range w.masters {
 		for _, kind := range m.kinds {
-			w.intake.pulled[kind] = 0
+			w.intake.sources[kind] = before[kind]
+		}
+	}
+	for _, s := range w.intake.sources {
+		if s.renew(); !s.ready {
+			signal(w.unready)
 		}
 	}
 	w.mu.Unlock()
@@ -106,7 +122,14 @@ func (w *worker) renewPulls() {
 func (w *worker) onBatch(msg *nats.Msg) {
 	delivery, err := msg.Metadata()
 	if err != nil {
-		return // The status of a pull, which the next renewal makes good.
+		// The status of a pull. Any but its expiry is a trouble that leaves the
+		// source unheard.
+		if msg.Header.Get("Status") == statusExpired {
+			w.mu.Lock()
+			w.intake.heard(strings.TrimPrefix(msg.Subject, w.inbox), 0)
+			w.mu.Unlock()
+		}
+		return
 	}
 	j := &job{ack: msg.Reply}
 	if j.Address, err = proto.ParseAddress(msg.Subject); err != nil {
@@ -123,9 +146,7 @@ func (w *worker) onBatch(msg *nats.Msg) {
 	j.waiting = batch.Questions
 
 	w.mu.Lock()
-	if w.intake.pulled[j.Kind] > 0 {
-		w.intake.pulled[j.Kind]--
-	}
+	w.intake.heard(j.Kind, 1)
 	j.master = w.masterOf(j.Master)
 	dead := j.master.dead()
 	taken := !dead && !refusal.Orphaned && err == nil && w.admit(j)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
+	"slices"
 	"sync"
 	"time"
 
@@ -163,6 +164,9 @@ func (w *worker) handBack(j *job, keepRunning bool) {
 // send publishes a reply, in parts if it is too large for one message. An
 // answer that is too large by itself is replaced by an error.
 func (w *worker) send(master string, reply proto.Reply) {
+	if reply.Error != "" || slices.ContainsFunc(reply.Results, func(r proto.Result) bool { return r.Error != "" }) {
+		reply.Worker = w.id
+	}
 	data, err := proto.Marshal(reply)
 	if limit := w.conn.MaxPayload(); err == nil && int64(len(data)) > limit {
 		err = fmt.Errorf("%w: %d bytes, and the NATS server's max_payload is %d", proto.ErrTooLarge, len(data), limit)
@@ -181,6 +185,7 @@ func (w *worker) send(master string, reply proto.Reply) {
 		w.send(master, reply)
 	case len(results) == 1:
 		reply.Results = []proto.Result{{ID: results[0].ID, Error: "the answer cannot be sent: " + err.Error()}}
+		reply.Worker = w.id
 		if data, err := proto.Marshal(reply); err == nil {
 			w.publish(proto.ReplySubject(master), data)
 		}

@@ -65,9 +65,15 @@ func (w *worker) onMaster(msg *nats.Msg) {
 	joined := (!m.heard || m.dead()) && !beat.Leaving
 	m.heard, m.missed, m.kinds = true, 0, m.kinds[:0]
 	for _, queue := range beat.Queues {
-		if w.Oracles[queue.Kind] != nil {
-			m.kinds = append(m.kinds, queue.Kind)
-			w.intake.pulled[queue.Kind] += 0 // Puts it in demand, if it is not.
+		if w.Oracles[queue.Kind] == nil {
+			continue
+		}
+		m.kinds = append(m.kinds, queue.Kind)
+		if w.intake.sources[queue.Kind] == nil {
+			w.intake.sources[queue.Kind] = &source{}
+		}
+		if !w.intake.sources[queue.Kind].ready {
+			signal(w.unready)
 		}
 	}
 	if beat.Leaving {
@@ -81,12 +87,8 @@ func (w *worker) onMaster(msg *nats.Msg) {
 	}
 	if joined {
 		w.Logger.Info("master joined", "master", beat.Name)
-		select {
-		case w.greet <- struct{}{}:
-		default:
-		}
+		signal(w.greet)
 	}
-	w.pull()
 }
 
 func (w *worker) onCancel(msg *nats.Msg) {

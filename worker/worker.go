@@ -21,8 +21,9 @@ import (
 
 // Oracle answers one question. It is called from many slots at once, must not
 // change the question's bytes, and should return soon after ctx is done;
-// whatever it returns then is discarded. An error or a panic reaches the master
-// as an undecided answer with that message. The worker sets the answer's ID.
+// whatever it returns then is discarded. After an error or a panic the
+// question is tried again, on another worker if there is one, and in the end is
+// undecided with that message. The worker sets the answer's ID.
 type Oracle func(ctx context.Context, q proto.Question) (proto.Answer, error)
 
 // Options configure a worker. Only Oracles is required.
@@ -53,13 +54,15 @@ const parting = 100 * time.Millisecond
 
 type worker struct {
 	Options
-	conn  *nats.Conn
+	id   string
+	conn *nats.Conn
+	// inbox is the prefix of the reply subjects of pulls; the kind follows.
 	inbox string
 	blobs *blobCache
 	// ready holds the jobs that no slot has taken yet.
 	ready chan *job
-	// greet asks for a heartbeat now.
-	greet chan struct{}
+	// greet asks for a heartbeat now, and unready for the missing consumers.
+	greet, unready chan struct{}
 	// unfinished counts the entries of jobs.
 	unfinished sync.WaitGroup
 
@@ -83,7 +86,7 @@ func Run(ctx context.Context, conn *nats.Conn, o Options) error {
 	handlers := []struct {
 		subject string
 		handle  nats.MsgHandler
-	}{{w.inbox, w.onBatch}, {proto.CancelSubject, w.onCancel}, {proto.MasterSubject, w.onMaster}}
+	}{{w.inbox + "*", w.onBatch}, {proto.CancelSubject, w.onCancel}, {proto.MasterSubject, w.onMaster}}
 	subscriptions := make([]*nats.Subscription, len(handlers))
 	for i, h := range handlers {
 		if subscriptions[i], err = conn.Subscribe(h.subject, h.handle); err != nil {
@@ -93,9 +96,10 @@ func Run(ctx context.Context, conn *nats.Conn, o Options) error {
 	}
 
 	running, abort := context.WithCancel(context.WithoutCancel(ctx))
-	var slots sync.WaitGroup
+	var routines sync.WaitGroup
+	routines.Go(func() { w.provide(running) })
 	for range w.Slots {
-		slots.Go(func() { w.serve(running) })
+		routines.Go(func() { w.serve(running) })
 	}
 
 	ticker := time.NewTicker(w.Heartbeat)
@@ -117,7 +121,7 @@ func Run(ctx context.Context, conn *nats.Conn, o Options) error {
 	}
 	w.beat(true)
 	w.flush()
-	await(func(done func()) { go func() { slots.Wait(); done() }() })
+	await(func(done func()) { go func() { routines.Wait(); done() }() })
 	return err
 }
 
@@ -147,14 +151,16 @@ func newWorker(conn *nats.Conn, o Options) (*worker, error) {
 	}
 	return &worker{
 		Options: o,
+		id:      identity.ID,
 		conn:    conn,
-		inbox:   conn.NewInbox(),
+		inbox:   conn.NewInbox() + ".",
+		unready: make(chan struct{}, 1),
 		blobs:   newBlobCache(cacheBytes),
 		ready:   make(chan *job, 2*o.Slots+len(o.Oracles)),
 		greet:   make(chan struct{}, 1),
 		jobs:    map[*job]struct{}{},
 		masters: map[string]*master{},
-		intake:  intake{pulled: map[string]int{}, renewed: time.Now()},
+		intake:  intake{sources: map[string]*source{}, renewed: time.Now()},
 		totals:  identity,
 		warned:  map[string]bool{},
 	}, nil
@@ -259,6 +265,14 @@ func (w *worker) warnOnce(what string, err error) {
 	w.mu.Unlock()
 	if !again {
 		w.Logger.Warn(what, "error", err)
+	}
+}
+
+// signal wakes the reader of a channel that has room for one.
+func signal(c chan<- struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
 	}
 }
 

@@ -88,7 +88,7 @@ func (a Access) Dial(ctx context.Context, servers, name string, logger *slog.Log
 	}
 	beat := cmp.Or(a.Heartbeat, proto.Heartbeat)
 	options = append(options,
-		nats.Name(name), nats.MaxReconnects(-1), nats.IgnoreAuthErrorAbort(),
+		nats.Name(name), nats.NoEcho(), nats.MaxReconnects(-1), nats.IgnoreAuthErrorAbort(),
 		nats.ReconnectWait(beat/4), nats.ReconnectJitter(beat/4, beat/2),
 		// A partition closes no socket. These notice it about as soon as the
 		// rest of the farm does.

@@ -84,7 +84,7 @@ func Open(ctx context.Context, c Config) (_ *Farm, err error) {
 
 func (f *Farm) connect(ctx context.Context, name string) (conn *nats.Conn, err error) {
 	if f.server != nil {
-		conn, err = f.server.Connect(nats.Name(name), logErrors(f.config.Logger))
+		conn, err = f.server.Connect(nats.Name(name), nats.NoEcho(), logErrors(f.config.Logger))
 	} else {
 		conn, err = f.config.Dial(ctx, f.config.URL, name, f.config.Logger)
 	}

@@ -149,9 +149,9 @@ func (c *census) status(consumers []*jetstream.ConsumerInfo) Status {
 		m := MasterStatus{Name: beat.Name}
 		for _, own := range beat.Queues {
 			m.Waiting, m.InFlight = m.Waiting+own.Waiting, m.InFlight+own.InFlight
-			if all := queues[own.Kind]; all != nil {
-				all.Waiting, all.InFlight = all.Waiting+own.Waiting, all.InFlight+own.InFlight
-			}
+			all := cmp.Or(queues[own.Kind], &QueueStatus{Kind: own.Kind})
+			all.Waiting, all.InFlight = all.Waiting+own.Waiting, all.InFlight+own.InFlight
+			queues[own.Kind] = all
 		}
 		status.Masters = append(status.Masters, m)
 	}
