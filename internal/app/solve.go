@@ -88,7 +88,10 @@ func Solve(ctx context.Context, source *format.Source, farm master.Farm, o maste
 	latest.Store(&master.Result{Status: master.Unknown, Objective: math.Inf(1), Bound: math.Inf(-1)})
 	watch := o.Progress
 	o.Progress = func(now master.Result) {
-		if latest.Store(&now); watch != nil {
+		if before := latest.Swap(&now); o.Logger != nil && (now.Objective != before.Objective || now.Bound != before.Bound) {
+			o.Logger.Debug("progress", "objective", now.Objective, "bound", now.Bound, "nodes", now.Stats.Nodes)
+		}
+		if watch != nil {
 			watch(now)
 		}
 	}
