@@ -129,7 +129,9 @@ func Read(file *text.File, o Options) (*Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	source.Name = file.Name
+	if source.Name = file.Name; file.Guessed > 0 {
+		source.Notes = append(source.Notes, note(file, file.Guessed, "this is not UTF-8, and is read as Windows-1252; if names look wrong, save the file as UTF-8"))
+	}
 	if err := source.adjust(o); err != nil {
 		return nil, source.Blame(err)
 	}

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"github.com/oraclefarm/oraclefarm/internal/text"
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/circle"
@@ -66,6 +68,9 @@ func readSheet(file *text.File, o Options) (*Source, error) {
 	if err := s.readParts(); err != nil {
 		return nil, err
 	}
+	if a, b := s.sides[0], s.sides[len(s.sides)-1]; a.unit != "" && b.unit != "" && a.unit != b.unit {
+		return nil, file.Errorf(s.line, "%s are in different units, %s and %s; give all sizes and --bin in one", titles(s.sides), a.unit, b.unit)
+	}
 	if o.Bin == nil {
 		return nil, file.Errorf(0, "a list of parts does not say how large the bin is; add --bin WIDTHxHEIGHT, in the list's unit")
 	}
@@ -96,9 +101,6 @@ func (s *sheet) chooseColumns() (err error) {
 		if s.turn, err = s.one(roleRotate); err != nil {
 			return err
 		}
-		if a, b := s.sides[0], s.sides[1]; a.unit != "" && b.unit != "" && a.unit != b.unit {
-			return errors.New(titles(s.sides) + " are in different units; convert one, so that all sizes and --bin share a unit")
-		}
 	}
 	if names := append(s.with(roleName), s.with(roleID)...); len(names) > 0 {
 		// "Item" often numbers the rows beside a "Name".
@@ -126,7 +128,7 @@ func (s *sheet) readParts() error {
 		if err := s.checkCells(p); err != nil {
 			return err
 		}
-		if s.isDecoration(p) {
+		if s.isDecoration(p) || len(s.parts) == 0 && s.takeUnits(p) {
 			continue
 		}
 		if len(s.parts) == maxEntries {
@@ -184,6 +186,18 @@ func (s *sheet) isDecoration(p part) bool {
 	}
 	sized := !slices.ContainsFunc(s.sides, func(side column) bool { return !startsNumber(p.cell(&side)) })
 	return !sized && slices.ContainsFunc(p.cells, isTotal)
+}
+
+// takeUnits reads a row that gives the units below the header.
+func (s *sheet) takeUnits(p part) bool {
+	unitOf := func(c column) string { return units[strings.ToLower(strings.Trim(p.cell(&c), "()[]"))] }
+	if slices.ContainsFunc(s.sides, func(c column) bool { return unitOf(c) == "" || c.unit != "" && c.unit != unitOf(c) }) {
+		return false
+	}
+	for at, side := range s.sides {
+		s.sides[at].unit = unitOf(side)
+	}
+	return true
 }
 
 func isTotal(cell string) bool {
@@ -271,7 +285,7 @@ func (s *sheet) pieces(p part) (*int, error) {
 	if s.quantity == nil {
 		return nil, nil
 	}
-	number := strings.TrimSpace(strings.TrimSuffix(strings.Trim(p.cell(s.quantity), "x×"), "pcs"))
+	number := strings.TrimSpace(strings.TrimSuffix(strings.Trim(width.Fold.String(p.cell(s.quantity)), "x×"), "pcs"))
 	plain, err := s.notation.plain(number)
 	if err != nil {
 		return nil, s.badCell(p, s.quantity, err)

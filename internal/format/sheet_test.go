@@ -12,6 +12,7 @@ var cutLists = []string{
 	"Kitchen, width and height in mm,,,\n,,,\n,Name,W,H,No. of pieces\n\n,door,\"1,200\",40.5,2.0\n,,,,\n,lid,30,20,1\n,Total,,,3\n",
 	"\"name\", \"width_mm\", \"Height\nin mm\", \"quantity\", notes\n door , 1200 mm, 40.5mm, 2x,\"oak,\nveneered\"\n# spare\nlid,30,20,1\n",
 	"ID|Name|Length|Width|Pcs\n7|door|1 200|40 1/2|2\nID|Name|Length|Width|Pcs\n8|lid|30|20|1|\n",
+	"name,width,height,qty\n-,(mm),mm,pcs\ndoor,１２００,40.5,２\nlid,30,20,1\n",
 	"Bezeichnung;Breite;H\xf6he;St\xfcck\ndoor;1200;40,5;2\nlid;30;20;1\n",
 }
 
@@ -42,6 +43,7 @@ func TestAmbiguousListsNameTheCause(t *testing.T) {
 		"w,h,qty\n12,5,30,2\n":                 "f:2: this row has 4 cells, but the header has 3",
 		"w,h,qty,note\n1,2,3,\n12,5,30,2,\n":   "f:3: this row has 5 cells",
 		"width (mm),height (cm)\n1,2\n":        "f:1: …different units",
+		"width,height\nmm,in\n1,2\n":           "f:1: …different units",
 		"width (mm),height\n1,2\n3 cm,4\n":     "f:3: …line 1 says mm",
 		"width,height\n1,2\n3 cm,4\n":          "f:3: …line 2 has no unit",
 		"length,width,height\n1,2,3\n":         "f:1: it is not clear which",
@@ -66,6 +68,7 @@ func TestAmbiguousListsNameTheCause(t *testing.T) {
 
 func TestAssumptionsAreNoted(t *testing.T) {
 	for content, want := range map[string]string{
+		"name,w,h\nT\xfcr,1,2\n":       "f:2: this is not UTF-8",
 		"length,width\n1,2\n":          `f:1: "length" runs along the bin's side of 2000`,
 		"w,h,how many\n1,2,3\n":        `f:1: no column is called quantity, so each row counts once; ignored: "how many"`,
 		"w,h,material\n1,2,a\n1,2,b\n": `f:3: "material" differs`,

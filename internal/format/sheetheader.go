@@ -74,7 +74,9 @@ func heading(title string) (role, string) {
 		main, remark = main[:at], main[at:]
 	}
 	split := func(s string) []string {
-		return strings.FieldsFunc(s, func(r rune) bool { return !unicode.In(r, unicode.Letter, unicode.Digit) && !strings.ContainsRune(`⌀"″”'′`, r) })
+		return strings.FieldsFunc(s, func(r rune) bool {
+			return !unicode.In(r, unicode.Letter, unicode.Digit) && !strings.ContainsRune(`⌀"″”'′`, r)
+		})
 	}
 	words, unit := split(main), ""
 	if last := len(words) - 1; last > 0 && units[words[last]] != "" {

@@ -9,6 +9,8 @@ import (
 	"sync"
 	"unicode"
 
+	"golang.org/x/text/width"
+
 	"github.com/oraclefarm/oraclefarm/internal/text"
 )
 
@@ -35,6 +37,7 @@ func lazyPattern(pattern string) func() *regexp.Regexp {
 
 // splitUnit takes "120 mm" apart.
 func splitUnit(cell string) (number, unit string) {
+	cell = width.Fold.String(cell) // East Asian keyboards type digits at full width.
 	number = strings.TrimRightFunc(cell, func(r rune) bool { return !unicode.IsDigit(r) })
 	if unit = units[strings.ToLower(strings.Trim(cell[len(number):], " .\u00a0\u202f"))]; unit == "" {
 		return cell, ""

@@ -24,7 +24,7 @@ var containers = []struct{ magic, advice string }{
 var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 
 // Decode turns bytes into a File. It takes UTF-8 and UTF-16 with or without a
-// byte-order mark, and UTF-32 with one. Anything else is taken as Windows-1252:
+// byte-order mark, and UTF-32 with one. Any other byte is taken as Windows-1252:
 // the other 8-bit code pages agree with it on digits and punctuation, so a
 // wrong guess can misspell a name but cannot change a number.
 func Decode(name string, data []byte) (*File, error) {
@@ -47,6 +47,9 @@ func Decode(name string, data []byte) (*File, error) {
 	if strings.Contains(file.Text, "\r") {
 		file.Text = lineEnds.Replace(file.Text)
 	}
+	if !utf8.ValidString(file.Text) {
+		file.guessCodePage()
+	}
 	if at := strings.IndexByte(file.Text, 0); at >= 0 {
 		return nil, file.Errorf(file.LineAt(at), "this is not text: it holds a zero byte")
 	}
@@ -56,7 +59,7 @@ func Decode(name string, data []byte) (*File, error) {
 	return file, nil
 }
 
-// sourceEncoding returns nil for UTF-8.
+// sourceEncoding returns nil for an encoding of single bytes.
 func sourceEncoding(data []byte) encoding.Encoding {
 	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
 	// Unmarked UTF-16 shows in the zero half of its digits and line ends.
@@ -74,8 +77,20 @@ func sourceEncoding(data []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
 	case zeros[0] > mostly:
 		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	case utf8.Valid(data):
-		return nil
 	}
-	return charmap.Windows1252
+	return nil
+}
+
+// guessCodePage keeps what is UTF-8, so that one stray byte spoils no other name.
+func (f *File) guessCodePage() {
+	var out strings.Builder
+	for at, r := range f.Text {
+		if r == utf8.RuneError && !strings.HasPrefix(f.Text[at:], string(r)) {
+			if r = charmap.Windows1252.DecodeByte(f.Text[at]); f.Guessed == 0 {
+				f.Guessed = f.LineAt(at)
+			}
+		}
+		out.WriteRune(r)
+	}
+	f.Text = out.String()
 }

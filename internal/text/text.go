@@ -25,6 +25,8 @@ type File struct {
 	Name string
 	// Text is valid UTF-8 whose lines end in "\n".
 	Text string
+	// Guessed is the first line that had to be taken as Windows-1252, or 0.
+	Guessed int
 }
 
 // Error is bad input at a place. It ends a command with exit status 2.

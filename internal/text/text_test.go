@@ -41,6 +41,12 @@ func TestEveryEncodingAndLineEndDecodesAlike(t *testing.T) {
 	}
 }
 
+func TestAStrayByteSpoilsNothingElse(t *testing.T) {
+	if file, err := Decode("f", []byte("Tür\r\n\xe9\ufffd")); err != nil || file.Text != "Tür\né\ufffd" || file.Guessed != 2 {
+		t.Errorf("got %+v, %v", file, err)
+	}
+}
+
 func TestWhatIsNotTextIsNamed(t *testing.T) {
 	for data, want := range map[string]string{
 		"":                      "f: the file is empty",
