@@ -159,7 +159,7 @@ func Count(file *text.File) int {
 // adjust applies --rotate and --spacing.
 func (s *Source) adjust(o Options) error {
 	rectangles, _ := s.Instance.(*rect.Instance)
-	circles, _ := any(s.Instance).(*circle.Instance)
+	circles, _ := s.Instance.(*circle.Instance)
 	if o.Rotate != nil {
 		if rectangles == nil {
 			return errors.New("--rotate is for rectangles, and this file has none; leave the flag out")

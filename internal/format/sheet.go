@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"unicode"
 
 	"golang.org/x/text/width"
 
@@ -169,7 +170,10 @@ func (s *sheet) checkCells(p part) error {
 		len(p.cells), len(s.columns), text.Quote(delimiter))
 }
 
-func isBlank(cells []string) bool { return strings.TrimSpace(strings.Join(cells, "")) == "" }
+// isBlank takes dashes for nothing too.
+func isBlank(cells []string) bool {
+	return !strings.ContainsFunc(strings.Join(cells, ""), func(r rune) bool { return !unicode.IsSpace(r) && !unicode.Is(unicode.Dash, r) })
+}
 
 // isComment does not take "#3,120,40" for one.
 func isComment(p part) bool {
@@ -242,7 +246,7 @@ func (s *sheet) instance(bin packing.Bin) (problem.Instance, error) {
 		rectangles.Items = append(rectangles.Items, item)
 	}
 	if len(s.sides) == 1 {
-		return any(circles).(problem.Instance), nil
+		return circles, nil
 	}
 	return rectangles, nil
 }

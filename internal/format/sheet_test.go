@@ -9,7 +9,7 @@ var cutLists = []string{
 	"name,width,height,count\ndoor,1200,40.5,2\nlid,30,20,1\n",
 	"QTY.\tHeight\tPart Name\tWidth\r\n2\t40.5\tdoor\t1200\r\n1\t20\tlid\t30",
 	"sep=;\nLabel;Width (mm);Height [mm];Copies\ndoor;1.200;40,5;2\nlid;30;20,0;1\n",
-	"Kitchen, width and height in mm,,,\n,,,\n,Name,W,H,No. of pieces\n\n,door,\"1,200\",40.5,2.0\n,,,,\n,lid,30,20,1\n,Total,,,3\n",
+	"Kitchen, width and height in mm,,,\n,,,\n,Name,W,H,No. of pieces\n\n,door,\"1,200\",40.5,2.0\n,,,,\n,-,-,-,-\n,lid,30,20,1\n,Total,,,3\n",
 	"\"name\", \"width_mm\", \"Height\nin mm\", \"quantity\", notes\n door , 1200 mm, 40.5mm, 2x,\"oak,\nveneered\"\n# spare\nlid,30,20,1\n",
 	"ID|Name|Length|Width|Pcs\n7|door|1 200|40 1/2|2\nID|Name|Length|Width|Pcs\n8|lid|30|20|1|\n",
 	"name,width,height,qty\n-,(mm),mm,pcs\ndoor,１２００,40.5,２\nlid,30,20,1\n",

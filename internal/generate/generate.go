@@ -152,7 +152,7 @@ func Circle(o Options) (problem.Instance, error) {
 	for _, group := range d.group {
 		instance.Items = append(instance.Items, circle.Item{Radius: float64(radii[group]) / steps})
 	}
-	return any(instance).(problem.Instance), nil
+	return instance, nil
 }
 
 // Schedule makes jobs in families, with a setup for each pair of families.
