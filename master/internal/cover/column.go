@@ -140,9 +140,10 @@ func (e *engine) recall() {
 	}
 }
 
-// browse returns the catalogue's best columns at some prices, cut down to a
+// browse returns the catalogue's best columns at the LP's prices, cut down to a
 // node's demand.
-func (e *engine) browse(n *node, prices prices, doubts bool) []*column {
+func (p *program) browse(n *node) []*column {
+	e, prices := p.engine, p.prices
 	type offer struct {
 		*column
 		gain float64
@@ -154,14 +155,14 @@ func (e *engine) browse(n *node, prices prices, doubts bool) []*column {
 	var offers []offer
 	for _, c := range e.catalogue.columns {
 		i := c.slot.index
-		if c.verdict == proto.No || n.copies[i] == 0 {
+		if !p.takes(c) || n.copies[i] == 0 {
 			continue
 		}
 		gain := -prices.slot[i]
 		for _, t := range c.pattern {
 			gain += profits[i][t.Item] * float64(min(t.Count, limits[i][t.Item]))
 		}
-		if gain > worthwhile*e.unit && (doubts || c.verdict == proto.Yes) {
+		if gain > worthwhile*e.unit {
 			offers = append(offers, offer{c, gain})
 		}
 	}
@@ -172,7 +173,7 @@ func (e *engine) browse(n *node, prices prices, doubts bool) []*column {
 		if len(columns) > 8+len(e.types)/2 {
 			break
 		}
-		if e.review(o.column).verdict != proto.No {
+		if p.takes(e.review(o.column)) {
 			columns = append(columns, o.cut(limits[o.slot.index]))
 		}
 	}

@@ -46,9 +46,11 @@ type engine struct {
 	// unit is the size of a usual cost, and ceiling is above every solution's.
 	unit, ceiling float64
 
-	catalogue catalogue
-	program   *program
-	questions questions
+	catalogue     catalogue
+	root          *node
+	exchanges     [][2]int
+	sure, hopeful *program
+	questions     questions
 	// best is the dual solution with the best bound so far.
 	best dual
 	// seen is the objective of the last incumbent whose fillings were taken in.
@@ -77,8 +79,10 @@ func Solve(ctx context.Context, s *space.Space, improver *space.Improver) {
 		return
 	}
 	e.prepareSlots()
-	e.program = newProgram(e)
-	defer e.program.close()
+	e.exchanges = e.findExchanges()
+	e.sure, e.hopeful = newProgram(e, false), newProgram(e, true)
+	defer e.sure.close()
+	defer e.hopeful.close()
 	e.recall()
 	for budget := firstBudget; !e.done() && budget <= lastBudget; budget *= 2 {
 		if e.askWhole() || !e.round(budget) {
@@ -94,6 +98,10 @@ func newEngine(ctx context.Context, s *space.Space, improver *space.Improver) *e
 	}
 	e.rankItems()
 	e.makeSlots()
+	e.root = &node{demand: e.demand}
+	for _, s := range e.slots {
+		e.root.copies = append(e.root.copies, s.Count)
+	}
 	return e
 }
 
@@ -115,16 +123,15 @@ func (e *engine) settleTrivial() bool {
 // round gives each method about the same work, the cheap and likely ones first.
 // It reports false if further rounds are of no use.
 func (e *engine) round(budget proto.Effort) bool {
-	root := e.rootNode()
 	if e.fills() {
 		// Patterns that cost no question often give the optimum, and the better
 		// the incumbent, the less there is to prove.
-		e.relax(root, goal{until: e.work + budget})
+		e.improve(e.root, budget, int(budget/firstBudget)*8)
 		e.report("filled")
 		e.dives(budget/2, false)
 		e.report("dived without questions")
 	}
-	state := e.raiseBound(budget)
+	state := e.raiseBound(2 * budget)
 	e.report("priced")
 	if state != unfinished || !e.fills() {
 		e.dives(budget, true)
@@ -150,7 +157,7 @@ func (e *engine) round(budget proto.Effort) bool {
 func (e *engine) report(step string) {
 	state := e.run.State()
 	e.run.Log.Debug("covering", "step", step, "work", e.work, "bound", state.Bound, "objective", state.Objective,
-		"dual", e.best.bound+e.offset, "lp", e.program.value+e.offset,
+		"dual", e.best.bound+e.offset, "hopeful", e.hopeful.value+e.offset, "sure", e.sure.value+e.offset,
 		"columns", len(e.catalogue.columns), "questions", e.run.OracleCalls.Load())
 }
 

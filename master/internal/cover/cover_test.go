@@ -142,7 +142,7 @@ func TestWorkDoesNotGrowWithCounts(t *testing.T) {
 	for _, count := range []int{6, 6_000} {
 		w := &world{sizes: []box{{6, 2}, {2, 4}, {3, 5}}}
 		w.Items = []model.Item{{Count: 3 * count}, {Count: 3 * count}, {Count: 2 * count}}
-		w.addSlot(model.Slot{Count: model.Unlimited, Cost: 1}, box{12, 12}, 1)
+		w.addSlot(model.Slot{Count: model.Unlimited, Cost: 1, Capacities: []model.Capacity{{Weight: []float64{8, 6, 8}, Limit: 24}}}, box{12, 12}, 1)
 		r := trial{}.solve(t, w).Run
 		if !r.Closed() || r.OracleCalls.Load() > 200 || r.Nodes.Load() > 20 {
 			t.Errorf("%d: %+v after %d questions and %d nodes", count, r.State().Point, r.OracleCalls.Load(), r.Nodes.Load())

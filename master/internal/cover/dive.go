@@ -38,23 +38,36 @@ func (e *engine) dives(budget proto.Effort, ask bool) {
 	}
 	until := e.work + budget
 	for count := 1 + budget/firstBudget; count > 0 && e.work < until && !e.done(); count-- {
-		root := e.rootNode()
-		e.relax(root, goal{until: e.work})
-		if e.program.stale || e.program.value > e.cutoff() {
+		if !e.leavesRoom() {
 			return
 		}
 		d := diver{engine: e, ask: ask, noise: min(0.5, 0.1*float64(e.dived)), nodeWork: budget / 16, setbacks: setbacks}
 		e.dived++
-		d.descend(root)
+		d.descend(e.root)
 	}
+}
+
+// leavesRoom solves the root's sure LP, and reports whether its value is below the
+// incumbent's.
+func (e *engine) leavesRoom() bool {
+	e.improve(e.root, 0, 0)
+	return !e.sure.stale && e.sure.value <= e.cutoff()
+}
+
+// solve reports whether a node's sure LP can be brought within the cutoff.
+func (d *diver) solve(n *node) bool {
+	if d.improve(n, d.nodeWork, 0) {
+		return true
+	}
+	return d.ask && d.hope(n, d.work+d.nodeWork, false) != pruned && d.improve(n, 0, 0)
 }
 
 // descend goes on from a node whose LP is solved, and reports whether it found a
 // better solution.
 func (d *diver) descend(n *node) bool {
-	support := d.program.support()
-	if uses, whole := wholeParts(support); whole && d.program.missing < negligible {
-		return d.realise(append(uses, n.uses...), d.program.flows)
+	support := d.sure.support()
+	if uses, whole := wholeParts(support); whole && d.sure.missing < negligible {
+		return d.realise(append(uses, n.uses...), d.sure.flows)
 	}
 	for _, uses := range d.choices(support) {
 		if d.setbacks < 0 || d.done() {
@@ -62,7 +75,7 @@ func (d *diver) descend(n *node) bool {
 		}
 		child := n.with(uses)
 		d.run.Nodes.Add(1)
-		if d.relax(child, goal{ask: d.ask, until: d.work + d.nodeWork}) != settled {
+		if !d.solve(child) {
 			d.setbacks--
 		} else if d.descend(child) {
 			return true

@@ -8,6 +8,7 @@ package cover
 
 import (
 	"math"
+	"slices"
 
 	"github.com/oraclefarm/oraclefarm/master/internal/cover/pattern"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
@@ -41,7 +42,7 @@ func (e *engine) closeGap(budget proto.Effort) attempt {
 		return tooMany
 	}
 	until := e.work + 2*budget
-	if e.relax(e.rootNode(), goal{ask: true, doubts: true, exact: true, until: until}) != settled {
+	if e.hope(e.root, until-budget, true) != settled {
 		return tryAgain
 	}
 	cutoff := e.cutoff()
@@ -100,7 +101,7 @@ func (e *engine) list(cutoff float64, until proto.Effort, most int) (columns []*
 	for i, s := range e.slots {
 		q := pattern.Query{
 			Profit: s.profits(e.best.prices), Limit: s.most, Threshold: max(e.best.profits[i], s.Cost) - gap,
-			Leads: most, Listing: pattern.Maximal,
+			Leads: most, Listing: pattern.Maximal, Status: func(p pattern.Pattern) pattern.Status { return e.status(s, p) },
 		}
 		if e.hasItemCosts() {
 			q.Listing = pattern.Every
@@ -120,6 +121,21 @@ func (e *engine) list(cutoff float64, until proto.Effort, most int) (columns []*
 		}
 	}
 	return columns, true
+}
+
+// pursue asks about the first unknown prefix of each lead, and reports whether
+// there is any. Worker slots that would be idle get the next prefixes at once.
+func (e *engine) pursue(s *slot, leads []pattern.Lead) bool {
+	open := slices.DeleteFunc(slices.Clone(leads), func(lead pattern.Lead) bool { return lead.Accepted == lead.Pattern.Size() })
+	for _, lead := range open {
+		e.ask(s, lead.Pattern.Prefix(lead.Accepted+1), needed, nil)
+	}
+	for _, lead := range open {
+		if next := lead.Pattern.Prefix(lead.Accepted + 2); e.farmIsIdle() && e.status(s, next) == pattern.Unknown {
+			e.ask(s, next, spare, nil)
+		}
+	}
+	return len(open) > 0
 }
 
 // columnsOf makes columns of accepted leads. Where pieces cost nothing, a pattern

@@ -27,7 +27,7 @@ type covering struct {
 // on the choice of columns. It branches on the copies of each slot first: that
 // moves the bound where slots differ in cost, and no single pattern does.
 func (e *engine) solveCovering(columns []*column, exchanges [][2]int, cutoff float64, budget proto.Effort) covering {
-	config, root := tree.Config{}, e.rootNode()
+	config, root := tree.Config{}, e.root
 	addColumn := func(upper, cost float64, class int) model.Var {
 		config.Columns = append(config.Columns, model.Column{Upper: upper, Cost: cost, Integer: true})
 		config.Class = append(config.Class, class)
@@ -110,11 +110,11 @@ func newCovering(state run.State, columns []*column, exchanges int) covering {
 // solveRestricted looks for a better solution among the catalogue's columns with
 // the least reduced costs.
 func (e *engine) solveRestricted(budget proto.Effort) {
-	p := e.program
+	p := e.sure
 	if !e.run.On(run.Restrict) || e.done() {
 		return
 	}
-	if e.relax(e.rootNode(), goal{until: e.work}); p.stale || p.value > e.cutoff() {
+	if !e.leavesRoom() {
 		return
 	}
 	reduced := map[*column]float64{}

@@ -23,7 +23,7 @@ type use struct {
 func (e *engine) realise(uses []use, flows []float64) bool {
 	// Exchanges ascend by the item that gives way, so its places all exist by then.
 	for k, flow := range flows {
-		pair := e.program.exchanges[k]
+		pair := e.exchanges[k]
 		uses = e.exchange(uses, pair[0], pair[1], int(math.Round(flow)))
 	}
 	before := e.run.Cutoff()
@@ -122,8 +122,8 @@ func (e *engine) witness(s *slot, p pattern.Pattern) (fit pool.Entry, found bool
 func (e *engine) distrust(s *slot) {
 	clear(s.fitting)
 	columns := slices.Clone(e.catalogue.columns)
-	if e.program != nil {
-		for _, en := range e.program.entries {
+	if e.sure != nil {
+		for _, en := range slices.Concat(e.sure.entries, e.hopeful.entries) {
 			columns = append(columns, en.column)
 		}
 	}

@@ -45,13 +45,7 @@ type node struct {
 	cost   float64
 }
 
-func (e *engine) rootNode() *node {
-	n := &node{demand: e.demand}
-	for _, s := range e.slots {
-		n.copies = append(n.copies, s.Count)
-	}
-	return n
-}
+func (n *node) isRoot() bool { return len(n.uses) == 0 }
 
 // prices is a solution of the dual: what a piece of each item is worth, and what
 // a pattern of each slot must earn to be of use.
@@ -60,18 +54,24 @@ type prices struct{ item, slot []float64 }
 // entry is a pattern's column in the LP.
 type entry struct {
 	*column
-	barred bool
+	// barred keeps it at 0, and resting keeps it barred while it is asked about.
+	barred, resting bool
 	// value is from the last solve.
 	value float64
 }
 
+// program is the sure LP, whose patterns are known to fit, or the hopeful one.
 type program struct {
 	*engine
-	lp        lp.Engine
-	exchanges [][2]int
-	entries   []*entry
-	held      map[subject]*entry
-	fine      float64
+	doubts  bool
+	node    *node
+	lp      lp.Engine
+	entries []*entry
+	held    map[subject]*entry
+	fine    float64
+	// resting counts the entries that are, and rested has those that were.
+	resting int
+	rested  []*column
 	// tightened says that a side or a bound has changed since the last solve.
 	tightened bool
 	stale     bool
@@ -82,8 +82,8 @@ type program struct {
 	prices         prices
 }
 
-func newProgram(e *engine) *program {
-	p := &program{engine: e, lp: lp.New(lp.Unscaled), held: map[subject]*entry{}, fine: firstFine, exchanges: e.findExchanges()}
+func newProgram(e *engine, doubts bool) *program {
+	p := &program{engine: e, lp: lp.New(lp.Unscaled), held: map[subject]*entry{}, fine: firstFine, doubts: doubts}
 	p.lp.AddRows(make([]lp.Row, len(e.types)+len(e.slots)))
 	var columns []lp.Column
 	for j := range e.types {
@@ -114,9 +114,13 @@ func (p *program) close() { p.lp.Close() }
 // first is the LP's index of the first pattern.
 func (p *program) first() int { return len(p.types) + len(p.exchanges) }
 
-// enter makes the LP that of a node. It bars the doubts unless they are wanted,
-// and the patterns with more of an item than is left, which weaken the LP.
-func (p *program) enter(n *node, doubts bool) {
+// enter makes the LP that of a node. It bars the patterns with more of an item
+// than is left, which weaken the LP.
+func (p *program) enter(n *node) {
+	if p.node == n {
+		return
+	}
+	p.node = n
 	for j, demand := range n.demand {
 		p.lp.SetSides(j, float64(demand), math.Inf(1))
 	}
@@ -126,7 +130,7 @@ func (p *program) enter(n *node, doubts bool) {
 	var smaller []*column
 	for k, en := range p.entries {
 		excess := slices.ContainsFunc(en.pattern, func(t pattern.Term) bool { return t.Count > max(1, n.demand[t.Item]) })
-		bar := en.verdict == proto.No || en.verdict == proto.Undecided && !doubts
+		bar := en.resting || !p.takes(en.column)
 		if excess && !bar && en.value > negligible {
 			smaller = append(smaller, en.cut(n.demand))
 		}
@@ -134,6 +138,10 @@ func (p *program) enter(n *node, doubts bool) {
 	}
 	p.add(smaller)
 	p.tightened, p.stale = true, true
+}
+
+func (p *program) takes(c *column) bool {
+	return c.verdict == proto.Yes || c.verdict == proto.Undecided && p.doubts
 }
 
 func (p *program) bar(k int, barred bool) {
@@ -153,11 +161,11 @@ func (p *program) add(columns []*column) bool {
 	added := false
 	for _, c := range columns {
 		about := c.subject()
-		if c.verdict == proto.No || len(c.pattern) == 0 {
+		if !p.takes(c) || len(c.pattern) == 0 {
 			continue
 		}
 		if en := p.held[about]; en != nil {
-			if en.barred && en.verdict != proto.No {
+			if en.barred && !en.resting && p.takes(p.review(c)) {
 				en.column, added = c, true
 				p.bar(slices.Index(p.entries, en), false)
 			}
@@ -192,12 +200,14 @@ func (p *program) raiseFine() bool {
 
 // solve reports whether it has an optimal solution that uses no refuted pattern.
 func (p *program) solve() bool {
+	p.add(p.rested)
+	p.rested = p.rested[:0]
 	for {
 		if p.stale && !p.optimise() {
 			return false
 		}
 		for k, en := range p.entries {
-			if en.value > negligible && p.review(en.column).verdict == proto.No {
+			if en.value > negligible && !p.takes(p.review(en.column)) {
 				p.bar(k, true)
 			}
 		}
@@ -264,7 +274,7 @@ func (p *program) purge() {
 	var gone []int32
 	kept := p.entries[:0]
 	for k, en := range p.entries {
-		if reduced[k] >= limit && basis[k] != lp.Basic {
+		if reduced[k] >= limit && basis[k] != lp.Basic && !en.resting {
 			gone = append(gone, int32(p.first()+k))
 			delete(p.held, en.subject())
 		} else {

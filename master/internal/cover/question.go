@@ -3,7 +3,6 @@ package cover
 import (
 	"github.com/oraclefarm/oraclefarm/master/internal/cover/pattern"
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
-	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/pool"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
@@ -11,8 +10,6 @@ import (
 const (
 	// questionWork is what a question that is decided at once costs in all.
 	questionWork proto.Effort = 100
-	// mostLeads bounds the questions of a round on a small farm.
-	mostLeads = 256
 	// mostFitting bounds a slot's cache of the patterns that fit.
 	mostFitting = 1 << 18
 	// The priorities of questions: those that a solution waits for, those that
@@ -28,18 +25,22 @@ type subject struct {
 
 // questions is the engine's traffic with the desk.
 type questions struct {
-	open map[subject]*desk.Ticket
+	open map[subject]*flight
 	// failed has those that no worker can answer.
 	failed map[subject]bool
 	// first counts the open questions that are asked for the first time.
 	first int
-	// streak is the number of answers since the last that was not a yes.
-	streak int
+}
+
+// flight is an open question, with those who wait for it.
+type flight struct {
+	ticket  *desk.Ticket
+	waiting []func(proto.Verdict)
 }
 
 func (q *questions) cancel() {
-	for _, ticket := range q.open {
-		ticket.Cancel()
+	for _, f := range q.open {
+		f.ticket.Cancel()
 	}
 }
 
@@ -112,109 +113,59 @@ func (e *engine) status(s *slot, p pattern.Pattern) pattern.Status {
 	return pattern.Unknown
 }
 
-// ask looks a pattern up, with more effort than the last time, unless that is
-// under way or of no use. It reports whether it did; then is called, if set, with
-// the reply.
-func (e *engine) ask(s *slot, p pattern.Pattern, priority float64, then func(desk.Reply)) bool {
+// ask looks a pattern up, with more effort than the last time, and calls then, if
+// set, with the verdict. It reports false if the question was under way already or
+// cannot be answered.
+func (e *engine) ask(s *slot, p pattern.Pattern, priority float64, then func(proto.Verdict)) bool {
 	q, about := &e.questions, subject{s.index, p.Key()}
 	if q.open == nil {
-		q.open, q.failed = map[subject]*desk.Ticket{}, map[subject]bool{}
+		q.open, q.failed = map[subject]*flight{}, map[subject]bool{}
 	}
-	if q.open[about] != nil || q.failed[about] {
+	if then == nil {
+		then = func(proto.Verdict) {}
+	}
+	if f := q.open[about]; f != nil {
+		f.waiting = append(f.waiting, then)
+		return false
+	} else if q.failed[about] {
+		then(proto.Undecided)
 		return false
 	}
-	request := s.Request(e.vector(s, p))
-	request.Priority = priority
+	f, request := &flight{waiting: []func(proto.Verdict){then}}, s.Request(e.vector(s, p))
 	first := 0
 	if s.Shelf.Tried(request.Vector) == 0 {
 		first = 1
 	}
-	q.first += first
-	ticket := e.space.Desk.Ask(request, func(reply desk.Reply) {
+	request.Priority, q.open[about], q.first = priority, f, q.first+first
+	f.ticket = e.space.Desk.Ask(request, func(reply desk.Reply) {
 		delete(q.open, about)
-		q.first -= first
-		e.receive(s, p, reply)
-		if reply.Failed {
+		if q.first -= first; reply.Failed {
 			q.failed[about] = true
 		}
-		if then != nil {
-			then(reply)
+		verdict := e.receive(s, p, reply)
+		for _, then := range f.waiting {
+			then(verdict)
 		}
 	})
-	if ticket != nil {
-		q.open[about] = ticket
-	}
 	return true
 }
 
-func (e *engine) receive(s *slot, p pattern.Pattern, reply desk.Reply) {
+func (e *engine) receive(s *slot, p pattern.Pattern, reply desk.Reply) proto.Verdict {
 	if reply.Verdict == proto.Undecided {
 		e.spend(questionWork + reply.Effort)
 	} else {
 		e.spend(questionWork + max(0, reply.Effort-desk.FirstEffort)/2)
 	}
-	if e.questions.streak++; e.note(s, p, reply.Verdict) != proto.Yes {
-		e.questions.streak = 0
+	verdict := e.note(s, p, reply.Verdict)
+	if verdict == proto.Yes && s.knapsack != nil {
+		e.enlist(s, p)
 	}
-	if reply.Verdict == proto.No && s.knapsack != nil && e.run.On(run.Shrink) {
-		e.shrink(s, p)
-	}
+	return verdict
 }
 
-// shrink asks about a pattern that does not fit, less any one piece. Each no is
-// shrunk in its turn, so this ends in minimal no-goods.
-func (e *engine) shrink(s *slot, p pattern.Pattern) {
-	for k := range p {
-		if less := p.Without(k); len(less) > 0 && e.status(s, less) == pattern.Unknown && !s.knapsack.Excludes(less) {
-			e.ask(s, less, spare, nil)
-		}
-	}
-}
-
-// pursue asks about the leads that are not accepted in full, and reports whether
-// there are any. A short prefix that does not fit is quick to prove and rules out
-// much, so the question is the shortest open one, or longer while the answers
-// are all yes. Slots that would be idle get the longer ones at once.
-func (e *engine) pursue(s *slot, leads []pattern.Lead) (any bool) {
-	var later []pattern.Pattern
-	for _, lead := range leads {
-		size := lead.Pattern.Size()
-		if lead.Accepted == size {
-			continue
-		}
-		any = true
-		length := min(size, lead.Accepted+1+(size-lead.Accepted)/4+e.questions.streak/(4*size))
-		e.askNew(s, lead.Pattern.Prefix(length), needed)
-		for ; length < size && len(later) < mostLeads; length++ {
-			later = append(later, lead.Pattern.Prefix(length+1))
-		}
-	}
-	for _, p := range later {
-		if len(e.questions.open) < e.space.Desk.Slots(s.Kind) && !s.knapsack.Excludes(p) {
-			e.askNew(s, p, spare)
-		}
-	}
-	return any
-}
-
-// askNew asks about a pattern for the first time or, if that is past, about its
-// longest prefix that is still unknown.
-func (e *engine) askNew(s *slot, p pattern.Pattern, priority float64) {
-	for len(p) > 0 && e.status(s, p) != pattern.Unknown {
-		if verdict, _ := e.verdict(s, p); verdict != proto.Undecided {
-			return
-		}
-		p = p.Without(len(p) - 1)
-	}
-	if len(p) > 0 {
-		e.ask(s, p, priority, nil)
-	}
-}
-
-// leadsWanted is the number of leads to look for: enough to keep the farm busy,
-// and to make their questions worth the search.
-func (e *engine) leadsWanted(s *slot, roundWork proto.Effort) int {
-	return max(e.space.Desk.Slots(s.Kind), min(mostLeads, 2+int(roundWork/questionWork)))
+// farmIsIdle reports whether a worker slot has no question of ours.
+func (e *engine) farmIsIdle() bool {
+	return len(e.questions.open) < e.space.Desk.Slots(e.slots[0].Kind)
 }
 
 // await waits for a reply, and reports false if none can come. Time passes

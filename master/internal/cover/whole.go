@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/oraclefarm/oraclefarm/master/internal/cover/pattern"
-	"github.com/oraclefarm/oraclefarm/master/internal/desk"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
@@ -29,10 +28,10 @@ func (e *engine) askWhole() bool {
 			return true
 		}
 		for _, s := range slices.Clone(open) {
-			asked = e.ask(s, whole, -s.cost(whole), func(reply desk.Reply) {
-				if reply.Verdict == proto.Yes {
+			asked = e.ask(s, whole, -s.cost(whole), func(verdict proto.Verdict) {
+				if verdict == proto.Yes {
 					e.offer([]use{{s, whole, 1}})
-				} else if reply.Verdict == proto.No {
+				} else if verdict == proto.No {
 					open = slices.DeleteFunc(open, func(other *slot) bool { return other == s })
 				}
 			}) || asked

@@ -87,28 +87,28 @@ func (k *Knapsack) Excludes(p Pattern) bool {
 			pieces = append(pieces, t.Item)
 		}
 	}
-	return k.lift(pieces)
+	return k.lift(pieces) > 0
 }
 
 // lift looks for pieces that cover those of a proved no-good one by one, and
 // derives a no-good from them. Matching is greedy, so it may miss some. Lifting
 // every no-good at once would multiply them; this way only those are derived
 // that the search runs into.
-func (k *Knapsack) lift(pieces []int) bool {
+func (k *Knapsack) lift(pieces []int) (length int) {
 	m := matcher{order: k.order, pieces: pieces, used: make([]bool, len(pieces))}
 	found := m.match(&k.proved, 0)
 	k.work += m.steps
 	if !found {
-		return false
+		return 0
 	}
 	var matched []int
 	for i, item := range pieces {
 		if m.used[i] {
-			matched = append(matched, item)
+			matched, length = append(matched, item), i+1
 		}
 	}
 	k.derive(fromPieces(matched))
-	return true
+	return length
 }
 
 type matcher struct {

@@ -333,6 +333,10 @@ func (s *search) expand(depth, item int) {
 // judge finds out how much of the path is accepted, and reports false if a
 // prefix turns out to be refuted.
 func (s *search) judge() bool {
+	if s.Status == nil {
+		s.retreat = s.lift(s.path)
+		return s.retreat == 0
+	}
 	for s.probe == nil && s.accepted < len(s.path) {
 		pieces := s.path[:s.accepted+1]
 		prefix := fromPieces(pieces)
@@ -343,7 +347,7 @@ func (s *search) judge() bool {
 			continue
 		case status == Refuted:
 			s.derive(prefix)
-		case !s.lift(pieces):
+		case s.lift(pieces) == 0:
 			s.probe = &Lead{Profit: math.Inf(-1), Accepted: s.accepted}
 			continue
 		}
