@@ -287,6 +287,7 @@ of_result of_solve(of_lp *lp, int count, const of_edit *edits, int primal, int i
   }
   if (result.status == OF_INFEASIBLE) result.bound = HUGE_VAL;
   ClpSimplex *model = lp->model;
+  result.solved = 1;
   result.objective = model->objectiveValue();
   result.values = model->primalColumnSolution();
   result.activities = model->primalRowSolution();

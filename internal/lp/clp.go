@@ -233,7 +233,7 @@ func (e *clp) Duals() []float64        { return view(e.result.duals, e.rows) }
 func (e *clp) ReducedCosts() []float64 { return view(e.result.reduced, e.columns) }
 
 func (e *clp) Bound() float64 {
-	if e.result.values == nil {
+	if e.result.solved == 0 {
 		return math.Inf(-1)
 	}
 	return float64(e.result.bound)

@@ -22,6 +22,7 @@ typedef struct {
 // of_result points into the model, and holds until the next call.
 typedef struct {
   int status, iterations;
+  int solved;  // whether the rest holds; an empty LP has no arrays to show it
   double objective, bound;
   const double *values, *activities, *duals, *reduced;
 } of_result;

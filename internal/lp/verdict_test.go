@@ -41,3 +41,11 @@ func TestInfeasibleIsProved(t *testing.T) {
 		engine.Close()
 	}
 }
+
+func TestEmptyProgramHasABound(t *testing.T) {
+	engine := lp.New(lp.Scaled)
+	defer engine.Close()
+	if status := engine.Dual(t.Context(), lp.Limits{}); status != lp.Optimal || engine.Bound() != 0 {
+		t.Errorf("status %d with bound %g, want optimal at 0", status, engine.Bound())
+	}
+}
