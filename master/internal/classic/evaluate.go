@@ -75,7 +75,7 @@ func (e *evaluation) start(done func()) {
 // moves reports whether a block must be asked about the ray. One that the ray
 // does not move grows at the rate 0, unless it may be unbounded.
 func (e *evaluation) moves(b *block) bool {
-	return b.Weight > 0 && math.IsInf(b.Recourse.Lower, -1) ||
+	return (b.Weight > 0 || b.value != noValue) && math.IsInf(b.Recourse.Lower, -1) ||
 		slices.ContainsFunc(b.Reads, func(j model.Var) bool { return e.point[j] != 0 })
 }
 
