@@ -114,8 +114,37 @@ func (v *view) products(ctx context.Context, budget int) []product {
 			products = append(products, v.product(&widths[i], &heights[j]))
 		}
 	}
-	slices.SortFunc(products, func(a, b product) int { return cmp.Compare(b.bins, a.bins) })
+	strongestFirst := func(a, b product) int { return cmp.Compare(b.bins, a.bins) }
+	if slices.SortFunc(products, strongestFirst); len(products) == 0 {
+		return nil
+	}
+	best := products[0]
+	products = append(products, v.fitted(ctx, best, true, budget/2)...)
+	products = append(products, v.fitted(ctx, best, false, budget/2)...)
+	slices.SortFunc(products, strongestFirst)
 	return products
+}
+
+// fitted fits the scale of each axis to the other's in turn, for as long as that
+// strengthens the product and for about so many steps.
+func (v *view) fitted(ctx context.Context, p product, alongX bool, budget int) (found []product) {
+	const leastGain = 1e-4
+	for best := 0.0; budget > 0 && ctx.Err() == nil; alongX = !alongX {
+		axis, replaced, kept := v.y, &p.y, p.x
+		if alongX {
+			axis, replaced, kept = v.x, &p.x, p.y
+		}
+		s, steps, ok := axis.Fitted(*kept)
+		if !ok {
+			break
+		}
+		*replaced = &s
+		if p = v.product(p.x, p.y); p.bins <= best*(1+leastGain) {
+			break
+		}
+		found, best, budget = append(found, p), p.bins, budget-steps
+	}
+	return found
 }
 
 const (

@@ -99,11 +99,20 @@ func decide(in *instance, m *meter, withCores bool) outcome {
 	methods := []method{{share: placementShare(in), run: func(m *meter) outcome { return place(in, turned, m) }}}
 	if in.searchable() {
 		methods = append(methods,
-			method{share: searchShare, run: func(m *meter) outcome { return newSweep(in, heights, m).run() }},
-			method{share: searchShare, run: func(m *meter) outcome { return newSweep(turned, widths, m).run().transposed() }})
+			method{share: searchShare, run: func(m *meter) outcome { return newSweep(in, m).run() }})
+		if !in.equals(turned) {
+			methods = append(methods,
+				method{share: searchShare, run: func(m *meter) outcome { return newSweep(turned, m).run().transposed() }})
+		}
 	}
+	methods = append(methods, method{share: searchShare, after: fittingDelay, run: func(m *meter) outcome {
+		if moreWidths, moreHeights := in.fitted(widths, heights, m); in.exceeds(moreWidths, moreHeights, m) {
+			return refuted
+		}
+		return outcome{}
+	}})
 	if withCores && in.pieces() > smallestCore {
-		methods = append(methods, method{share: coreShare, run: func(m *meter) outcome { return refuteCores(in, m) }})
+		methods = append(methods, method{share: coreShare, after: coreDelay, run: func(m *meter) outcome { return refuteCores(in, m) }})
 	}
 	result := race(methods, m)
 	if result.verdict == proto.Yes {
@@ -116,6 +125,12 @@ func decide(in *instance, m *meter, withCores bool) outcome {
 const (
 	searchShare = 4
 	coreShare   = 2
+)
+
+// The ticks, for each share, before the methods with a costly start join in.
+const (
+	coreDelay    = 20_000
+	fittingDelay = 50_000
 )
 
 // placementShare grows with the pieces, as the complete searches lose hope.

@@ -118,8 +118,7 @@ func (q question) checkAll(t *testing.T, fit bool) {
 	check("the oracle", verdict, places)
 	if in, ok := newInstance(q.w, q.h, q.parts); ok && len(in.kinds) > 0 {
 		m := rootMeter(context.Background(), math.MaxInt64)
-		widths, heights := in.scales(m)
-		along, across := newSweep(in, heights, m).run(), newSweep(in.transposed(), widths, m).run().transposed()
+		along, across := newSweep(in, m).run(), newSweep(in.transposed(), m).run().transposed()
 		check("the sweep along x", along.verdict, along.places(q.parts))
 		check("the sweep along y", across.verdict, across.places(q.parts))
 	}

@@ -136,6 +136,15 @@ func (in *instance) transposed() *instance {
 	return out
 }
 
+// equals reports whether the bins and, kind by kind, the sizes are the same.
+func (in *instance) equals(other *instance) bool {
+	same := func(a, b shape) bool { return a.w == b.w && a.h == b.h }
+	return in.w == other.w && in.h == other.h && slices.EqualFunc(in.kinds, other.kinds, func(a, b kind) bool {
+		return a.count() == b.count() && (same(a.ways[0], b.ways[0]) && same(a.ways[1], b.ways[1]) ||
+			same(a.ways[0], b.ways[1]) && same(a.ways[1], b.ways[0]))
+	})
+}
+
 // largest returns a copy with only so many of the largest pieces.
 func (in *instance) largest(pieces int) *instance {
 	out := &instance{w: in.w, h: in.h}

@@ -53,8 +53,9 @@ func rootMeter(ctx context.Context, effort proto.Effort) *meter {
 // method is one way to reach a verdict. It returns Undecided when it is stopped
 // or has nothing left to try.
 type method struct {
-	share int64
-	run   func(*meter) outcome
+	// It gets share ticks for each one that is due, once after are due.
+	share, after int64
+	run          func(*meter) outcome
 }
 
 // runner is a method as a coroutine.
@@ -87,8 +88,8 @@ func race(methods []method, m *meter) outcome {
 	for turn, running := int64(firstTurn), len(methods); running > 0; turn = min(2*turn, longestTurn) {
 		due += turn
 		for i, method := range methods {
-			r := &runners[i]
-			for !r.done && r.meter.used < due*method.share {
+			r, allowed := &runners[i], (due-method.after)*method.share
+			for !r.done && r.meter.used < allowed {
 				if !m.spend(0) {
 					return outcome{}
 				}
@@ -96,7 +97,7 @@ func race(methods []method, m *meter) outcome {
 					r.start(method.run)
 				}
 				before := r.meter.used
-				r.meter.until = min(due*method.share, before+m.until-m.used)
+				r.meter.until = min(allowed, before+m.until-m.used)
 				_, paused := r.resume()
 				m.used += r.meter.used - before
 				if r.result.verdict != proto.Undecided {

@@ -5,7 +5,11 @@ package fit
 // may be lifted; and a layout of the lifted pieces is one of the real pieces. A
 // piece as wide as the bin can be moved to its top, past the others.
 
-import "github.com/oraclefarm/oraclefarm/worker/rect/scale"
+import (
+	"slices"
+
+	"github.com/oraclefarm/oraclefarm/worker/rect/scale"
+)
 
 // axes returns the widths and the heights, with an entry for each orientation of
 // each kind. Both orientations get the whole count, which only weakens the scales.
@@ -99,6 +103,26 @@ func (in *instance) scales(m *meter) (widths, heights []scale.Scale) {
 	widths, heights = x.Scales(parameters), y.Scales(parameters)
 	m.spend(20 * (len(widths) + len(heights)) * len(x.Sizes))
 	return widths, heights
+}
+
+// fitted adds scales that are each the best for the one before, on the other axis.
+func (in *instance) fitted(widths, heights []scale.Scale, m *meter) (moreWidths, moreHeights []scale.Scale) {
+	const rounds = 3
+	var axes [2]scale.Axis
+	axes[0], axes[1] = in.axes()
+	scales := [2][]scale.Scale{slices.Clip(widths), slices.Clip(heights)}
+	for first := range axes {
+		across := scales[1-first][0]
+		for round := range rounds {
+			along := (first + round) % 2
+			s, steps, ok := axes[along].Fitted(across)
+			if !m.spend(5000+2*steps) || !ok {
+				break
+			}
+			scales[along], across = append(scales[along], s), s
+		}
+	}
+	return scales[0], scales[1]
 }
 
 // exceeds reports whether the pieces have more area than the bin under some pair

@@ -12,14 +12,16 @@ package fit
 // had room for. That loses layouts, but if the columns can be filled at all they
 // can be filled eagerly. So only if the first pass fills them, and never in a way
 // that can be stacked, does a second pass try every way.
+//
+// A nogood is a state from which the columns cannot be filled in any way. A search
+// that found no filling shows that if nothing was barred from its first column.
+// It also does if no filling has been found at all: the sweep meets fillings in
+// lexicographic order, and the first of them is eager.
 
 import (
 	"encoding/binary"
 	"math"
 	"math/bits"
-	"slices"
-
-	"github.com/oraclefarm/oraclefarm/worker/rect/scale"
 )
 
 // The largest instance that is swept, which bounds the memory of the recursion.
@@ -36,9 +38,8 @@ func (in *instance) searchable() bool {
 type option struct {
 	shape
 	kind int
-	// load is the height under each gauge, and excess is how much more area that
-	// makes than the kind's best orientation.
-	load, excess gauges
+	// excess is how much more area it takes than the kind's other orientation.
+	excess float64
 }
 
 // started is a piece with its x.
@@ -58,11 +59,9 @@ type column struct {
 	x int64
 	// first is the first entry of sweep.running that reaches beyond x.
 	first int
-	// gap is the free height, and free the same under each gauge.
-	gap  int64
-	free gauges
-	// slack is the area that may still be wasted, under each gauge.
-	slack gauges
+	// gap is the free height, and slack the area that may still be wasted.
+	gap   int64
+	slack float64
 	// skipped is the free height just left of x in an eager pass, and else 0.
 	skipped int64
 	// heights[k] holds the sums of the heights of the waiting kinds from k on.
@@ -95,7 +94,7 @@ type sweep struct {
 	layout []placed
 }
 
-func newSweep(in *instance, heights []scale.Scale, m *meter) *sweep {
+func newSweep(in *instance, m *meter) *sweep {
 	n := in.pieces()
 	s := &sweep{
 		in: in, meter: m, left: n, doomed: math.MaxInt,
@@ -106,22 +105,31 @@ func newSweep(in *instance, heights []scale.Scale, m *meter) *sweep {
 	}
 	for i := range in.kinds {
 		s.waiting[i] = in.kinds[i].count()
+		_, _, least := in.kinds[i].least()
 		for _, way := range in.kinds[i].shapes() {
-			s.options = append(s.options, option{shape: way, kind: i})
+			s.options = append(s.options, option{shape: way, kind: i, excess: way.area() - least})
 		}
 	}
-	s.mirrored = max(0, slices.Index(s.waiting[:(len(s.waiting)+1)/2], 1))
-	width, _, _ := in.kinds[s.mirrored].least()
-	s.middle = (in.w - width) / 2
+	s.chooseMirrored()
 	s.pruner = newPruner(in)
-	s.chooseGauges(heights)
-	m.spend(2000 + len(s.table) + 10*len(heights)*len(s.options))
+	m.spend(2000 + len(s.table) + 100*len(s.options))
 	return s
+}
+
+// chooseMirrored prefers a kind that is large, wide and has few pieces.
+func (s *sweep) chooseMirrored() {
+	best := 0.0
+	for i, count := range s.waiting {
+		width, _, area := s.in.kinds[i].least()
+		if merit := float64(width) * area / float64(count*count); merit > best {
+			best, s.mirrored, s.middle = merit, i, (s.in.w-width)/2
+		}
+	}
 }
 
 func (s *sweep) run() outcome {
 	for _, s.eager = range []bool{true, false} {
-		s.open(column{gap: s.in.h, free: s.capacity, slack: s.slack}, 0)
+		s.open(column{gap: s.in.h, slack: s.in.slack()}, 0)
 		switch {
 		case s.layout != nil:
 			return fits(s.layout)
@@ -153,7 +161,7 @@ func (s *sweep) open(c column, depth int) {
 	}
 	filled := s.filled
 	s.extend(&c, 0, depth)
-	if s.filled == filled && !s.meter.stopped {
+	if s.filled == filled && !s.meter.stopped && (filled == 0 || c.skipped == 0) {
 		s.nogoods.add(s.state(&c))
 	}
 }
@@ -175,14 +183,17 @@ func (s *sweep) extend(c *column, from, depth int) {
 			continue
 		}
 		unfilled := c.gap - c.heights[o.kind].atMost(c.gap, s.heightShift)
-		if float64(unfilled)*float64(min(reach, s.narrowest[o.kind])) > c.slack[0] {
+		if float64(unfilled)*float64(min(reach, s.narrowest[o.kind])) > c.slack {
 			return
 		}
+		slack := c.slack
 		at := s.start(c, o)
-		if c.slack.valid() {
+		c.slack -= o.excess
+		if c.slack >= 0 {
 			s.extend(c, i, depth)
 		}
 		s.unstart(c, o, at)
+		c.slack = slack
 		if s.over() {
 			return
 		}
@@ -205,8 +216,6 @@ func (s *sweep) start(c *column, o *option) int {
 	}
 	s.running[at] = running{o, end}
 	c.gap -= o.h
-	c.free.add(&o.load, -1)
-	c.slack.add(&o.excess, -1)
 	return at
 }
 
@@ -216,16 +225,14 @@ func (s *sweep) unstart(c *column, o *option, at int) {
 	s.started = s.started[:len(s.started)-1]
 	s.running = append(s.running[:at], s.running[at+1:]...)
 	c.gap += o.h
-	c.free.add(&o.load, 1)
-	c.slack.add(&o.excess, 1)
 }
 
 // advance gives up the gap of a column, and opens the next one, step further on.
 func (s *sweep) advance(c *column, step int64, depth int) {
 	next := *c
 	next.x += step
-	next.slack.add(&c.free, -float64(step))
-	if !next.slack.valid() || next.x > s.middle && s.waiting[s.mirrored] == s.in.kinds[s.mirrored].count() {
+	next.slack -= float64(c.gap) * float64(step)
+	if next.slack < 0 || next.x > s.middle && s.waiting[s.mirrored] == s.in.kinds[s.mirrored].count() {
 		return
 	}
 	next.skipped = 0
@@ -241,7 +248,6 @@ func (s *sweep) advance(c *column, step int64, depth int) {
 	}
 	for ; next.first < len(s.running) && s.running[next.first].end == next.x; next.first++ {
 		next.gap += s.running[next.first].h
-		next.free.add(&s.running[next.first].load, 1)
 	}
 	s.open(next, depth+1)
 }
@@ -270,7 +276,6 @@ func (s *sweep) stack() {
 func (s *sweep) state(c *column) []byte {
 	key := s.nogoods.scratch[:0]
 	key = binary.AppendUvarint(key, uint64(c.x))
-	key = binary.AppendUvarint(key, uint64(c.skipped))
 	var packed uint64
 	used := 0
 	for i, waiting := range s.waiting {
