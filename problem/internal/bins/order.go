@@ -16,7 +16,7 @@ const (
 	MaxPieces   = 1_000_000
 	MaxBinTypes = 10_000
 	// maxPairs bounds bin types × items, which is the size of the model.
-	maxPairs = 5_000_000
+	maxPairs = 2_000_000
 	// maxTotalCost keeps every sum of scaled costs exact in a float64.
 	maxTotalCost = 1 << 53
 )

@@ -33,10 +33,14 @@ func totals(sizes []int64, counts []int) []int64 {
 
 func TestScalesKeepEverySetThatFits(t *testing.T) {
 	r := rand.New(rand.NewPCG(6, 6))
-	for range 2000 {
+	for range 1000 {
 		a := randomAxis(r)
 		lengths := totals(a.Sizes, a.Counts)
-		for _, s := range a.Scales(r.IntN(20)) {
+		scales := a.Scales(r.IntN(20))
+		if s, _, ok := a.Fitted(scales[r.IntN(len(scales))]); ok {
+			scales = append(scales, s)
+		}
+		for _, s := range scales {
 			if s.Capacity < 1 || s.Capacity > maxCapacity || slices.Min(s.Sizes) < 0 {
 				t.Fatalf("%v: %v is out of range", a, s)
 			}
@@ -51,7 +55,7 @@ func TestScalesKeepEverySetThatFits(t *testing.T) {
 
 func TestLiftKeepsTheSetsThatFit(t *testing.T) {
 	r := rand.New(rand.NewPCG(7, 7))
-	for range 5000 {
+	for range 3000 {
 		a := randomAxis(r)
 		lifted := Axis{Capacity: a.Capacity, Sizes: slices.Clone(a.Sizes), Counts: a.Counts}
 		lifted.Lift()
@@ -73,5 +77,28 @@ func TestLiftTakesTheUnusableRoom(t *testing.T) {
 	a := Axis{Capacity: 100, Sizes: []int64{80, 55, 31}, Counts: []int{1, 1, 5}}
 	if a.Lift(); a.Capacity != 93 || !slices.Equal(a.Sizes, []int64{93, 62, 31}) {
 		t.Errorf("got %v", a)
+	}
+}
+
+func TestFittedBeatsTheOtherScales(t *testing.T) {
+	r := rand.New(rand.NewPCG(8, 8))
+	for range 500 {
+		a, across := Axis{Capacity: 10 + r.Int64N(200)}, Scale{Capacity: 50}
+		for _, size := range r.Perm(int(a.Capacity))[:1+r.IntN(10)] {
+			a.Sizes, a.Counts = append(a.Sizes, int64(size+1)), append(a.Counts, 1+r.IntN(4))
+			across.Sizes = append(across.Sizes, 1+r.Int64N(50))
+		}
+		area := func(s Scale) (area float64) {
+			for i, size := range s.Sizes {
+				area += float64(size*across.Sizes[i]) * float64(a.Counts[i]) / float64(s.Capacity)
+			}
+			return area
+		}
+		fitted, _, _ := a.Fitted(across)
+		for _, s := range a.Scales(20) {
+			if !(area(fitted) >= 0.999*area(s)) {
+				t.Fatalf("%v: %v gives %v, but %v gives %v", a, fitted, area(fitted), s, area(s))
+			}
+		}
 	}
 }

@@ -38,8 +38,8 @@ func (r row) implies(other row) bool {
 	return true
 }
 
-// view is the groups that one bin can hold, with their lifted sizes. The axes have
-// an entry for each orientation.
+// view is the groups that one bin can hold. The axes have an entry for each
+// orientation.
 type view struct {
 	groups []grid.Group
 	held   []held
@@ -68,10 +68,6 @@ func newView(bin grid.Bin, groups []grid.Group) *view {
 		}
 	}
 	v.y.Counts = v.x.Counts
-	if len(v.held) > 0 {
-		v.x.Lift()
-		v.y.Lift()
-	}
 	return v
 }
 
@@ -115,8 +111,8 @@ func (v *view) products(ctx context.Context, budget int) []product {
 		}
 	}
 	strongestFirst := func(a, b product) int { return cmp.Compare(b.bins, a.bins) }
-	if slices.SortFunc(products, strongestFirst); len(products) == 0 {
-		return nil
+	if slices.SortFunc(products, strongestFirst); len(products) == 0 || budget < fittingBudget {
+		return products
 	}
 	best := products[0]
 	products = append(products, v.fitted(ctx, best, true, budget/2)...)
@@ -152,12 +148,19 @@ const (
 	// that are looked at for each of them.
 	maxRows       = 24
 	maxCandidates = 20
+	// Lifting and fitting cannot be cut short, so they need at least this budget.
+	liftingBudget = 50_000
+	fittingBudget = 1_000_000
 )
 
 // rows returns strong rows of which none implies a later one, the strongest first.
 func (v *view) rows(ctx context.Context, budget int) []row {
 	if len(v.held) == 0 {
 		return nil
+	}
+	if budget >= liftingBudget {
+		v.x.Lift()
+		v.y.Lift()
 	}
 	most := min(maxRows, 1+budget/(maxCandidates*len(v.groups)))
 	products := v.products(ctx, budget)

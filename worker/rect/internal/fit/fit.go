@@ -29,7 +29,12 @@ func Decide(ctx context.Context, width, height int64, parts []Part, effort proto
 	in, ok := newInstance(width, height, parts)
 	result := refuted
 	if ok {
+		unitX, unitY := in.divide()
 		result = decide(in, m, true)
+		for i := range result.layout {
+			result.layout[i].x *= unitX
+			result.layout[i].y *= unitY
+		}
 	}
 	work := min(proto.Effort(m.used/ticksPerUnit)+1, max(effort, 0))
 	return result.verdict, result.places(parts), work

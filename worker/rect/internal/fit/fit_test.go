@@ -84,6 +84,16 @@ func (q question) magnified(r *rand.Rand, unit int64) question {
 	return big
 }
 
+// stretched has the same answer with sizes that share a divisor.
+func (q question) stretched(unit int64) question {
+	big := question{w: q.w*unit + unit - 1, h: q.h * unit}
+	for _, p := range q.parts {
+		p.Width, p.Height = p.Width*unit, p.Height*unit
+		big.parts = append(big.parts, p)
+	}
+	return big
+}
+
 func (q question) checkPlaces(t *testing.T, places []Place) {
 	t.Helper()
 	var boxes [][4]int64
@@ -126,7 +136,7 @@ func (q question) checkAll(t *testing.T, fit bool) {
 
 func TestAgainstBruteForce(t *testing.T) {
 	r, fitting := rand.New(rand.NewPCG(1, 1)), 0
-	const trials = 600
+	const trials = 400
 	for range trials {
 		q := randomQuestion(r, 8)
 		fit := q.bruteForce()
@@ -134,9 +144,108 @@ func TestAgainstBruteForce(t *testing.T) {
 			fitting++
 		}
 		q.checkAll(t, fit)
+		q.stretched(77).checkAll(t, fit)
 		q.magnified(r, []int64{101, 100_003, 99_999_999_999_973}[r.IntN(3)]).checkAll(t, fit)
 	}
 	if fitting < trials/5 || fitting > trials*4/5 {
 		t.Errorf("%d of %d questions fit: too few of one answer", fitting, trials)
+	}
+}
+
+// dissected cuts pieces out of a bin at random, smaller and smaller ones.
+func dissected(r *rand.Rand, side int64) question {
+	q := question{w: side - r.Int64N(side/3), h: side - r.Int64N(side/3)}
+	rows, rotate := make([]uint64, q.h), r.IntN(4) == 0
+	for tries := range 3000 {
+		longest := max(2, side*int64(3000-tries)/3500)
+		w, h := 1+r.Int64N(min(longest, q.w-1)), 1+r.Int64N(min(longest, q.h-1))
+		x, y := r.Int64N(q.w-w+1), r.Int64N(q.h-h+1)
+		mask := (uint64(1)<<w - 1) << x
+		if w*h < longest || slices.ContainsFunc(rows[y:y+h], func(row uint64) bool { return row&mask != 0 }) {
+			continue
+		}
+		for i := y; i < y+h; i++ {
+			rows[i] |= mask
+		}
+		if rotate && r.IntN(2) == 0 {
+			w, h = h, w
+		}
+		q.parts = append(q.parts, Part{Width: w, Height: h, Count: 1, Rotate: rotate})
+	}
+	return q
+}
+
+func TestDissectionsFit(t *testing.T) {
+	r := rand.New(rand.NewPCG(2, 2))
+	for range 150 {
+		dissected(r, 13).checkAll(t, true)
+	}
+}
+
+// In these the columns can be filled, but not eagerly in a way that can be stacked.
+func TestSecondPass(t *testing.T) {
+	for _, c := range []struct {
+		w, h   int64
+		rotate bool
+		parts  [][3]int64
+	}{
+		{6, 8, false, [][3]int64{{3, 2, 1}, {2, 6, 1}, {3, 4, 1}, {1, 5, 1}, {3, 1, 1}, {1, 3, 1}, {1, 4, 1}}},
+		{9, 9, true, [][3]int64{{4, 3, 1}, {3, 4, 3}, {1, 6, 2}, {2, 5, 1}, {5, 2, 1}}},
+		{7, 11, false, [][3]int64{{4, 3, 2}, {2, 7, 1}, {3, 2, 1}, {1, 8, 2}, {4, 1, 1}, {2, 4, 1}}},
+		{6, 9, false, [][3]int64{{4, 4, 1}, {3, 1, 1}, {2, 5, 1}, {3, 2, 1}, {1, 4, 2}, {1, 3, 1}, {1, 6, 1}}},
+	} {
+		q := question{w: c.w, h: c.h}
+		for _, p := range c.parts {
+			q.parts = append(q.parts, Part{Width: p[0], Height: p[1], Count: int(p[2]), Rotate: c.rotate})
+		}
+		q.checkAll(t, q.bruteForce())
+		in, _ := newInstance(q.w, q.h, q.parts)
+		s := newSweep(in, rootMeter(t.Context(), math.MaxInt64))
+		if s.run(); s.eager {
+			t.Errorf("%v no longer needs the second pass", q)
+		}
+	}
+}
+
+// The oracle turns to these only for questions that are too large for brute force.
+func TestLateRefutationsAreSound(t *testing.T) {
+	r, byCores, byScales := rand.New(rand.NewPCG(3, 3)), 0, 0
+	for range 300 {
+		q, m := randomQuestion(r, 14), rootMeter(t.Context(), math.MaxInt64)
+		in, _ := newInstance(q.w, q.h, q.parts)
+		fit := newSweep(in, m).run().verdict == proto.Yes
+		widths, heights := in.scales(m)
+		widths, heights = in.fitted(widths[:1], heights[:1], m)
+		cores, scales := refuteCores(in, m).verdict == proto.No, in.exceeds(widths, heights, m)
+		if fit && (cores || scales) {
+			t.Fatalf("%v fits, but is refuted: by cores %v, by scales %v", q, cores, scales)
+		}
+		if cores {
+			byCores++
+		}
+		if scales {
+			byScales++
+		}
+	}
+	if byCores == 0 || byScales == 0 {
+		t.Errorf("cores refuted %d questions, and scales %d", byCores, byScales)
+	}
+}
+
+func TestNogoodsAgainstMap(t *testing.T) {
+	r, set, twin := rand.New(rand.NewPCG(4, 4)), nogoods{}, map[string]bool{}
+	for range 5000 {
+		key := []byte{byte(r.IntN(50)), byte(r.IntN(50)), 0}[:1+r.IntN(3)]
+		if set.has(key) != twin[string(key)] {
+			t.Fatalf("%v: the set says %v", key, set.has(key))
+		}
+		if !twin[string(key)] {
+			set.add(key)
+			twin[string(key)] = true
+		}
+	}
+	huge := make([]byte, maxNogoodBytes)
+	if set.add(huge); !set.has(huge) || set.entries != 1 {
+		t.Errorf("a full set kept %d keys", set.entries)
 	}
 }

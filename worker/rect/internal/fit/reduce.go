@@ -11,6 +11,32 @@ import (
 	"github.com/oraclefarm/oraclefarm/worker/rect/scale"
 )
 
+// divide measures each axis in the greatest common divisor of the pieces' lengths
+// along it, since tables of subset sums are exact only for short axes.
+func (in *instance) divide() (unitX, unitY int64) {
+	for i := range in.kinds {
+		for _, s := range in.kinds[i].shapes() {
+			unitX, unitY = gcd(s.w, unitX), gcd(s.h, unitY)
+		}
+	}
+	unitX, unitY = max(unitX, 1), max(unitY, 1)
+	in.w, in.h = in.w/unitX, in.h/unitY
+	for i := range in.kinds {
+		for j := range in.kinds[i].n {
+			in.kinds[i].ways[j].w /= unitX
+			in.kinds[i].ways[j].h /= unitY
+		}
+	}
+	return unitX, unitY
+}
+
+func gcd(a, b int64) int64 {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
+}
+
 // axes returns the widths and the heights, with an entry for each orientation of
 // each kind. Both orientations get the whole count, which only weakens the scales.
 func (in *instance) axes() (x, y scale.Axis) {

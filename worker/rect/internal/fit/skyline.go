@@ -102,7 +102,7 @@ func (s *skyline) fill(at int) {
 }
 
 // choose returns the first of the waiting pieces that are flush with the most
-// sides of a gap, or -1.
+// sides of a gap, or -1. high and low are its walls, and room reaches the bin's top.
 func (s *skyline) choose(width, room, high, low int64) (index int, chosen shape) {
 	const perfect = 4
 	index = -1
@@ -116,7 +116,7 @@ func (s *skyline) choose(width, room, high, low int64) (index int, chosen shape)
 			if way.w == width {
 				score = 3
 			}
-			if way.h == high || way.h == low && way.w == width {
+			if way.h == high || way.h == room || way.h == low && way.w == width {
 				score++
 			}
 			if score > best {

@@ -152,10 +152,10 @@ func (s *sweep) over() bool {
 func (s *sweep) open(c column, depth int) {
 	kinds := len(s.waiting)
 	c.heights = s.table[depth*(kinds+1):][:kinds+1]
-	if !s.meter.spend(40+8*kinds+6*s.left) || s.hopeless(&c) {
+	if !s.meter.spend(80+12*kinds+10*s.left) || s.hopeless(&c) {
 		return
 	}
-	s.meter.spend(100)
+	s.meter.spend(200)
 	if s.nogoods.has(s.state(&c)) {
 		return
 	}
@@ -172,7 +172,7 @@ func (s *sweep) extend(c *column, from, depth int) {
 		s.stack()
 		return
 	}
-	s.meter.spend(30 + 2*(len(s.options)-from))
+	s.meter.spend(45 + 3*(len(s.options)-from))
 	reach := s.in.w - c.x
 	if c.first < len(s.running) {
 		reach = s.running[c.first].end - c.x
