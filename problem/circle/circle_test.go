@@ -205,6 +205,24 @@ func TestStartAndBoundOnPlainCases(t *testing.T) {
 	}
 }
 
+func TestSearchFindsWhatTheStartMisses(t *testing.T) {
+	// Six such circles share a bin only in a zigzag, which no corner leads to.
+	const items = `"items":[{"radius":1.87,"count":18}]}`
+	for bins, want := range map[string]float64{
+		`{"bins":[{"width":10,"height":10}],`:                                 3,
+		`{"bins":[{"width":10,"height":10,"count":3}],`:                       3,
+		`{"bins":[{"width":10,"height":10,"cost":5},{"width":4,"height":4}],`: 15,
+	} {
+		in := parse(t, bins+items)
+		a := declare(t, in)
+		start := a.Start(t.Context())
+		found := a.Search(1).Step(t.Context(), start, want, 100_000)
+		if first, got := cost(t, in, a, start), cost(t, in, a, found); first <= want || got != want {
+			t.Errorf("%s: the start costs %v and the search %v, want %v", bins, first, got, want)
+		}
+	}
+}
+
 // enumerate returns the optimum, by trying every set of pieces in every bin.
 func enumerate(t *testing.T, a *model.Assignment) float64 {
 	var pieces []model.Part
@@ -261,6 +279,13 @@ func TestMasterAgainstEnumeration(t *testing.T) {
 		want := enumerate(t, a)
 		if bound := a.Bound(t.Context(), math.Inf(1)) / a.Scale; bound > want {
 			t.Errorf("the bound %v is above the optimum %v", bound, want)
+		}
+		if a.Search != nil {
+			start := a.Start(t.Context())
+			got := min(cost(t, in, a, start), cost(t, in, a, a.Search(1).Step(t.Context(), start, want*a.Scale, 5000)))
+			if got < want {
+				t.Errorf("the heuristics reach %v, below the optimum %v", got, want)
+			}
 		}
 		for _, mode := range []master.Mode{master.Plain, master.Auto} {
 			farm := localfarm.New(1, map[string]localfarm.Oracle{oracle.Kind: oracle.Solve})

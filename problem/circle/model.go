@@ -6,6 +6,7 @@ import (
 
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem"
+	"github.com/oraclefarm/oraclefarm/problem/circle/internal/exchange"
 	"github.com/oraclefarm/oraclefarm/problem/circle/internal/greedy"
 	"github.com/oraclefarm/oraclefarm/problem/circle/internal/stock"
 	"github.com/oraclefarm/oraclefarm/proto"
@@ -45,6 +46,9 @@ func (in *Instance) Model() (model.Model, error) {
 	}
 	a.Start = func(ctx context.Context) model.Plan { return greedy.Plan(ctx, s) }
 	a.Bound = s.Bound
+	if exchange.Suits(s) {
+		a.Search = func(seed uint64) model.Searcher { return exchange.New(s, seed) }
+	}
 	return a, nil
 }
 

@@ -160,6 +160,17 @@ func TestPlantedLayoutsAreFound(t *testing.T) {
 	}
 }
 
+func TestRearrangeKeepsWhatNeedNotMove(t *testing.T) {
+	q := question(4, 9, 0, part(1, 1), part(1, 2), part(1, 1))
+	centres, _ := q.Bin.Rearrange(t.Context(), []float64{1, 2, 1}, [][]float64{{1, 1}, {2, 7}, nil}, 1000, 1)
+	if overlap(q, centres) > Tolerance || math.Hypot(centres[0][0]-1, centres[0][1]-1) > 0.1 || centres[1][1] < 6.9 {
+		t.Errorf("got %v", centres)
+	}
+	if centres, spent := q.Bin.Rearrange(t.Context(), []float64{2, 2, 2}, make([][]float64, 3), 100, 1); centres != nil || spent < 100 {
+		t.Errorf("got %v after an effort of %d", centres, spent)
+	}
+}
+
 func TestBoundsAdmitTightLattices(t *testing.T) {
 	for rows := 1; rows <= 30; rows++ {
 		for columns := 1; columns <= 30; columns++ {

@@ -107,8 +107,7 @@ func (s *Stock) Bound(ctx context.Context, enough float64) float64 {
 		if bound >= enough || ctx.Err() != nil {
 			break
 		}
-		item, spacing := s.Items[j], s.Bins[0].Spacing
-		each := math.Pow((item.Radius/2+spacing/4)/(largest/2+spacing/4), 2)
+		item, each := s.Items[j], s.RelativeArea(j, largest)
 		pieces, area = pieces+float64(item.Count), area+float64(item.Count)*each
 		byCount, byArea = byCount[:0], byArea[:0]
 		for i, bin := range s.Bins {

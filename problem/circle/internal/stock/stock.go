@@ -43,3 +43,21 @@ func (s *Stock) Descending() []int {
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(s.Items[b].Radius, s.Items[a].Radius) })
 	return order
 }
+
+// Pieces returns the number of pieces.
+func (s *Stock) Pieces() int {
+	pieces := 0
+	for _, item := range s.Items {
+		pieces += item.Count
+	}
+	return pieces
+}
+
+// RelativeArea returns the area of an item as a share of that of a circle of the
+// given radius, both with their half of the spacing.
+func (s *Stock) RelativeArea(item int, radius float64) float64 {
+	// Halving everything keeps the sums finite.
+	rim := s.Bins[0].Spacing / 4
+	ratio := (s.Items[item].Radius/2 + rim) / (radius/2 + rim)
+	return ratio * ratio
+}

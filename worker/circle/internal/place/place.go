@@ -58,6 +58,27 @@ func (s *Search) Hop() []float64 {
 	} else {
 		s.perturb()
 	}
+	return s.settle()
+}
+
+// Resume is a first Hop from a given layout. The circles whose coordinates are
+// NaN go into holes.
+func (s *Search) Resume(layout []float64) []float64 {
+	copy(s.next, layout)
+	for i := range s.circles {
+		if math.IsNaN(layout[2*i]) && !s.meter.Out() {
+			s.intoHole(i)
+		}
+	}
+	if s.meter.Out() {
+		return nil
+	}
+	s.level = math.Inf(1)
+	return s.settle()
+}
+
+// settle descends from next, and keeps the result as the base if it is lower.
+func (s *Search) settle() []float64 {
 	s.meter.Spend(scene.Ticks(500 + 30*len(s.circles)))
 	energy := s.run(s.next)
 	if energy < nearlyFits && s.finish(s.next) {
@@ -152,19 +173,28 @@ func (s *Search) relocate() {
 	if s.strain[rival]*s.circles[i].Reach > s.strain[i]*s.circles[rival].Reach {
 		i = rival
 	}
+	s.intoHole(i)
+}
+
+// intoHole moves a circle to the random point that is furthest from the circles
+// that have a place, itself among them.
+func (s *Search) intoHole(i int) {
+	var hole scene.Point
 	widest := math.Inf(-1)
 	for range holeSamples {
 		spot, clearance := s.anywhere(i), math.Inf(1)
 		for j, other := range s.circles {
-			offset := scene.Point{spot[0] - s.base[2*j], spot[1] - s.base[2*j+1]}
-			if clearance = min(clearance, math.Sqrt(offset.Dot(offset))-other.Reach); clearance <= widest {
-				break
+			offset := scene.Point{spot[0] - s.next[2*j], spot[1] - s.next[2*j+1]}
+			if gap := math.Sqrt(offset.Dot(offset)) - other.Reach; gap < clearance {
+				if clearance = gap; gap <= widest {
+					break
+				}
 			}
 		}
 		if clearance > widest {
-			widest = clearance
-			copy(s.next[2*i:], spot[:])
+			widest, hole = clearance, spot
 		}
 	}
+	copy(s.next[2*i:], hole[:])
 	s.meter.Spend(scene.Ticks(holeSamples * (10 + 2*len(s.circles))))
 }

@@ -78,6 +78,17 @@ func New(width, height, spacing float64, radii []float64) *Scene {
 	return s
 }
 
+// Layout is the inverse of Witness. A row that is nil gives NaN.
+func (s *Scene) Layout(rows [][]float64) []float64 {
+	layout := slices.Repeat([]float64{math.NaN()}, 2*len(rows))
+	for i, piece := range s.order {
+		for axis, value := range rows[piece] {
+			layout[2*i+(axis^s.long)] = (value - s.half[axis]) / 2 / s.half[s.long]
+		}
+	}
+	return layout
+}
+
 // Witness turns a layout, which lists the two coordinates of each circle in
 // turn, into rows of x and y in the order and the units of the question.
 func (s *Scene) Witness(layout []float64) [][]float64 {

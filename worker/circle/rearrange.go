@@ -1,0 +1,28 @@
+package circle
+
+import (
+	"context"
+
+	"github.com/oraclefarm/oraclefarm/proto"
+	"github.com/oraclefarm/oraclefarm/worker/circle/internal/place"
+	"github.com/oraclefarm/oraclefarm/worker/circle/internal/scene"
+)
+
+// Rearrange is the oracle's search for a layout, started from one that nearly
+// fits, for heuristics that change a bin a little at a time. It proves nothing.
+//
+// There is at least one radius, all are positive, and each has a row of start:
+// its x and y, or nil for a circle that is new to the bin. Rearrange returns a
+// layout within the [Tolerance], or nil, and the effort that it spent.
+func (b Bin) Rearrange(ctx context.Context, radii []float64, start [][]float64, effort proto.Effort, seed uint64) ([][]float64, proto.Effort) {
+	s, meter := scene.New(b.Width, b.Height, b.Spacing, radii), scene.NewMeter(ctx, effort)
+	search := place.New(s.Circles, meter, seed)
+	layout := search.Resume(s.Layout(start))
+	for layout == nil && !meter.Out() {
+		layout = search.Hop()
+	}
+	if layout == nil {
+		return nil, meter.Effort()
+	}
+	return s.Witness(layout), meter.Effort()
+}
