@@ -38,6 +38,7 @@ func (in *Instance) Model() (model.Model, error) {
 	}
 	a.Start = func(ctx context.Context) model.Plan { return greedy.Plan(ctx, g) }
 	a.Bound = bounds.Cost
+	addHeuristics(a, g)
 	return a, nil
 }
 

@@ -1,0 +1,329 @@
+package search
+
+// Goal-driven ruin and recreate (Gardeyn and Wauters 2022). The bins in use always
+// cost less than the best plan, so some pieces are left over. A move rebuilds parts of
+// a few bins from their pieces and those left over, and is judged by the worth that it
+// places. Pieces gain worth while they are left over, as in guided local search, so
+// the awkward ones get in and those that are easy to place come out.
+
+import "math"
+
+const (
+	// mostDrafts is the number of sheets that one move may change.
+	mostDrafts = 8
+	// mostProbed is the number of other sheets that are searched for a gap.
+	mostProbed = 48
+	// mostSplits is the number of copies that may be split off repeated sheets. It
+	// keeps the search among the odd bins of a plan, whatever the counts.
+	mostSplits = 64
+)
+
+// tray is a sheet in use.
+type tray struct {
+	sheet
+	// waste is the area that is empty, and gaps is where, if surveyed.
+	waste    float64
+	gaps     []box
+	surveyed bool
+}
+
+// draft is what a move makes of one copy of a tray, or of a new bin if tray is -1.
+type draft struct {
+	sheet
+	tray   int
+	window box
+}
+
+type exchange struct {
+	workshop
+	trays []tray
+	// spare is the bins that are not in use. Those in use cost no more than budget.
+	spare        []int
+	cost, budget int64
+	splits       int
+
+	drafts []draft
+	// leftOver is the stock before the move.
+	leftOver []change
+	moves    int
+	tally    []int32
+	// heat is the usual loss that a move may make, growth the rate at which pieces
+	// gain worth, and binArea the largest area of a bin.
+	heat, growth, binArea float64
+}
+
+func newExchange(c *catalogue, m *meter, seed uint64) *exchange {
+	e := &exchange{workshop: newWorkshop(c, m, seed, 2), spare: make([]int, len(c.Bins)), drafts: make([]draft, 0, mostDrafts), tally: make([]int32, len(c.kinds))}
+	for _, bin := range c.Bins {
+		e.binArea = max(e.binArea, bin.Area())
+	}
+	return e
+}
+
+// start goes on from a layout, which need not hold all the pieces.
+func (e *exchange) start(l *layout, budget int64) {
+	e.restock()
+	for i, bin := range e.Bins {
+		e.spare[i] = bin.Count
+	}
+	e.trays, e.cost, e.splits = e.trays[:0], l.cost, 0
+	for i := range l.sheets {
+		s := &l.sheets[i]
+		e.lay(grow(&e.trays), s)
+		e.spare[s.bin] -= s.times
+		for _, b := range s.blocks {
+			e.set(b.kind, e.left[b.kind]-b.pieces*int32(s.times))
+		}
+		e.spend(20 + 10*len(s.blocks))
+	}
+	e.heat, e.growth = 0.01*e.meanArea, 0.02
+	e.tighten(budget)
+}
+
+func (e *exchange) lay(t *tray, s *sheet) {
+	t.copyFrom(s)
+	t.waste, t.surveyed = e.Bins[s.bin].Area()-s.load(), false
+}
+
+// tighten lowers the budget, which is not negative, and empties the bins that hold
+// the least for their cost until it is met.
+func (e *exchange) tighten(budget int64) {
+	for e.budget = budget; e.cost > budget; {
+		worst, least := 0, math.Inf(1)
+		for i := range e.trays {
+			bin := e.Bins[e.trays[i].bin]
+			if held := (bin.Area() - e.trays[i].waste) / float64(bin.Cost); bin.Cost > 0 && held < least {
+				worst, least = i, held
+			}
+		}
+		t := &e.trays[worst]
+		e.release(t.blocks)
+		e.book(t.bin, -1)
+		if t.times--; t.times == 0 {
+			drop(&e.trays, worst)
+		}
+		e.spend(5 * len(e.trays))
+	}
+	e.commit()
+}
+
+// book takes bins into use, or out of it.
+func (e *exchange) book(bin, copies int) {
+	e.spare[bin] -= copies
+	e.cost += int64(copies) * e.Bins[bin].Cost
+}
+
+// complete reports whether the trays are a plan.
+func (e *exchange) complete() bool { return len(e.loose) == 0 }
+
+func (e *exchange) save(l *layout) {
+	l.reset()
+	for i := range e.trays {
+		l.add(e.catalogue, &e.trays[i].sheet)
+		e.spend(10 + 2*len(e.trays[i].blocks))
+	}
+}
+
+// move tries one change.
+func (e *exchange) move() {
+	e.drafts, e.leftOver = e.drafts[:0], e.leftOver[:0]
+	for _, kind := range e.loose[:min(len(e.loose), mostOptions)] {
+		e.leftOver = append(e.leftOver, change{kind, e.left[kind]})
+	}
+	e.spend(150 + 3*len(e.leftOver))
+	retype := len(e.Bins) > 1 && e.chance(0.2)
+	for n := 1 + e.below(3); n > 0 && len(e.trays) > 0; n-- {
+		d := e.open(e.pickTray())
+		switch {
+		case d == nil:
+		case retype && len(e.drafts) <= 2:
+			e.release(d.blocks)
+			d.blocks, d.window = d.blocks[:0], box{}
+			e.book(d.bin, -1)
+		default:
+			d.window = e.ruin(&d.sheet)
+		}
+	}
+	for i := range e.drafts {
+		if d := &e.drafts[i]; d.window != (box{}) {
+			if e.build(&d.sheet, d.window); len(d.blocks) == 0 {
+				e.book(d.bin, -1)
+			}
+		}
+	}
+	e.addBins()
+	e.tuckAway()
+	if e.complete() || e.gain()+0.3*e.gathering() >= e.heat*math.Log(1-e.share()) {
+		e.accept()
+	} else {
+		e.reject()
+	}
+	e.reweigh()
+}
+
+// pickTray favours wasteful trays.
+func (e *exchange) pickTray() int {
+	a, b := e.below(len(e.trays)), e.below(len(e.trays))
+	if e.trays[b].waste > e.trays[a].waste && e.chance(0.5) {
+		return b
+	}
+	return a
+}
+
+// open returns a draft of a tray, or nil if the move cannot have it.
+func (e *exchange) open(tray int) *draft {
+	t := &e.trays[tray]
+	if len(e.drafts) == mostDrafts || t.times > 1 && e.splits >= mostSplits {
+		return nil
+	}
+	for i := range e.drafts {
+		if e.drafts[i].tray == tray {
+			return nil
+		}
+	}
+	d := grow(&e.drafts)
+	d.copyFrom(&t.sheet)
+	d.tray, d.times = tray, 1
+	return d
+}
+
+// addBins fills new bins of random types while the budget allows.
+func (e *exchange) addBins() {
+	for tries := min(2*len(e.Bins), mostDrafts); tries > 0 && len(e.drafts) < mostDrafts && !e.complete(); tries-- {
+		bin := e.below(len(e.Bins))
+		if e.spare[bin] == 0 || e.Bins[bin].Cost > e.budget-e.cost {
+			continue
+		}
+		d := grow(&e.drafts)
+		d.bin, d.times, d.blocks, d.tray = bin, 1, d.blocks[:0], -1
+		if e.build(&d.sheet, e.frame(bin)); len(d.blocks) == 0 {
+			drop(&e.drafts, len(e.drafts)-1)
+		} else {
+			e.book(bin, 1)
+		}
+	}
+}
+
+// tuckAway looks in the gaps of other trays for room for the pieces that the move
+// has put out.
+func (e *exchange) tuckAway() {
+	if len(e.trays) <= len(e.drafts) || len(e.loose) > mostOptions {
+		return
+	}
+	for i := len(e.loose) - 1; i >= 0; i-- {
+		if i < len(e.loose) && e.putOut(e.loose[i]) {
+			e.tuck(e.loose[i])
+		}
+	}
+}
+
+func (e *exchange) putOut(kind int32) bool {
+	for _, c := range e.leftOver {
+		if c.kind == kind {
+			return e.left[kind] > c.pieces
+		}
+	}
+	return true
+}
+
+func (e *exchange) tuck(kind int32) bool {
+	piece, turnable, area := e.sizeOf(kind, false), e.kinds[kind].Rotate, e.area[kind]
+	probes, at := min(len(e.trays), mostProbed), e.below(len(e.trays))
+	e.spend(20 + 3*probes)
+	for ; probes > 0; probes-- {
+		if at++; at == len(e.trays) {
+			at = 0
+		}
+		t := &e.trays[at]
+		if t.waste < area || len(t.blocks) > crowded {
+			continue
+		}
+		if !t.surveyed {
+			e.spend(e.gaps.survey(e.frame(t.bin), t.blocks, e.least))
+			t.gaps, t.surveyed = append(t.gaps[:0], e.gaps.list...), true
+		}
+		e.spend(8 + 2*len(t.gaps))
+		for _, gap := range t.gaps {
+			if !gap.takes(piece) && (!turnable || !gap.transposed().takes(piece)) {
+				continue
+			}
+			if d := e.open(at); d != nil {
+				e.build(&d.sheet, gap)
+				return true
+			}
+			break
+		}
+	}
+	return false
+}
+
+// gathering is the rise in the sum of squared wastes, as an area. Waste that is
+// gathered in few bins can take a piece; waste that is spread cannot.
+func (e *exchange) gathering() (rise float64) {
+	for i := range e.drafts {
+		d := &e.drafts[i]
+		if len(d.blocks) > 0 {
+			waste := e.Bins[d.bin].Area() - d.load()
+			rise += waste * waste
+		}
+		if d.tray >= 0 {
+			rise -= e.trays[d.tray].waste * e.trays[d.tray].waste
+		}
+	}
+	return rise / e.binArea
+}
+
+func (e *exchange) accept() {
+	e.commit()
+	emptied := false
+	for i := range e.drafts {
+		d := &e.drafts[i]
+		switch {
+		case len(d.blocks) == 0:
+			e.trays[d.tray].times--
+			emptied = true
+		case d.tray < 0:
+			e.lay(grow(&e.trays), &d.sheet)
+		case e.trays[d.tray].times == 1:
+			e.lay(&e.trays[d.tray], &d.sheet)
+		case d.signature() != e.trays[d.tray].signature() || !samePieces(&d.sheet, &e.trays[d.tray].sheet, e.tally):
+			e.trays[d.tray].times--
+			e.lay(grow(&e.trays), &d.sheet)
+			e.splits++
+		}
+	}
+	for i := len(e.trays) - 1; emptied && i >= 0; i-- {
+		if e.trays[i].times == 0 {
+			drop(&e.trays, i)
+		}
+	}
+}
+
+func (e *exchange) reject() {
+	e.rollBack()
+	for i := range e.drafts {
+		if d := &e.drafts[i]; d.tray < 0 {
+			e.book(d.bin, -1)
+		} else if len(d.blocks) == 0 {
+			e.book(d.bin, 1)
+		}
+	}
+}
+
+// reweigh raises the worth of the pieces left over, once for each round of the
+// trays, and lets all worths fade towards the area.
+func (e *exchange) reweigh() {
+	round := 4 * min(max(len(e.trays), 1), mostProbed)
+	if e.moves++; e.moves%round != 0 {
+		return
+	}
+	for _, kind := range e.loose {
+		e.density[kind] = min(e.density[kind]+e.growth, highestDensity)
+	}
+	e.spend(2 * len(e.loose))
+	if e.moves/round%len(e.kinds) == 0 {
+		for k := range e.density {
+			e.density[k] -= 0.1 * (e.density[k] - 1)
+		}
+	}
+}

@@ -1,0 +1,88 @@
+package search
+
+// One bin of high worth: short runs of ruin and recreate under a falling threshold,
+// each from an empty bin or from one of the best so far.
+
+// ranked is a sheet with its worth and signature.
+type ranked struct {
+	sheet
+	worth float64
+	mark  uint64
+}
+
+// podium holds the best sheets with different pieces, the best first.
+type podium struct {
+	places int
+	list   []ranked
+}
+
+func (p *podium) offer(s *sheet, worth float64) {
+	at := len(p.list)
+	if len(s.blocks) == 0 || at == p.places && worth <= p.list[at-1].worth {
+		return
+	}
+	mark := s.signature()
+	for i := range p.list {
+		if p.list[i].mark == mark {
+			return
+		}
+	}
+	if at < p.places {
+		grow(&p.list)
+	} else {
+		at--
+	}
+	p.list[at].copyFrom(s)
+	p.list[at].worth, p.list[at].mark = worth, mark
+	for ; at > 0 && worth > p.list[at-1].worth; at-- {
+		p.list[at], p.list[at-1] = p.list[at-1], p.list[at]
+	}
+}
+
+// knapsack fills single bins from its stock.
+type knapsack struct {
+	workshop
+	current, draft sheet
+}
+
+// solve offers sheets of a bin to a podium, at least one if it is not cancelled and
+// a piece fits. The podium's sheets must be of that bin and within the stock, which
+// is the same afterwards.
+func (k *knapsack) solve(bin int, best *podium, work ticks) {
+	for deadline, first := k.now+work, true; first || k.before(deadline); first = false {
+		k.current.bin, k.current.blocks = bin, k.current.blocks[:0]
+		if len(best.list) > 0 && k.chance(0.5) {
+			k.current.copyFrom(&best.list[k.below(len(best.list))].sheet)
+			for _, b := range k.current.blocks {
+				k.add(b.kind, -b.pieces)
+			}
+		}
+		k.build(&k.current, k.frame(bin))
+		k.commit()
+		best.offer(&k.current, k.worth(&k.current))
+		done := len(k.loose) == 0 || len(k.current.blocks) == 0 || k.anneal(best, deadline)
+		k.release(k.current.blocks)
+		if k.commit(); done {
+			return
+		}
+	}
+}
+
+// anneal is one run. It reports whether it placed the whole stock.
+func (k *knapsack) anneal(best *podium, deadline ticks) bool {
+	worth, blocks := k.worth(&k.current), len(k.current.blocks)
+	moves, heat := 10*blocks, 0.1*worth/float64(blocks)
+	for move := moves; move > 0 && k.before(deadline) && len(k.loose) > 0; move-- {
+		k.draft.copyFrom(&k.current)
+		k.build(&k.draft, k.ruin(&k.draft))
+		gain := k.gain()
+		if gain < -heat*k.share()*float64(move)/float64(moves) {
+			k.rollBack()
+			continue
+		}
+		k.commit()
+		k.current, k.draft, worth = k.draft, k.current, worth+gain
+		best.offer(&k.current, worth)
+	}
+	return len(k.loose) == 0
+}

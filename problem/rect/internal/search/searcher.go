@@ -1,0 +1,104 @@
+package search
+
+import (
+	"context"
+
+	"github.com/oraclefarm/oraclefarm/master/model"
+	"github.com/oraclefarm/oraclefarm/problem/rect/internal/grid"
+	"github.com/oraclefarm/oraclefarm/proto"
+)
+
+const (
+	// firstPatience is how long the exchange may fail before it starts afresh. It
+	// grows with each fresh start.
+	firstPatience ticks = 200_000_000
+	// reportWork is the work, for each piece, between two plans that are not known to
+	// be optimal. It keeps the writing and checking of huge plans from taking over.
+	reportWork ticks = 1000
+)
+
+// Searcher implements [model.Searcher]. It shares its work between building plans
+// bin by bin (sequence.go) and saving a bin in the best one (exchange.go).
+type Searcher struct {
+	*catalogue
+	meter
+	sequence *sequence
+	exchange *exchange
+	// best is the cheapest plan so far, from here or elsewhere.
+	best    layout
+	started bool
+
+	// deadline carries what a step overran into the next.
+	deadline, sequenceWork, nextReport ticks
+	// giveUp is when the exchange starts afresh.
+	giveUp, patience ticks
+}
+
+// New returns a Searcher that shares nothing but the instance, which it only reads.
+func New(in *grid.Instance, seed uint64) *Searcher {
+	s := &Searcher{catalogue: newCatalogue(in), best: layout{cost: noPlan}, patience: firstPatience}
+	s.sequence, s.exchange = newSequence(s.catalogue, &s.meter, seed), newExchange(s.catalogue, &s.meter, seed)
+	return s
+}
+
+// Step implements [model.Searcher].
+func (s *Searcher) Step(ctx context.Context, best model.Plan, bound float64, effort proto.Effort) model.Plan {
+	s.watch(ctx)
+	s.deadline = min(s.deadline, s.now) + ticksOf(effort)
+	known := s.costOf(best)
+	if known < s.best.cost {
+		adopted, ok := s.condense(best, &s.meter)
+		if !ok {
+			return nil
+		}
+		s.best = adopted
+		s.restart(&s.best)
+	}
+	open := func() bool { return s.pieces > 0 && float64(s.best.cost) > max(bound, 0) }
+	for open() && s.before(s.deadline) {
+		if !s.started || float64(s.sequenceWork) < 0.15*float64(s.now) {
+			s.extend()
+		} else {
+			s.improve()
+		}
+	}
+	if s.best.cost >= known || best != nil && open() && s.now < s.nextReport {
+		return nil
+	}
+	s.nextReport = s.now + reportWork*ticks(s.pieces)
+	return s.expand(&s.best, &s.meter)
+}
+
+// extend works on the current pass, and takes its result if that is of use.
+func (s *Searcher) extend() {
+	q, start := s.sequence, s.now
+	over := q.step()
+	s.sequenceWork += s.now - start
+	switch {
+	case !over:
+	case len(q.loose) == 0 && q.pass.cost < s.best.cost:
+		s.best, q.pass = q.pass, s.best
+		s.restart(&s.best)
+	case !s.started || s.now > s.giveUp:
+		s.patience += s.patience / 2
+		if s.best.cost == noPlan || len(q.loose) == 0 && q.pass.cost == s.best.cost {
+			s.restart(&q.pass)
+		} else {
+			s.restart(&s.best)
+		}
+	}
+}
+
+func (s *Searcher) restart(from *layout) {
+	s.exchange.start(from, max(s.best.cost-1, 0))
+	s.started, s.giveUp = true, s.now+s.patience
+}
+
+func (s *Searcher) improve() {
+	e := s.exchange
+	if e.move(); e.complete() {
+		e.save(&s.best)
+		e.tighten(max(s.best.cost-1, 0))
+		e.splits, s.giveUp = 0, s.now+s.patience
+	}
+}

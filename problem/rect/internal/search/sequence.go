@@ -1,0 +1,151 @@
+package search
+
+// Sequential value correction (Belov and Scheithauer 2007; Cui, Cui and Tang 2015):
+// fill the best bin, repeat it while its pieces last, and go on with the rest. Pieces
+// that end up in wasteful bins are worth more in the next pass. The work of a pass
+// depends on the number of layouts, and not on the counts.
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+const (
+	// The work for one layout grows from pass to pass, between these.
+	firstLayoutWork ticks = 10_000
+	lastLayoutWork  ticks = 3_000_000
+	// binTrials is the number of bin types that compete for one layout.
+	binTrials = 4
+	// highestDensity keeps the powers of a density finite.
+	highestDensity = 1e6
+)
+
+type sequence struct {
+	knapsack
+	pass layout
+	// spare is the bins that the pass has left, and byPrice orders the types by cost
+	// per area.
+	spare, byPrice []int
+	layoutWork     ticks
+	over           bool
+
+	trial  podium
+	chosen sheet
+	uses   []int32
+}
+
+func newSequence(c *catalogue, m *meter, seed uint64) *sequence {
+	q := &sequence{
+		knapsack: knapsack{workshop: newWorkshop(c, m, seed, 1)}, spare: make([]int, len(c.Bins)),
+		over: true, trial: podium{places: 1}, uses: make([]int32, len(c.kinds)),
+	}
+	for i := range c.Bins {
+		q.byPrice = append(q.byPrice, i)
+	}
+	price := func(i int) float64 { return float64(c.Bins[i].Cost) / c.Bins[i].Area() }
+	slices.SortStableFunc(q.byPrice, func(a, b int) int {
+		return cmp.Or(cmp.Compare(price(a), price(b)), cmp.Compare(c.Bins[b].Area(), c.Bins[a].Area()))
+	})
+	return q
+}
+
+// step adds a layout to the pass, and reports whether the pass is over. The stock
+// then has the pieces for which no bin was left.
+func (q *sequence) step() bool {
+	if q.over {
+		q.begin()
+	}
+	found := q.pick()
+	if q.cancelled {
+		return false
+	}
+	if found {
+		q.repeat(&q.chosen)
+		q.correct(&q.chosen)
+	} else {
+		for _, kind := range q.loose {
+			q.density[kind] = min(1.5*q.density[kind], highestDensity)
+		}
+	}
+	q.over = !found || len(q.loose) == 0
+	return q.over
+}
+
+func (q *sequence) begin() {
+	q.restock()
+	q.pass.reset()
+	for i, bin := range q.Bins {
+		q.spare[i] = bin.Count
+	}
+	q.layoutWork, q.over = min(max(q.layoutWork*5/4, firstLayoutWork), lastLayoutWork), false
+}
+
+// pick chooses the sheet with the most worth for its cost, among the cheapest bins
+// that take anything and some others.
+func (q *sequence) pick() (found bool) {
+	var bestWorth, bestCost float64
+	trials := 0
+	for rank := 0; rank < len(q.byPrice) && trials < binTrials && !q.cancelled; rank++ {
+		bin := q.byPrice[rank]
+		if q.spend(10); q.spare[bin] == 0 || found && q.below(len(q.byPrice)-rank) >= binTrials-trials {
+			continue
+		}
+		if !q.fillOne(bin) {
+			continue
+		}
+		best, cost := &q.trial.list[0], float64(q.Bins[bin].Cost)
+		if trials++; !found || best.worth*bestCost > bestWorth*cost {
+			q.chosen.copyFrom(&best.sheet)
+			bestWorth, bestCost, found = best.worth, cost, true
+		}
+	}
+	return found
+}
+
+// fillOne leaves a sheet of a bin in trial, unless the bin takes none of the stock.
+func (q *sequence) fillOne(bin int) bool {
+	first := slices.IndexFunc(q.loose, func(kind int32) bool { return q.Bins[bin].Holds(q.kinds[kind].Shape) })
+	if first < 0 {
+		q.spend(4 * len(q.loose))
+		q.spare[bin] = 0
+		return false
+	}
+	// A sample of a large stock may miss the few kinds that fit, so one stands by.
+	kind := q.loose[first]
+	turned := !q.Bins[bin].HoldsAs(q.kinds[kind].Shape, false)
+	q.trial.list = q.trial.list[:0]
+	if q.solve(bin, &q.trial, q.layoutWork); len(q.trial.list) == 0 {
+		piece := q.sizeOf(kind, turned)
+		q.draft.bin, q.draft.blocks = bin, append(q.draft.blocks[:0], block{box{0, 0, piece.w, piece.h}, kind, 1, turned})
+		q.trial.offer(&q.draft, q.worth(&q.draft))
+	}
+	return true
+}
+
+// repeat adds a sheet to the pass as often as the pieces and the bins last.
+func (q *sequence) repeat(s *sheet) {
+	s.times = q.spare[s.bin]
+	for _, b := range s.blocks {
+		q.uses[b.kind] += b.pieces
+		s.times = min(s.times, int(q.left[b.kind]/q.uses[b.kind]))
+	}
+	for _, b := range s.blocks {
+		q.uses[b.kind] = 0
+		q.set(b.kind, q.left[b.kind]-b.pieces*int32(s.times))
+	}
+	q.spare[s.bin] -= s.times
+	q.pass.add(q.catalogue, s)
+}
+
+// correct moves the density of a sheet's pieces towards their share of the bin,
+// with a premium on size, since small pieces are the easiest to place at the end.
+func (q *sequence) correct(s *sheet) {
+	used := max(s.load()/q.Bins[s.bin].Area(), 0.5)
+	for _, b := range s.blocks {
+		target := math.Pow(q.area[b.kind]/q.meanArea, 0.1) / used
+		weight := 0.3 * float64(b.pieces) * float64(s.times) / float64(q.kinds[b.kind].Count)
+		q.density[b.kind] += weight * (target - q.density[b.kind])
+	}
+	q.spend(100 * len(s.blocks))
+}

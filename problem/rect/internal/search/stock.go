@@ -1,0 +1,146 @@
+package search
+
+import (
+	"math"
+
+	"github.com/oraclefarm/oraclefarm/problem/rect/internal/grid"
+)
+
+// catalogue is what never changes about an instance. A kind is a group of items of
+// one shape.
+type catalogue struct {
+	*grid.Instance
+	kinds []grid.Group
+	// kindOf is by item, and area by kind.
+	kindOf []int32
+	area   []float64
+	// least is no wider and no higher than any piece, however it lies.
+	least    size
+	pieces   int
+	meanArea float64
+}
+
+func newCatalogue(in *grid.Instance) *catalogue {
+	c := &catalogue{Instance: in, kinds: in.Groups(), kindOf: make([]int32, len(in.Items)), least: size{math.MaxInt64, math.MaxInt64}}
+	for k, kind := range c.kinds {
+		for _, item := range kind.Members {
+			c.kindOf[item] = int32(k)
+		}
+		c.area = append(c.area, kind.Area())
+		c.pieces += kind.Count
+		c.meanArea += kind.Area() * float64(kind.Count)
+		c.least = size{min(c.least.w, kind.Width), min(c.least.h, kind.Height)}
+		if kind.Rotate {
+			c.least.w = min(c.least.w, kind.Height)
+		}
+	}
+	c.meanArea /= float64(max(c.pieces, 1))
+	return c
+}
+
+func (c *catalogue) sizeOf(kind int32, turned bool) size {
+	w, h := c.kinds[kind].Size(turned)
+	return size{w, h}
+}
+
+func (c *catalogue) frame(bin int) box { return box{0, 0, c.Bins[bin].Width, c.Bins[bin].Height} }
+
+// stock is the pieces that are in no bin. Changes to it can be taken back.
+type stock struct {
+	// density is the worth of a kind's pieces per area.
+	density []float64
+	left    []int32
+	// loose lists the kinds that have pieces left, and position is its inverse.
+	loose, position []int32
+	journal         []change
+}
+
+// change is a number of pieces that went into the stock, or out if negative.
+type change struct{ kind, pieces int32 }
+
+func newStock(kinds int) stock {
+	s := stock{density: make([]float64, kinds), left: make([]int32, kinds), position: make([]int32, kinds)}
+	for k := range s.density {
+		s.density[k] = 1
+	}
+	return s
+}
+
+// set fixes the number of pieces of a kind, for good.
+func (s *stock) set(kind, pieces int32) {
+	switch had := s.left[kind]; {
+	case had == 0 && pieces > 0:
+		s.position[kind], s.loose = int32(len(s.loose)), append(s.loose, kind)
+	case had > 0 && pieces == 0:
+		last := s.loose[len(s.loose)-1]
+		s.loose[s.position[kind]], s.position[last] = last, s.position[kind]
+		s.loose = s.loose[:len(s.loose)-1]
+	}
+	s.left[kind] = pieces
+}
+
+// add changes the number of pieces of a kind, until rollBack.
+func (s *stock) add(kind, pieces int32) {
+	s.set(kind, s.left[kind]+pieces)
+	s.journal = append(s.journal, change{kind, pieces})
+}
+
+// release adds the pieces of some blocks.
+func (s *stock) release(blocks []block) {
+	for i := range blocks {
+		s.add(blocks[i].kind, blocks[i].pieces)
+	}
+}
+
+func (s *stock) commit() { s.journal = s.journal[:0] }
+
+// rollBack takes back the changes since the last commit.
+func (s *stock) rollBack() {
+	for i := len(s.journal) - 1; i >= 0; i-- {
+		c := s.journal[i]
+		s.set(c.kind, s.left[c.kind]-c.pieces)
+	}
+	s.commit()
+}
+
+// workshop is a stock with the tools to move pieces between it and sheets.
+type workshop struct {
+	*catalogue
+	*meter
+	stock
+	dice
+
+	gaps    gaps
+	options []option
+	order   []*block
+}
+
+func newWorkshop(c *catalogue, m *meter, seed, stream uint64) workshop {
+	w := workshop{catalogue: c, meter: m, stock: newStock(len(c.kinds))}
+	w.Seed(scramble(seed), scramble(stream+1))
+	return w
+}
+
+// restock puts all the pieces of the instance into the stock.
+func (w *workshop) restock() {
+	for k := range w.kinds {
+		w.set(int32(k), int32(w.kinds[k].Count))
+	}
+	w.commit()
+	w.spend(5 * len(w.kinds))
+}
+
+// gain is the worth that has left the stock since the last commit.
+func (w *workshop) gain() (worth float64) {
+	for _, c := range w.journal {
+		worth -= float64(c.pieces) * w.area[c.kind] * w.density[c.kind]
+	}
+	return worth
+}
+
+func (w *workshop) worth(s *sheet) (worth float64) {
+	for i := range s.blocks {
+		worth += s.blocks[i].area() * w.density[s.blocks[i].kind]
+	}
+	return worth
+}
