@@ -32,8 +32,10 @@ type rig struct {
 	testing.TB
 	server *Server
 	beat   time.Duration
-	mu     sync.Mutex
-	log    bytes.Buffer
+	// options are those of the next connection.
+	options []nats.Option
+	mu      sync.Mutex
+	log     bytes.Buffer
 }
 
 func newRig(t testing.TB, beat time.Duration) *rig {
@@ -65,7 +67,7 @@ func (r *rig) must(err error) {
 }
 
 func (r *rig) connect() *nats.Conn {
-	conn, err := r.server.Connect()
+	conn, err := r.server.Connect(r.options...)
 	r.must(err)
 	r.Cleanup(conn.Close)
 	return conn

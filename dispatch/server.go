@@ -19,8 +19,12 @@ import (
 // ErrExposed matches the refusal to listen beyond loopback for anyone at all.
 var ErrExposed = errors.New("other machines could connect without authentication")
 
-// streamBytes bounds the memory of the embedded server's streams.
-const streamBytes = 2 << 30
+const (
+	// streamBytes bounds the memory of the embedded server's streams.
+	streamBytes = 2 << 30
+	// handshakeSeconds allows for a client whose cores are all busy.
+	handshakeSeconds = 5
+)
 
 // ServerOptions configure an embedded server. The zero value serves this
 // process only, and opens no port.
@@ -116,6 +120,7 @@ func expose(options *server.Options, o ServerOptions) error {
 	if address.IP != nil {
 		options.Host = (&net.IPAddr{IP: address.IP, Zone: address.Zone}).String()
 	}
+	options.AuthTimeout, options.TLSTimeout = 2*handshakeSeconds, handshakeSeconds
 	options.Port = cmp.Or(address.Port, server.RANDOM_PORT)
 	return nil
 }

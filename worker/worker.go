@@ -145,6 +145,9 @@ func newWorker(conn *nats.Conn, o Options) (*worker, error) {
 	err := proto.CheckName(o.Name)
 	for _, kind := range identity.Kinds {
 		err = errors.Join(err, proto.CheckKind(kind))
+		if o.Oracles[kind] == nil {
+			err = errors.Join(err, fmt.Errorf("the oracle for %q is nil", kind))
+		}
 	}
 	if err != nil {
 		return nil, err

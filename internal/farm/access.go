@@ -19,6 +19,10 @@ import (
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
+// handshake bounds one attempt to connect. It allows for a server whose cores
+// are all busy with a solve.
+const handshake = 5 * time.Second
+
 // SettingError is a mistake in the settings, as opposed to a failure of the
 // network or a peer.
 type SettingError struct{ error }
@@ -93,7 +97,7 @@ func (a Access) Dial(ctx context.Context, servers, name string, logger *slog.Log
 		// A partition closes no socket. These notice it about as soon as the
 		// rest of the farm does.
 		nats.PingInterval(2*beat), nats.FlusherTimeout(proto.Lease*beat),
-		nats.NoCallbacksAfterClientClose(),
+		nats.Timeout(handshake), nats.NoCallbacksAfterClientClose(),
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) {
 			logger.Warn("lost the NATS server; reconnecting", "server", shown, "error", err)
 		}),

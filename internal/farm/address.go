@@ -27,6 +27,7 @@ func CheckAddress(flag, address string) error {
 // that does not parse, because the client library's error would quote it.
 func withoutSecrets(servers string) (string, error) {
 	var shown []string
+	anonymous := false
 	for server := range strings.SplitSeq(servers, ",") {
 		if server = strings.TrimSpace(server); !strings.Contains(server, "://") {
 			server = "nats://" + server
@@ -42,9 +43,11 @@ func withoutSecrets(servers string) (string, error) {
 		default:
 			return "", badSetting("--nats must start with nats://, tls://, ws:// or wss://")
 		}
-		if u.User != nil && len(shown) > 0 && !strings.Contains(servers[:strings.Index(servers, ",")], "@") {
-			return "", badSetting("--nats has credentials after a comma only; percent-encode a comma in a password as %%2C")
+		// So does a comma, and the first part then seems to be a server.
+		if anonymous && u.User != nil {
+			return "", badSetting("--nats has credentials after a server without any; percent-encode a comma in a password as %%2C")
 		}
+		anonymous = u.User == nil
 		shown = append(shown, u.Scheme+"://"+u.Host)
 	}
 	return strings.Join(shown, ","), nil

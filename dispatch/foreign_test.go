@@ -1,0 +1,99 @@
+package dispatch
+
+import (
+	"context"
+	"errors"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go"
+
+	"github.com/oraclefarm/oraclefarm/proto"
+	"github.com/oraclefarm/oraclefarm/worker"
+)
+
+// foreignServer is one that was not set up for us.
+func foreignServer(t *testing.T, o *server.Options) *rig {
+	o.DontListen, o.NoSigs, o.StoreDir = true, true, t.TempDir()
+	foreign, err := server.NewServer(o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	foreign.Start()
+	r := &rig{TB: t, server: &Server{nats: foreign}, beat: never}
+	t.Cleanup(r.server.Close)
+	return r
+}
+
+func TestAServerWithoutJetStreamIsNamed(t *testing.T) {
+	r := foreignServer(t, &server.Options{})
+	if _, err := New(t.Context(), r.connect(), Options{}); !errors.Is(err, nats.ErrNoResponders) || !strings.Contains(err.Error(), "no JetStream") {
+		t.Fatalf("got %v", err)
+	}
+}
+
+func TestASmallPayloadLimitLosesNothing(t *testing.T) {
+	r := foreignServer(t, &server.Options{JetStream: true, MaxPayload: 4096})
+	d := r.master()
+	r.worker(worker.Options{Slots: 1, Oracles: map[string]worker.Oracle{
+		"k": func(_ context.Context, q proto.Question) (proto.Answer, error) {
+			return proto.Answer{Verdict: proto.Yes, Witness: [][]float64{slices.Repeat([]float64{0.5}, len(q.Body))}}, nil
+		},
+	}})
+	// Each of the small answers fits, but no two do.
+	size := func(id uint64) int { return 300 + 10_000*int(id/40) }
+	for id := range uint64(41) {
+		d.Submit(proto.Question{ID: id, Kind: "k", Body: make([]byte, size(id))}, 0)
+	}
+	for range 41 {
+		switch a := await(r, d.Answers()); {
+		case a.ID == 40 && strings.Contains(a.Error, "max_payload is 4096"):
+		case a.ID < 40 && a.Verdict == proto.Yes && len(a.Witness[0]) == size(a.ID):
+		default:
+			t.Fatalf("got %+v", a)
+		}
+	}
+}
+
+// documentedUser has the permissions of a row of the security page.
+func documentedUser(t *testing.T, name string) *server.User {
+	page, err := os.ReadFile("../docs/security.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	row := regexp.MustCompile(`(?m)^\| ` + name + ` \|(.*)\|(.*)\|$`).FindStringSubmatch(string(page))
+	allow := func(cell string) *server.SubjectPermission {
+		return &server.SubjectPermission{Allow: strings.FieldsFunc(cell, func(r rune) bool { return strings.ContainsRune("`, ", r) })}
+	}
+	return &server.User{Username: name, Password: name, Permissions: &server.Permissions{Publish: allow(row[1]), Subscribe: allow(row[2])}}
+}
+
+func TestTheDocumentedPermissionsAreEnough(t *testing.T) {
+	r := foreignServer(t, &server.Options{JetStream: true, Users: []*server.User{documentedUser(t, "Master"), documentedUser(t, "Worker")}})
+	as := func(name string) {
+		r.options = []nats.Option{nats.UserInfo(name, name), nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
+			t.Errorf("%s: %v", name, err)
+		})}
+	}
+	as("Master")
+	d, s := r.master(), newScript()
+	as("Worker")
+	r.worker(s.options(2))
+	body, err := proto.Encode(1)
+	r.must(err)
+	d.Submit(proto.Question{ID: 1, Kind: "k", Body: body, Shared: proto.NewBlob([]byte("blob"))}, 0)
+	r.expect(d, 1)
+	submit(d, "k", long, long+1)
+	await(r, s.started)
+	await(r, s.started)
+	d.Cancel(long)
+	await(r, s.interrupted)
+	d.Close()
+	await(r, s.interrupted)
+	_, err = d.stream.stored(t.Context())
+	r.must(err)
+}
