@@ -126,12 +126,14 @@ func (t *Tree) rank(objective float64) []choice {
 // branching has tightened the node, which must then be solved again.
 func (t *Tree) branch(ctx context.Context, n *node, objective float64) bool {
 	choices := t.rank(objective)
+	n.start = t.snapshot()
+	t.loaded = n.start
 	best, bounds := choice{choices[0].column, -1}, [2]float64{n.bound, n.bound}
 	for k, futile := 0, 0; k < len(choices) && futile < lookahead; k++ {
 		c, proved := choices[k], [2]float64{n.bound, n.bound}
 		if !t.costs.trusts(c.column) && t.costs.probed < freePivots+t.costs.pivots/probeShare && ctx.Err() == nil {
 			j, value := int(c.column), t.values[c.column]
-			down, up := t.probe(ctx, c.column, math.Floor(value), objective), t.probe(ctx, c.column, math.Ceil(value), objective)
+			down, up := t.probe(ctx, n, c.column, math.Floor(value), objective), t.probe(ctx, n, c.column, math.Ceil(value), objective)
 			switch {
 			case t.prunes(down):
 				return !t.prunes(up) && t.domain.tighten(j, math.Ceil(value), math.Inf(1))
@@ -161,7 +163,7 @@ func (t *Tree) branch(ctx context.Context, n *node, objective float64) bool {
 func (t *Tree) prunes(bound float64) bool { return bound > t.cutoff || math.IsInf(bound, 1) }
 
 // probe returns a lower bound for the branch that moves a column to target.
-func (t *Tree) probe(ctx context.Context, j int32, target, objective float64) float64 {
+func (t *Tree) probe(ctx context.Context, n *node, j int32, target, objective float64) float64 {
 	d, distance := t.domain, target-t.values[j]
 	lower, upper := d.lower[j], d.upper[j]
 	if distance > 0 {
@@ -170,6 +172,7 @@ func (t *Tree) probe(ctx context.Context, j int32, target, objective float64) fl
 		d.set(j, lower, target)
 	}
 	watched, before := t.Watch.inside(d), t.costs.pivots
+	t.restore(n.start)
 	t.solve(ctx, probePivots)
 	t.costs.probed += t.costs.pivots - before
 	bound := t.lp.Bound() + t.Offset
@@ -186,8 +189,9 @@ func (t *Tree) probe(ctx context.Context, j int32, target, objective float64) fl
 // split returns the children with column j at most, and above, the given value.
 func (t *Tree) split(n *node, j int32, at float64) (down, up *node) {
 	t.save(n)
-	n.cuts = nil
-	return n.child(change{j, t.domain.lower[j], at}), n.child(change{j, at + 1, t.domain.upper[j]})
+	down, up = n.child(change{j, t.domain.lower[j], at}), n.child(change{j, at + 1, t.domain.upper[j]})
+	down.start, up.start, n.start, n.cuts = n.start, n.start, nil, nil
+	return down, up
 }
 
 // descend plunges into the first child while it is near the best bound.

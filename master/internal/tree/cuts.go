@@ -38,6 +38,7 @@ type cut struct {
 	active   bool  // in the LP, or about to enter it
 	entered  int64 // the store's clock when it last did
 	age      int
+	status   byte // scratch for restoring a basis
 }
 
 // cutStore tracks the rows of the LP that follow the model's own.
@@ -126,7 +127,6 @@ func (s *cutStore) activate(c *cut) {
 }
 
 func (s *cutStore) flush(engine lp.Engine) {
-	s.clock++
 	if len(s.entering) == 0 {
 		return
 	}

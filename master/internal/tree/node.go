@@ -24,7 +24,8 @@ type node struct {
 	// for a down branch. It is 0 once the pseudo-costs have learnt from it.
 	distance  float64
 	parentLP  float64
-	cuts      []*cut // what separated this node's candidates
+	cuts      []*cut     // what separated this node's candidates
+	start     *warmStart // where to start the LP, until the node is processed
 	visited   bool
 	exhausted bool // a candidate was judged, and neither cut off nor proved best
 	unsettled bool // and it may not be the best even of its integer values
@@ -34,6 +35,9 @@ func (n *node) bytes() int {
 	size := int(unsafe.Sizeof(*n))
 	if n.parent != nil {
 		size = 2*size + cap(n.parent.changes)*int(unsafe.Sizeof(change{}))
+	}
+	if n.start != nil {
+		size += len(n.start.model)
 	}
 	return size
 }

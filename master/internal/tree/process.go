@@ -67,6 +67,8 @@ func (t *Tree) step(ctx context.Context, n *node, rounds *separation) bool {
 		t.costs.learnCutoff(n)
 		return false
 	}
+	t.restore(n.start)
+	n.start = nil
 	watched := t.Watch.inside(t.domain)
 	status := t.solve(ctx, 0)
 	n.bound = max(n.bound, t.lp.Bound()+t.Offset)
@@ -135,6 +137,8 @@ func (t *Tree) propagate() bool {
 func (t *Tree) solve(ctx context.Context, iterations int) lp.Status {
 	t.domain.flush(t.lp)
 	t.cuts.flush(t.lp)
+	t.cuts.clock++
+	t.loaded = nil
 	// The margin puts the audited bound beyond the cutoff too.
 	cutoff := t.cutoff - t.Offset
 	cutoff += feasibility * (1 + math.Abs(cutoff))

@@ -107,7 +107,9 @@ type Tree struct {
 
 	cutoff    float64
 	root      rootLP
-	values    []float64 // the LP's point at the current node
+	basis     lp.Basis   // scratch
+	loaded    *warmStart // the snapshot that the LP is at, if any
+	values    []float64  // the LP's point at the current node
 	work      proto.Effort
 	pivotWork float64
 	nodes     int64
