@@ -45,6 +45,7 @@ func TestMasterAgainstEnumeration(t *testing.T) {
 		{Off: []string{"search"}},
 		{Off: []string{"search"}, Lockstep: true},
 		{Off: []string{"search", "split"}},
+		{Off: []string{"search", "split", "round"}},
 		{Off: []string{"search", "split", "tighten"}},
 		{Mode: master.Plain},
 		{Mode: master.EFCons},

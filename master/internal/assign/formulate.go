@@ -31,6 +31,7 @@ const (
 const (
 	classRelaxation = iota
 	classAssignment
+	classSize
 )
 
 // unit is what one column counts: a piece, or in the quotient a whole type.
@@ -44,6 +45,7 @@ type slotCopy struct {
 	*space.Slot
 	index int       // of the Slot in the space
 	open  model.Var // none unless the slot has a cost
+	size  model.Var // the number of pieces; none outside a strong relaxation
 	cells []model.Var
 	// used[u] is 1 if the copy holds any of unit u. Only relaxations need it.
 	used []model.Var
@@ -188,7 +190,7 @@ func bulk(slot *space.Slot, t int) float64 {
 
 func (f *formulation) addCopy(i int, capacities []model.Capacity, relax bool) {
 	slot := f.Slots[i]
-	c := &slotCopy{Slot: slot, index: i, open: none, cells: slices.Repeat([]model.Var{none}, len(f.units))}
+	c := &slotCopy{Slot: slot, index: i, open: none, size: none, cells: slices.Repeat([]model.Var{none}, len(f.units))}
 	f.copies, f.ofSlot[i] = append(f.copies, c), append(f.ofSlot[i], c)
 	if slot.Cost > 0 {
 		c.open = f.addFlag(c, slot.Cost, 2)

@@ -4,7 +4,6 @@
 package assign
 
 import (
-	"cmp"
 	"context"
 	"math"
 
@@ -35,8 +34,8 @@ func Solve(ctx context.Context, s *space.Space, improver *space.Improver) error 
 	}
 	splitter := split.New(ctx, s)
 	defer splitter.Close()
-	if err := splitter.Turn(headStart); err != nil || s.Run.Closed() {
-		return err
+	if splitter.Turn(headStart); s.Run.Closed() {
+		return nil
 	}
 	known := &library{}
 	if s.Run.Mode == run.Hybrid {
@@ -88,6 +87,9 @@ func search(ctx context.Context, s *space.Space, st style, known *library, impro
 	}
 	j := &judge{formulation: f, known: known}
 	config.Check = j.check
+	if s.Makespan && s.Run.On(run.Round) {
+		config.Fractional = (&guesser{formulation: f}).guess
+	}
 	j.tree = tree.New(s.Run, config)
 	defer j.tree.Close()
 	j.restate()
@@ -102,7 +104,7 @@ func search(ctx context.Context, s *space.Space, st style, known *library, impro
 		if end == tree.Waiting {
 			s.Desk.Wait(ctx)
 		}
-		j.err = cmp.Or(j.err, splitter.Turn(j.tree.Work()-before))
+		splitter.Turn(j.tree.Work() - before)
 		improver.Turn(ctx, (j.tree.Work()-before)/2)
 		if objective := s.Run.State().Objective; objective < best {
 			best, since = objective, s.Run.Separated.Load()

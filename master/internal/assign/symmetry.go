@@ -72,6 +72,7 @@ func (f *formulation) lift(r space.Relabeling) symmetry.Permutation {
 		for k, from := range equal {
 			to := f.ofSlot[r.Slots[i]][k]
 			move(from.open, to.open)
+			move(from.size, to.size)
 			for t, units := range f.ofType {
 				for piece, u := range units {
 					image := f.ofType[r.Types[t]][piece]

@@ -16,7 +16,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/oraclefarm/oraclefarm/master/internal/desk"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/master/internal/space"
 	"github.com/oraclefarm/oraclefarm/master/model"
@@ -52,7 +51,6 @@ type Splitter struct {
 	pending      int
 	// doubtful says that a split could not be costed, so there can be no proof.
 	doubtful bool
-	err      error
 }
 
 // New returns a search, or nil if it is switched off or does not suit the model.
@@ -101,11 +99,10 @@ func (p *Splitter) bulk(t int) float64 {
 	return least * float64(typ.Count)
 }
 
-// Turn searches for at most about the given effort. It fails if an answer does
-// not make a solution.
-func (p *Splitter) Turn(effort proto.Effort) error {
+// Turn searches for at most about the given effort.
+func (p *Splitter) Turn(effort proto.Effort) {
 	if p == nil {
-		return nil
+		return
 	}
 	if p.cells > 0 && p.search.done*horizon < 1 {
 		effort /= neglect
@@ -113,7 +110,6 @@ func (p *Splitter) Turn(effort proto.Effort) error {
 	if p.until += int64(effort) * cellsPerUnit; p.until > p.cells {
 		p.resume()
 	}
-	return p.err
 }
 
 // Close ends the search.
@@ -125,7 +121,7 @@ func (p *Splitter) Close() {
 
 func (p *Splitter) run(ctx context.Context, pause func(struct{}) bool) {
 	r, d, kind := p.space.Run, p.space.Desk, p.space.Slots[0].Kind
-	wanted := func() bool { return ctx.Err() == nil && p.err == nil && !r.Closed() }
+	wanted := func() bool { return ctx.Err() == nil && !r.Closed() }
 	aim := func() { p.search.target = r.State().Objective - r.Step() }
 	nodes := 0
 	p.search.proceed = func() bool {
@@ -152,91 +148,28 @@ func (p *Splitter) run(ctx context.Context, pause func(struct{}) bool) {
 	for complete && p.pending > 0 && wanted() && d.Wait(ctx) {
 		continue
 	}
-	if complete && p.pending == 0 && !p.doubtful && p.err == nil {
+	if complete && p.pending == 0 && !p.doubtful {
 		r.Prove(math.Inf(1))
 	}
 }
 
-// trial is a split whose spans are being found.
-type trial struct {
-	patterns []space.Pattern
-	missing  int
-	over     bool
-}
-
-// judge looks a split up in the pool and, unless that rules it out, asks about
-// all of its unknown loads at once.
+// judge has a split tried, and counts the work that this makes for others.
 func (p *Splitter) judge(counts [][]int) {
-	t := &trial{}
-	var requests []desk.Request
+	patterns := make([]space.Pattern, len(p.slots))
 	for k, i := range p.slots {
-		slot, load := p.space.Slots[i], make([]int, len(p.space.Types))
-		for position, typ := range p.types {
-			load[typ] = counts[k][position]
+		patterns[k] = space.Pattern{Slot: i, Counts: make([]int, len(p.space.Types)), Times: 1}
+		for position, t := range p.types {
+			patterns[k].Counts[t] = counts[k][position]
 		}
-		if slices.Max(load) == 0 {
-			continue
-		}
-		p.cells += lookupCells
-		request := slot.Request(slot.Vector(load))
-		if !slot.Admits(load) {
-			return
-		}
-		reply, hit := p.space.Desk.Peek(request)
-		if hit && p.rulesOut(reply) {
-			p.space.Run.Separated.Add(1)
-			return
-		}
-		if !hit {
-			t.missing++
-		}
-		t.patterns, requests = append(t.patterns, space.Pattern{Slot: i, Counts: load, Fit: reply.Entry, Times: 1}), append(requests, request)
 	}
+	r := p.space.Run
+	calls := r.OracleCalls.Load()
 	p.pending++
-	for k, request := range requests {
-		if t.patterns[k].Fit.Verdict == proto.Undecided && !t.over {
-			p.ask(t, k, request)
-		}
-	}
-	p.conclude(t)
-}
-
-func (p *Splitter) rulesOut(reply desk.Reply) bool {
-	return reply.Verdict == proto.No || reply.Bound > p.space.Run.Cutoff()
-}
-
-func (p *Splitter) ask(t *trial, k int, request desk.Request) {
-	calls := p.space.Run.OracleCalls.Load()
-	p.space.Desk.Ask(request, func(reply desk.Reply) {
-		switch {
-		case t.over:
-		case reply.Failed:
-			p.doubtful = true
-			p.dismiss(t)
-		case p.rulesOut(reply):
-			p.space.Run.Separated.Add(1)
-			p.dismiss(t)
-		case reply.Verdict == proto.Undecided:
-			request.Effort = desk.Growth * reply.Effort
-			p.ask(t, k, request)
-		default:
-			t.patterns[k].Fit = reply.Entry
-			t.missing--
-			p.conclude(t)
+	p.space.Try(patterns, func(outcome space.Outcome) {
+		p.pending--
+		if p.doubtful = p.doubtful || outcome == space.Doubtful; outcome == space.RuledOut {
+			r.Separated.Add(1)
 		}
 	})
-	p.cells += questionCells * (p.space.Run.OracleCalls.Load() - calls)
-}
-
-func (p *Splitter) conclude(t *trial) {
-	if !t.over && t.missing == 0 {
-		p.err = cmp.Or(p.err, p.space.Offer(p.space.Plan(t.patterns)))
-		p.dismiss(t)
-	}
-}
-
-// dismiss leaves the trial's other questions out: neighbouring splits share loads.
-func (p *Splitter) dismiss(t *trial) {
-	t.over = true
-	p.pending--
+	p.cells += lookupCells*int64(len(p.slots)) + questionCells*(r.OracleCalls.Load()-calls)
 }

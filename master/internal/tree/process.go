@@ -103,6 +103,9 @@ func (t *Tree) step(ctx context.Context, n *node, rounds *separation) bool {
 	}
 	switch {
 	case !integral:
+		if t.Fractional != nil {
+			t.Fractional(t.values)
+		}
 		return t.branch(ctx, n, objective)
 	case n.exhausted:
 		// With every integer column fixed, the handler has seen all there is.

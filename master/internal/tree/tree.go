@@ -47,6 +47,8 @@ type Config struct {
 	// Check judges each integer point, and offers solutions to the run. It must
 	// call [Candidate.Resolve], at once or from a reply of the desk.
 	Check func(*Candidate)
+	// Fractional, if set, sees each point that is branched on.
+	Fractional func(values []float64)
 	// Separators return valid rows that a point of the LP violates.
 	Separators []func(values []float64) []model.Row
 	// Symmetry, if set, is run at every node.

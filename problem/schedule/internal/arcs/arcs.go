@@ -21,11 +21,11 @@ import (
 	"github.com/oraclefarm/oraclefarm/problem/schedule/internal/shop"
 )
 
-var (
+const (
 	// maxArcs is about the most arcs of all machines together in the strong form.
 	maxArcs = 8000
 	// maxArcsInto is the most arcs into one unit in the strong form.
-	maxArcsInto = 20
+	maxArcsInto = 12
 )
 
 // network is the flow of one machine. Its nodes are the units, the idle start
@@ -111,7 +111,9 @@ func (n *network) declare(r model.Relaxation) {
 	for k, unit := range n.units {
 		r.AddRow(model.Row{Terms: append(in[k], term(unit.Count, 1))})
 		r.AddRow(atMostZero(append(out[k], term(unit.Count, -1))...))
-		r.AddRow(atMostZero(term(unit.Used, 1), term(busy, -1)))
+		if !r.Strong() { // the strong form separates this when it is violated
+			r.AddRow(atMostZero(term(unit.Used, 1), term(busy, -1)))
+		}
 	}
 	r.AddRow(model.Row{Terms: append(out[n.start()], term(busy, -1))})
 	if len(in[n.hub()]) > 0 {
