@@ -2,12 +2,14 @@ package main
 
 import (
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/oraclefarm/oraclefarm/internal/format"
 	"github.com/oraclefarm/oraclefarm/internal/format/linear"
 	"github.com/oraclefarm/oraclefarm/internal/generate"
+	"github.com/oraclefarm/oraclefarm/internal/text"
 	"github.com/oraclefarm/oraclefarm/problem"
 )
 
@@ -27,8 +29,10 @@ Equal items are listed singly and shuffled, so that the solver has to find the g
 			for _, kind := range command.Commands() {
 				kinds = append(kinds, kind.Name())
 			}
-			_, err := choose(append(args, "")[0], kinds)
-			return usagef("generate needs a kind, in lower case: %v", err)
+			if len(args) > 0 {
+				return usagef("there is no kind %s; choose from %s", text.Quote(args[0]), strings.Join(kinds, ", "))
+			}
+			return usagef("generate needs a kind: %s", strings.Join(kinds, ", "))
 		},
 	}
 	seed := command.PersistentFlags().Uint64("seed", 1, "seed of the random numbers")

@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"os"
 	"runtime/pprof"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -81,7 +82,9 @@ limit, or at Ctrl-C, it prints the best so far and a valid bound.
 
 FILE is JSON, a cut list or circle list from a spreadsheet, .2bp, Vallada-Ruiz, Rabadi,
 TSPLIB, MPS, LP or SMPS, or - for standard input. With no --nats, solve runs its own NATS
-server and workers, and opens no port.`,
+server and workers, and opens no port.
+
+Techniques of the mode auto, which --off switches off:` + describeTechniques(),
 		Example: `  oraclefarm solve examples/cabinets.json
   oraclefarm solve parts.csv --bin 2440x1220 --rotate --spacing 3 --time-limit 30s
   oraclefarm solve jobs.json --nats nats://127.0.0.1:4222 --pool answers.db --json`,
@@ -100,6 +103,14 @@ server and workers, and opens no port.`,
 		{"output", "also write the result as JSON to `OUT`", (*report.Result).WriteJSON},
 	})
 	return command
+}
+
+func describeTechniques() string {
+	var lines strings.Builder
+	for _, technique := range master.Techniques() {
+		fmt.Fprintf(&lines, "\n  %-10s %s", technique.Name, technique.Description)
+	}
+	return lines.String()
 }
 
 func (f *solveFlags) run(ctx context.Context, path string) (err error) {

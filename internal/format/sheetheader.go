@@ -136,6 +136,9 @@ const (
 	maxTitleBytes = 64 << 10
 )
 
+// maxHeadingBytes is more than any heading with a role takes.
+const maxHeadingBytes = 100
+
 // findHeader returns the first row that names a width and a height, or a
 // radius, under any delimiter.
 func findHeader(file *text.File) *header {
@@ -169,7 +172,7 @@ func (h *header) name(cells []string) {
 	h.columns = h.columns[:0]
 	for at, cell := range cells {
 		c := column{at: at, title: strings.TrimSpace(cell)}
-		if len(cell) < 100 {
+		if len(cell) < maxHeadingBytes && c.title != "" && !startsNumber(c.title) {
 			c.role, c.unit = heading(cell)
 		}
 		h.columns = append(h.columns, c)
