@@ -191,10 +191,11 @@ func (r *relaxation) bound(status lp.Status) float64 {
 			return math.Inf(1)
 		}
 	}
-	if status == lp.Failed {
-		return r.lagrangian(make([]float64, len(r.degrees)+len(r.cuts)), 1, 1)
+	duals := r.engine.Duals()
+	if duals == nil { // the solve failed, or was cancelled before it began
+		duals = make([]float64, len(r.degrees)+len(r.cuts))
 	}
-	return r.lagrangian(r.engine.Duals(), r.scale, 1)
+	return r.lagrangian(duals, r.scale, 1)
 }
 
 // lagrangian returns the least value of weight·c·x + y·(b − Ax) within the

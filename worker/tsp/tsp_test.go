@@ -198,6 +198,34 @@ func TestCancelledQuestionIsUndecided(t *testing.T) {
 	}
 }
 
+// fuse is a context that is cancelled at a given look.
+type fuse struct {
+	context.Context
+	looks  int
+	cancel context.CancelFunc
+}
+
+func (f *fuse) Err() error {
+	if f.looks--; f.looks < 0 {
+		f.cancel()
+	}
+	return f.Context.Err()
+}
+
+func TestCancellingAtAnyMomentKeepsTheBound(t *testing.T) {
+	q := planeQuestion(rand.New(rand.NewPCG(9, 9)), 50)
+	want := ask(t.Context(), t, q, ample).Bound
+	for looks, verdict := 0, proto.Undecided; verdict != proto.Yes; looks += 1 + looks/16 {
+		ctx, cancel := context.WithCancel(t.Context())
+		got := ask(&fuse{ctx, looks, cancel}, t, q, ample)
+		cancel()
+		cost := float64(witnessCost(t, &q, got.Witness))
+		if verdict = got.Verdict; got.Bound > want || verdict == proto.Yes && cost != want {
+			t.Fatalf("cancelled at look %d: got bound %g and cost %g, want %g", looks, got.Bound, cost, want)
+		}
+	}
+}
+
 // familyQuestion has metric setups between groups, and a short one within each.
 func familyQuestion(random *rand.Rand, groups, each int) Question {
 	q := planeQuestion(random, groups)
