@@ -187,6 +187,27 @@ func TestStartIsValidAndAboveTheBound(t *testing.T) {
 	}
 }
 
+func TestHeuristicsAreValidAtExtremeSizes(t *testing.T) {
+	random := rand.New(rand.NewPCG(4, 4))
+	for range 300 {
+		unit := math.Pow(10, 400*random.Float64()-200)
+		spread := []float64{2, 8, 16}[random.IntN(3)]
+		size := func() float64 { return unit * math.Pow(10, -spread*random.Float64()) }
+		bin := packing.Bin{Width: problem.Decimal(size()), Height: problem.Decimal(size())}
+		in := &Instance{Bins: []packing.Bin{bin}, Spacing: float64(random.IntN(2)) * size()}
+		for range 1 + random.IntN(4) {
+			radius := min(size(), float64(min(bin.Width, bin.Height))/2)
+			in.Items = append(in.Items, Item{Radius: radius, Count: new(1 + random.IntN(20))})
+		}
+		a := declare(t, in)
+		start := a.Start(t.Context())
+		best := min(cost(t, in, a, start), cost(t, in, a, a.Search(1).Step(t.Context(), start, 0, 100)))
+		if bound := a.Bound(t.Context(), math.Inf(1)); start == nil || !(1 <= bound && bound <= best) {
+			t.Fatalf("%+v: the best costs %v, and the bound is %v", in, best, bound)
+		}
+	}
+}
+
 func TestStartAndBoundOnPlainCases(t *testing.T) {
 	for text, want := range map[string]float64{
 		`{"bins":[{"width":0.4,"height":0.4}],"items":[{"radius":0.1,"count":400}]}`:                        100,

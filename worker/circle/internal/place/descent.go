@@ -89,7 +89,9 @@ func (d *descent) advance(step float64) bool {
 			copy(d.at.X, d.trial)
 			return true
 		}
-		step *= backtrack
+		if step *= backtrack; d.meter.Out() {
+			break
+		}
 	}
 	d.energy(d.at.X, d.at.Gradient)
 	return false
