@@ -101,12 +101,15 @@ func TestExtendedCutAgainstItsWholeFamily(t *testing.T) {
 				values[cell] = float64(point >> j & 1)
 			}
 			for g, count := range load {
+				if c.tallies[g] != none {
+					values[c.tallies[g]] = float64(count)
+				}
 				for _, rung := range c.ladders[g][:count] {
 					values[rung] = 1
 				}
 			}
 			want, got := worstMember(cut, c, masks, point), excess(row, values)
-			if !holds(f.Rows, values) || (got > 0) != (want > 0) || verdict == proto.Yes && got != want {
+			if !holds(f.Rows, values) || !holds(f.Lazy, values) || (got > 0) != (want > 0) || verdict == proto.Yes && got != want {
 				t.Fatalf("seed %d, point %b: the extended cut gives %g, its family %g", seed, point, got, want)
 			}
 			if got := excess(f.member(cut, c, values), values); got != want || cut.at(load) != want {

@@ -27,9 +27,12 @@ const (
 	maxHints = 6
 )
 
-// Branching classes: assignments settle everything else, so they come first.
+// Branching classes, the last first. Assignments settle everything else, but a
+// branch on one piece of a tallied group only makes the LP take its twin.
 const (
 	classRelaxation = iota
+	classTwin
+	classRung
 	classAssignment
 	classSize
 )
@@ -51,6 +54,8 @@ type slotCopy struct {
 	used []model.Var
 	// ladders[g][k] is the paper's ζ: 1 if more than k pieces of group g are here.
 	ladders [][]model.Var
+	// tallies[g] is the number of pieces of group g, where that is no cell.
+	tallies []model.Var
 	// extra lists the integer columns that are no cells.
 	extra []model.Var
 }
@@ -235,46 +240,6 @@ func (f *formulation) addCapacity(c *slotCopy, capacity model.Capacity) {
 		f.atMost(limit, terms...)
 	} else {
 		f.atMost(0, appendTerm(terms, c.open, -limit)...)
-	}
-}
-
-// members returns the cells of each of the slot's groups.
-func (f *formulation) members(c *slotCopy) [][]model.Var {
-	members := make([][]model.Var, len(c.Groups))
-	for u, unit := range f.units {
-		if g := c.GroupOf[unit.typ]; c.cells[u] != none {
-			members[g] = append(members[g], c.cells[u])
-		}
-	}
-	return members
-}
-
-// addLadders links the ζ columns by Σₖ ζᵏ = Σⱼ xⱼ and ζᵏ ≥ ζᵏ⁺¹. That has the
-// integer points of the paper's two big-M families and a tighter relaxation.
-func (f *formulation) addLadders(c *slotCopy) {
-	heights, preference := make([]int, len(c.Groups)), make([]float64, len(c.Groups))
-	for t, most := range c.Most {
-		heights[c.GroupOf[t]] += most
-		preference[c.GroupOf[t]] = bulk(c.Slot, t)
-	}
-	c.ladders = make([][]model.Var, len(c.Groups))
-	for g, cells := range f.members(c) {
-		if len(cells) == 0 || len(cells) == 1 && heights[g] == 1 {
-			c.ladders[g] = cells
-			continue
-		}
-		var link model.Row
-		for _, cell := range cells {
-			link.Terms = appendTerm(link.Terms, cell, 1)
-		}
-		for k := range heights[g] {
-			rung := f.addFlag(c, 0, 1+preference[g])
-			if k > 0 {
-				f.atMost(0, model.Term{Var: rung, Coef: 1}, model.Term{Var: c.ladders[g][k-1], Coef: -1})
-			}
-			c.ladders[g], link.Terms = append(c.ladders[g], rung), appendTerm(link.Terms, rung, -1)
-		}
-		f.Rows = append(f.Rows, link)
 	}
 }
 

@@ -25,22 +25,11 @@ func (f *formulation) relaxation(c *slotCopy) *relaxation {
 		r.units = append(r.units, model.Unit{Items: unit.items, Size: unit.size, Count: cell, Used: c.used[u]})
 	}
 	if f.strong {
-		f.addSize(c)
+		// The LP balances the spans with a fraction of a piece, and a branch on any
+		// one cell only makes it choose another. So branch on their number first.
+		c.size = f.addTally(c, c.cells, f.Pieces, classSize, 0)
 	}
 	return r
-}
-
-// addSize gives the tree the number of pieces in a copy to branch on. The LP
-// balances the spans with a fraction of a piece, and a branch on any one cell
-// only makes it choose another.
-func (f *formulation) addSize(c *slotCopy) {
-	c.size = f.addColumn(model.Column{Upper: float64(f.Pieces), Integer: true}, classSize, 0)
-	c.extra = append(c.extra, c.size)
-	terms := appendTerm(nil, c.size, -1)
-	for _, cell := range c.cells {
-		terms = appendTerm(terms, cell, 1)
-	}
-	f.Rows = append(f.Rows, model.Row{Terms: terms})
 }
 
 func (r *relaxation) Units() []model.Unit  { return r.units }

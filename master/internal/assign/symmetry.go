@@ -82,6 +82,7 @@ func (f *formulation) lift(r space.Relabeling) symmetry.Permutation {
 					}
 				}
 				if from.ladders != nil {
+					move(from.tallies[from.GroupOf[t]], to.tallies[to.GroupOf[r.Types[t]]])
 					for height, rung := range from.ladders[from.GroupOf[t]] {
 						move(rung, to.ladders[to.GroupOf[r.Types[t]]][height])
 					}
