@@ -72,7 +72,7 @@ func StartServer(o ServerOptions) (*Server, error) {
 	if options.StoreDir, err = scratchFolder(); err != nil {
 		return nil, err
 	}
-	defer os.RemoveAll(options.StoreDir) //nolint:errcheck // It is this process's own, and holds no file.
+	defer os.RemoveAll(options.StoreDir)
 
 	s := &Server{}
 	if s.nats, err = server.NewServer(options); err != nil {

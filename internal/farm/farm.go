@@ -116,7 +116,12 @@ func (f *Farm) startWorker(ctx context.Context) error {
 	running, stop := context.WithCancel(context.WithoutCancel(ctx))
 	stopped := make(chan error, 1)
 	go func() { stopped <- worker.Run(running, conn, options); close(stopped) }()
-	f.undo = append(f.undo, func() { stop(); <-stopped })
+	f.undo = append(f.undo, func() {
+		stop()
+		if err := <-stopped; err != nil {
+			c.Logger.Warn("the local worker had stopped", "error", err)
+		}
+	})
 
 	patience := time.After(proto.Lease * proto.Heartbeat)
 	for id := ""; !slices.ContainsFunc(f.Snapshot().Workers, func(w proto.WorkerBeat) bool { return w.ID == id }); {

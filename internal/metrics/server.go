@@ -88,7 +88,7 @@ func Probe(ctx context.Context, address string) error {
 	if err != nil {
 		return err
 	}
-	defer response.Body.Close() //nolint:errcheck // It was only read.
+	defer response.Body.Close()
 	if response.StatusCode != http.StatusOK {
 		reason, _ := io.ReadAll(io.LimitReader(response.Body, 200)) // The status says enough without it.
 		return fmt.Errorf("unhealthy: %s: %q", response.Status, strings.TrimSpace(string(reason)))
