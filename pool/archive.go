@@ -17,11 +17,11 @@ type archive struct {
 	groups   []digest
 	position map[digest]int
 	// origins has the key of the answer that an entry was cut down from.
-	origins map[*Entry]string
+	origins map[*record]string
 }
 
 func newArchive(w *writer, class Class) *archive {
-	a := &archive{writer: w, class: class, origins: map[*Entry]string{}}
+	a := &archive{writer: w, class: class, origins: map[*record]string{}}
 	a.name(class.Groups, class.Kind, class.Context)
 	switch {
 	case len(class.Groups) == 0:
@@ -132,17 +132,13 @@ func (a *archive) load(shelf *Shelf) {
 		if err != nil {
 			return err
 		}
-		entry, whole := a.entryOf(in)
-		if entry == nil {
-			return nil
-		}
-		if !whole {
-			if _, hit := shelf.Lookup(entry.Vector); hit != Miss {
-				return nil
+		if entry, whole := a.entryOf(in); whole {
+			shelf.insert(entry)
+		} else if entry != nil {
+			if _, hit := shelf.Lookup(entry.Vector); hit == Miss {
+				a.origins[shelf.insert(entry)] = string(key)
 			}
-			a.origins[entry] = string(key)
 		}
-		shelf.insert(entry)
 		return nil
 	})
 }
@@ -153,11 +149,11 @@ func (a *archive) save(entry *Entry) {
 	}
 }
 
-func (a *archive) erase(entry *Entry) {
-	if origin, cut := a.origins[entry]; cut {
-		delete(a.origins, entry)
+func (a *archive) erase(r *record) {
+	if origin, cut := a.origins[r]; cut {
+		delete(a.origins, r)
 		a.writer.put(origin, nil)
-	} else if out := a.answerOf(&Entry{Vector: entry.Vector}); out != nil {
+	} else if out := a.answerOf(&Entry{Vector: r.vector()}); out != nil {
 		a.writer.put(out.key(a.family), nil)
 	}
 }

@@ -71,7 +71,7 @@ func (p *Pool) Shelf(class Class) *Shelf {
 	defer p.mutex.Unlock()
 	shelf := p.shelves[name]
 	if shelf == nil {
-		shelf = &Shelf{monotone: class.Monotone, exact: map[string]*Entry{}}
+		shelf = &Shelf{monotone: class.Monotone, exact: map[string]*record{}}
 		if p.writer != nil {
 			shelf.archive = newArchive(p.writer, class)
 			shelf.archive.load(shelf)

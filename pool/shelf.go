@@ -52,13 +52,13 @@ const (
 )
 
 // Shelf holds the answers of one class. It is not safe for concurrent use. The
-// entries that it returns must not be changed.
+// witnesses that it returns must not be changed.
 type Shelf struct {
 	monotone bool
-	exact    map[string]*Entry
+	exact    map[string]*record
 	// fits has the maximal vectors that fit, and refuted the minimal ones that
 	// do not.
-	fits, refuted antichain.Index[*Entry]
+	fits, refuted antichain.Index[*record]
 	// archive is nil without a file.
 	archive *archive
 }
@@ -77,17 +77,40 @@ func (v Vector) appendKey(key []byte) []byte {
 // keyRoom lets the key of a usual vector stay on the stack.
 const keyRoom = 128
 
+// record is an entry as it is kept. Its vector is in the form of its key, which
+// takes far less room where there are hundreds of groups.
+type record struct {
+	key     string
+	verdict proto.Verdict
+	witness [][]float64
+	value   float64
+}
+
+func (r *record) vector() Vector {
+	key := []byte(r.key)
+	length, size := binary.Uvarint(key)
+	v := make(Vector, length)
+	for key = key[size:]; len(key) > 0; {
+		group, first := binary.Uvarint(key)
+		count, second := binary.Varint(key[first:])
+		v[group], key = int(count), key[first+second:]
+	}
+	return v
+}
+
+func (r *record) entry() *Entry { return &Entry{r.vector(), r.verdict, r.witness, r.value} }
+
 // Lookup returns an entry that settles v, or nil and Miss.
 func (s *Shelf) Lookup(v Vector) (*Entry, Hit) {
-	if entry := s.exact[string(v.appendKey(make([]byte, 0, keyRoom)))]; entry != nil {
-		return entry, Exact
+	if r := s.exact[string(v.appendKey(make([]byte, 0, keyRoom)))]; r != nil {
+		return r.entry(), Exact
 	}
 	if s.monotone {
-		for entry := range s.fits.Above(v) {
-			return entry, Dominance
+		for r := range s.fits.Above(v) {
+			return r.entry(), Dominance
 		}
-		for entry := range s.refuted.Below(v) {
-			return entry, Dominance
+		for r := range s.refuted.Below(v) {
+			return r.entry(), Dominance
 		}
 	}
 	return nil, Miss
@@ -100,7 +123,6 @@ func (s *Shelf) Store(entry Entry) {
 	if entry.Verdict != proto.Yes && entry.Verdict != proto.No {
 		return
 	}
-	entry.Vector = slices.Clone(entry.Vector)
 	s.insert(&entry)
 	if s.archive != nil {
 		s.archive.save(&entry)
@@ -110,70 +132,79 @@ func (s *Shelf) Store(entry Entry) {
 // Forget drops the entry for exactly this vector, from the file too: one whose
 // witness has turned out to be false.
 func (s *Shelf) Forget(v Vector) {
-	if entry := s.remove(string(v.appendKey(nil))); entry != nil && s.archive != nil {
-		s.archive.erase(entry)
+	if r := s.exact[string(v.appendKey(nil))]; r != nil {
+		s.remove(r)
+		if s.archive != nil {
+			s.archive.erase(r)
+		}
 	}
 }
 
 // Fits yields the maximal vectors that are known to fit, if the class is
 // monotone. The order depends only on the calls so far.
-func (s *Shelf) Fits() iter.Seq[*Entry] { return s.fits.All() }
+func (s *Shelf) Fits() iter.Seq[*Entry] { return entries(&s.fits) }
 
 // Refuted yields the minimal vectors that are known not to fit, if the class is
 // monotone. The order depends only on the calls so far.
-func (s *Shelf) Refuted() iter.Seq[*Entry] { return s.refuted.All() }
+func (s *Shelf) Refuted() iter.Seq[*Entry] { return entries(&s.refuted) }
 
-func (s *Shelf) insert(entry *Entry) {
-	key := string(entry.Vector.appendKey(nil))
-	if old := s.exact[key]; old != nil && old.Verdict == entry.Verdict {
-		if frontier, _, _ := s.frontier(old); s.monotone && frontier.Remove(old.Vector) {
-			frontier.Add(entry.Vector, entry)
+func entries(frontier *antichain.Index[*record]) iter.Seq[*Entry] {
+	return func(yield func(*Entry) bool) {
+		for r := range frontier.All() {
+			if !yield(r.entry()) {
+				return
+			}
 		}
-		s.exact[key] = entry
-		return
 	}
-	s.remove(key)
-	s.exact[key] = entry
-	s.advance(entry)
 }
 
-// frontier returns the antichain for an entry's verdict, with its members that
-// imply the entry and those that the entry implies.
-func (s *Shelf) frontier(entry *Entry) (index *antichain.Index[*Entry], stronger, weaker iter.Seq[*Entry]) {
-	if entry.Verdict == proto.Yes {
-		return &s.fits, s.fits.Above(entry.Vector), s.fits.Below(entry.Vector)
+func (s *Shelf) insert(entry *Entry) *record {
+	r := &record{string(entry.Vector.appendKey(make([]byte, 0, keyRoom))), entry.Verdict, entry.Witness, entry.Value}
+	if old := s.exact[r.key]; old != nil && old.verdict == r.verdict {
+		*old = *r
+		return old
+	} else if old != nil {
+		s.remove(old)
 	}
-	return &s.refuted, s.refuted.Below(entry.Vector), s.refuted.Above(entry.Vector)
+	s.exact[r.key] = r
+	if s.monotone {
+		s.advance(r, entry.Vector)
+	}
+	return r
 }
 
-// advance puts an entry on its frontier, unless it lies behind it.
-func (s *Shelf) advance(entry *Entry) {
-	if !s.monotone {
-		return
+func (s *Shelf) frontier(r *record) *antichain.Index[*record] {
+	if r.verdict == proto.Yes {
+		return &s.fits
 	}
-	frontier, stronger, weaker := s.frontier(entry)
+	return &s.refuted
+}
+
+// advance puts a record on its frontier, unless it lies behind it.
+func (s *Shelf) advance(r *record, v Vector) {
+	frontier := s.frontier(r)
+	stronger, weaker := frontier.Above(v), frontier.Below(v)
+	if r.verdict == proto.No {
+		stronger, weaker = weaker, stronger
+	}
 	for range stronger {
 		return
 	}
 	for _, old := range slices.Collect(weaker) {
-		frontier.Remove(old.Vector)
+		frontier.Remove(old.vector())
 	}
-	frontier.Add(entry.Vector, entry)
+	frontier.Add(v, r)
 }
 
-func (s *Shelf) remove(key string) *Entry {
-	entry := s.exact[key]
-	if entry == nil {
-		return nil
+func (s *Shelf) remove(r *record) {
+	delete(s.exact, r.key)
+	if !s.monotone || !s.frontier(r).Remove(r.vector()) {
+		return
 	}
-	delete(s.exact, key)
-	if frontier, _, _ := s.frontier(entry); s.monotone && frontier.Remove(entry.Vector) {
-		// The entries that it hid come back.
-		for _, other := range slices.Sorted(maps.Keys(s.exact)) {
-			if s.exact[other].Verdict == entry.Verdict {
-				s.advance(s.exact[other])
-			}
+	// The records that it hid come back.
+	for _, key := range slices.Sorted(maps.Keys(s.exact)) {
+		if other := s.exact[key]; other.verdict == r.verdict {
+			s.advance(other, other.vector())
 		}
 	}
-	return entry
 }
