@@ -7,6 +7,7 @@ package cover
 //
 //	π·d + Σ m(s)·min(0, cost(s) − v(s)).
 //
+// A case that requires l(s) copies pays l(s)·(cost(s) − v(s)) where that is positive.
 // Item costs are not negative, so for λ ≤ 1 the prices λπ have profits of at most
 // λv. The best λ gives Farley's bound as a special case. No LP has to be optimal,
 // or even feasible, for any of this.
@@ -45,16 +46,21 @@ func (n *node) worth(prices []float64) (worth, size float64) {
 func (e *engine) lagrangian(n *node, prices, profits []float64) (bound, scale float64) {
 	worth, size := n.worth(prices)
 	cutoff := e.cutoff()
-	bound = n.cost
+	bound = math.Inf(-1)
 	try := func(lambda float64) {
 		value := n.cost + lambda*(worth-roundoff*size)
 		for i, s := range e.slots {
-			value += e.usable(n, s, cutoff) * min(0, s.Cost-lambda*(profits[i]+roundoff*(profits[i]+s.Cost)))
+			if net := (1-roundoff)*s.Cost - (1+roundoff)*lambda*profits[i]; net < 0 {
+				value += net * e.usable(n, s, cutoff)
+			} else {
+				value += net * float64(n.least[i])
+			}
 		}
 		if value > bound {
 			bound, scale = value, lambda
 		}
 	}
+	try(0)
 	try(1)
 	for i, s := range e.slots {
 		if profits[i] > s.Cost {
@@ -64,13 +70,13 @@ func (e *engine) lagrangian(n *node, prices, profits []float64) (bound, scale fl
 	return bound, scale
 }
 
-// record proves the bound of some prices at the root, and keeps the best.
-func (e *engine) record(root *node, prices, profits []float64) {
-	bound, scale := e.lagrangian(root, prices, profits)
-	if e.prove(bound); bound <= e.best.bound {
-		return
+// record raises a node's bound by some prices. The root's best ones are kept.
+func (e *engine) record(n *node, prices, profits []float64) {
+	bound, scale := e.lagrangian(n, prices, profits)
+	if n.bound = max(n.bound, bound); n == e.root && bound > e.best.bound {
+		e.prove(bound)
+		e.best = dual{scaled(prices, scale), scaled(profits, scale), bound}
 	}
-	e.best = dual{scaled(prices, scale), scaled(profits, scale), bound}
 }
 
 func scaled(values []float64, factor float64) []float64 {

@@ -52,6 +52,16 @@ func (e *engine) enlist(s *slot, p pattern.Pattern) *column {
 	return e.review(c)
 }
 
+// sweep drops the columns that are refuted.
+func (list *catalogue) sweep() {
+	list.columns = slices.DeleteFunc(list.columns, func(c *column) bool {
+		if c.verdict == proto.No {
+			delete(list.known, c.subject())
+		}
+		return c.verdict == proto.No
+	})
+}
+
 // review looks for news about a doubt.
 func (e *engine) review(c *column) *column {
 	if c.verdict == proto.Undecided {
@@ -153,6 +163,7 @@ func (p *program) browse(n *node) []*column {
 		profits[i], limits[i] = s.profits(prices.item), s.limits(n.demand)
 	}
 	var offers []offer
+	e.catalogue.sweep()
 	for _, c := range e.catalogue.columns {
 		i := c.slot.index
 		if !p.takes(c) || n.copies[i] == 0 {

@@ -46,8 +46,10 @@ type engine struct {
 	// unit is the size of a usual cost, and ceiling is above every solution's.
 	unit, ceiling float64
 
-	catalogue     catalogue
-	root          *node
+	catalogue catalogue
+	root      *node
+	// cases is nil until the root is split.
+	cases         []*node
 	exchanges     [][2]int
 	sure, hopeful *program
 	questions     questions
@@ -98,7 +100,7 @@ func newEngine(ctx context.Context, s *space.Space, improver *space.Improver) *e
 	}
 	e.rankItems()
 	e.makeSlots()
-	e.root = &node{demand: e.demand}
+	e.root = &node{demand: e.demand, least: make([]int, len(e.slots))}
 	for _, s := range e.slots {
 		e.root.copies = append(e.root.copies, s.Count)
 	}
@@ -128,17 +130,21 @@ func (e *engine) round(budget proto.Effort) bool {
 		// the incumbent, the less there is to prove.
 		e.improve(e.root, budget, int(budget/firstBudget)*8)
 		e.report("filled")
-		e.dives(budget/2, false)
+		e.dives(e.root, budget/2, false)
 		e.report("dived without questions")
 	}
-	state := e.raiseBound(2 * budget)
+	state := e.raiseBound(e.root, 2*budget)
 	e.report("priced")
 	if state != unfinished || !e.fills() {
-		e.dives(budget, true)
+		e.dives(e.root, budget, true)
 		e.report("dived")
 	}
 	e.solveRestricted(budget / 4)
 	e.report("combined")
+	if e.splits() {
+		e.split(4 * budget)
+		e.report("split")
+	}
 	if state == unfinished || e.done() {
 		return true
 	}
@@ -158,7 +164,7 @@ func (e *engine) report(step string) {
 	state := e.run.State()
 	e.run.Log.Debug("covering", "step", step, "work", e.work, "bound", state.Bound, "objective", state.Objective,
 		"dual", e.best.bound+e.offset, "hopeful", e.hopeful.value+e.offset, "sure", e.sure.value+e.offset,
-		"columns", len(e.catalogue.columns), "questions", e.run.OracleCalls.Load())
+		"cases", len(e.cases), "columns", len(e.catalogue.columns), "questions", e.run.OracleCalls.Load())
 }
 
 // patientBudget is the last round for a problem whose gap is too wide to list

@@ -68,7 +68,7 @@ func expect(t *testing.T, seed uint64, r *run.Run, optimum float64, closes bool)
 
 func TestSolveAgreesWithEnumeration(t *testing.T) {
 	techniques := []run.Technique{
-		run.Bounds, run.Shrink, run.Lift, run.Whole, run.Fill, run.Exchange, run.Dive, run.Restrict, run.Enumerate,
+		run.Bounds, run.Shrink, run.Lift, run.Whole, run.Fill, run.Exchange, run.Copies, run.Dive, run.Restrict, run.Enumerate,
 	}
 	infeasible := 0
 	for seed := range uint64(150) {

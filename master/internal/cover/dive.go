@@ -32,25 +32,25 @@ type diver struct {
 }
 
 // dives looks for better solutions for about a budget of work.
-func (e *engine) dives(budget proto.Effort, ask bool) {
+func (e *engine) dives(start *node, budget proto.Effort, ask bool) {
 	if !e.run.On(run.Dive) {
 		return
 	}
 	until := e.work + budget
 	for count := 1 + budget/firstBudget; count > 0 && e.work < until && !e.done(); count-- {
-		if !e.leavesRoom() {
+		if !e.leavesRoom(start) {
 			return
 		}
 		d := diver{engine: e, ask: ask, noise: min(0.5, 0.1*float64(e.dived)), nodeWork: budget / 16, setbacks: setbacks}
 		e.dived++
-		d.descend(e.root)
+		d.descend(start)
 	}
 }
 
-// leavesRoom solves the root's sure LP, and reports whether its value is below the
+// leavesRoom solves a node's sure LP, and reports whether its value is below the
 // incumbent's.
-func (e *engine) leavesRoom() bool {
-	e.improve(e.root, 0, 0)
+func (e *engine) leavesRoom(n *node) bool {
+	e.improve(n, 0, 0)
 	return !e.sure.stale && e.sure.value <= e.cutoff()
 }
 
@@ -59,7 +59,7 @@ func (d *diver) solve(n *node) bool {
 	if d.improve(n, d.nodeWork, 0) {
 		return true
 	}
-	return d.ask && d.hope(n, d.work+d.nodeWork, false) != pruned && d.improve(n, 0, 0)
+	return d.ask && d.hope(n, d.work+d.nodeWork, rounded) != pruned && d.improve(n, 0, 0)
 }
 
 // descend goes on from a node whose LP is solved, and reports whether it found a
@@ -120,17 +120,4 @@ func (d *diver) choices(support []entry) (choices [][]use) {
 		choices = append(choices, []use{{en.slot, en.pattern, 1}})
 	}
 	return choices
-}
-
-// with returns the node that is left once some more patterns are fixed.
-func (n *node) with(uses []use) *node {
-	child := &node{slices.Clone(n.demand), slices.Clone(n.copies), slices.Concat(n.uses, uses), n.cost}
-	for _, u := range uses {
-		for _, t := range u.pattern {
-			child.demand[t.Item] -= t.Count * u.times
-		}
-		child.copies[u.slot.index] -= u.times
-		child.cost += u.slot.cost(u.pattern) * float64(u.times)
-	}
-	return child
 }

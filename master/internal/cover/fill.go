@@ -15,7 +15,7 @@ import (
 func (e *engine) improve(n *node, budget proto.Effort, more int) bool {
 	p, until := e.sure, e.work+budget
 	p.enter(n)
-	if n.isRoot() {
+	if !n.inDive() {
 		p.add(e.followIncumbent())
 	}
 	for failures := 0; p.solve(); {

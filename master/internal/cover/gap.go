@@ -42,7 +42,7 @@ func (e *engine) closeGap(budget proto.Effort) attempt {
 		return tooMany
 	}
 	until := e.work + 2*budget
-	if e.hope(e.root, until-budget, true) != settled {
+	if e.hope(e.root, until-budget, exact) != settled {
 		return tryAgain
 	}
 	cutoff := e.cutoff()

@@ -33,28 +33,42 @@ type outcome int
 
 const (
 	unfinished outcome = iota
-	// settled means that no first question can change the rounded value or, below
-	// the root, rule out a better solution.
+	// settled means that no first question can change the rounded value or, in a
+	// dive, rule out a better solution.
 	settled
 	// pruned means that the node has no better solution.
 	pruned
 )
 
+// aim says how far to take a hopeful LP.
+type aim int
+
+const (
+	// guess asks no questions.
+	guess aim = iota
+	// rounded is after the bound, rounded to the objective's step.
+	rounded
+	// exact is after the LP's optimum, for the sake of its prices.
+	exact
+)
+
 // hope solves a node's hopeful LP and has its patterns checked, up to some total
-// of work. If exact is set it is after the optimum, not only its rounded value.
-func (e *engine) hope(n *node, until proto.Effort, exact bool) outcome {
+// of work.
+func (e *engine) hope(n *node, until proto.Effort, aim aim) outcome {
 	p := e.hopeful
 	p.enter(n)
 	asked, compare := e.work, e.work
 	for e.work < until && !e.done() && p.solve() {
 		falling := p.add(p.browse(n))
-		if !falling && (exact || !p.suffices(n)) {
-			var end outcome
-			if end, falling = e.price(n, exact); end == pruned {
+		if !falling && (aim == exact || !p.suffices(n)) {
+			if falling = e.price(n, aim, until-e.work); n.bound > e.cutoff() {
 				return pruned
 			}
 		}
-		if falling && (e.work < asked+askEvery || n.cost+p.value > e.cutoff()) {
+		if aim == guess && !falling {
+			return settled
+		}
+		if falling && (aim == guess || e.work < asked+askEvery || n.cost+p.value > e.cutoff()) {
 			continue
 		}
 		asked = e.work
@@ -66,7 +80,7 @@ func (e *engine) hope(n *node, until proto.Effort, exact bool) outcome {
 			return settled
 		}
 		e.awaitMost()
-		if start := e.work; start >= compare && !exact {
+		if start := e.work; start >= compare && aim != exact {
 			if e.improve(n, 0, 0) {
 				return settled
 			}
@@ -96,33 +110,35 @@ func (e *engine) checkSupport() (started bool) {
 }
 
 // suffices reports whether the LP's value is low enough to stop: no higher than
-// the bound or, below the root, than the cutoff.
+// the bound or, in a dive, than the cutoff.
 func (p *program) suffices(n *node) bool {
 	if p.missing > negligible {
 		return false
-	} else if n.isRoot() {
-		return p.roundUp(p.value) <= p.proven()
+	} else if !n.inDive() {
+		return p.roundUp(p.value) <= p.floor(n)
 	}
 	return n.cost+p.value <= p.cutoff()
 }
 
-// target is the bound that would settle a node.
-func (e *engine) target(n *node, exact bool) float64 {
-	step, value := e.run.Step(), n.cost+e.hopeful.value
-	switch target := e.cutoff() + beyond*step; {
-	case !n.isRoot() || value > target:
-		return target
-	case exact || step == 0:
+// target is the bound to try for next at a node. Far below the LP's value it goes
+// half of the way, since that takes a much shorter search.
+func (e *engine) target(n *node, aim aim) float64 {
+	step, value, closing := e.run.Step(), n.cost+e.hopeful.value, e.cutoff()+beyond*e.run.Step()
+	switch floor := e.floor(n); {
+	case n.inDive() || value > closing:
+		return closing
+	case aim == exact || step == 0:
 		return value
+	default:
+		return max(floor, e.roundUp((floor+value)/2)-step) + beyond*step
 	}
-	return e.roundUp(value) - step + beyond*step
 }
 
 // price searches every slot for patterns that lower the hopeful LP, which also
 // bounds the node. It reports whether the LP may fall further.
-func (e *engine) price(n *node, exact bool) (end outcome, falling bool) {
+func (e *engine) price(n *node, aim aim, left proto.Effort) (falling bool) {
 	p := e.hopeful
-	profits, complete := e.thresholds(n, p.prices, e.target(n, exact)), true
+	profits, complete := e.thresholds(n, p.prices, e.target(n, aim)), true
 	var columns []*column
 	for i, s := range e.slots {
 		if n.copies[i] == 0 {
@@ -130,28 +146,29 @@ func (e *engine) price(n *node, exact bool) (end outcome, falling bool) {
 		}
 		result := e.search(s, pattern.Query{
 			Profit: s.profits(p.prices.item), Limit: s.limits(n.demand), Threshold: profits[i],
-			Leads: 4 + len(e.types)/2 + p.resting, Work: int(e.searchWork),
+			Leads: 4 + len(e.types)/2 + p.resting, Work: int(min(e.searchWork, max(left, firstSearchWork))),
 		})
 		profits[i], complete = result.Bound, complete && result.Complete
 		for _, lead := range result.Leads {
 			columns = append(columns, e.enlist(s, lead.Pattern))
 		}
 	}
-	if n.isRoot() {
-		e.record(n, p.prices.item, profits)
-	}
-	switch bound, _ := e.lagrangian(n, p.prices.item, profits); {
-	case bound > e.cutoff():
-		return pruned, false
+	before := e.floor(n)
+	e.record(n, p.prices.item, profits)
+	switch {
 	case p.add(columns) || slices.ContainsFunc(columns, func(c *column) bool { return c.verdict == proto.No }):
-		return unfinished, true
+		return true
+	case e.floor(n) > before+e.run.Step()/2 && !p.suffices(n):
+		return true
 	case p.resting > 0:
-		return unfinished, false
-	case !complete && n.isRoot():
-		e.searchWork *= 2
-		return unfinished, true
+		return false
+	case !complete && !n.inDive():
+		e.searchWork = max(e.searchWork, min(2*e.searchWork, left))
+		// Patterns too long to list leave every search incomplete, however short.
+		e.spend(firstSearchWork)
+		return true
 	}
-	return unfinished, complete && p.missing > negligible && p.raiseFine()
+	return complete && p.missing > negligible && p.raiseFine()
 }
 
 func (e *engine) search(s *slot, q pattern.Query) pattern.Result {
@@ -160,12 +177,12 @@ func (e *engine) search(s *slot, q pattern.Query) pattern.Result {
 	return result
 }
 
-// raiseBound works on the root's hopeful LP for a budget. Patterns that have come
+// raiseBound works on a node's hopeful LP for a budget. Patterns that have come
 // back undecided get more effort only if the bound would be higher without them.
-func (e *engine) raiseBound(budget proto.Effort) outcome {
-	root, until := e.root, e.work+budget
-	for !e.improve(root, 0, 0) {
-		if end := e.hope(root, until, false); end != settled {
+func (e *engine) raiseBound(n *node, budget proto.Effort) outcome {
+	until := e.work + budget
+	for !e.improve(n, 0, 0) {
+		if end := e.hope(n, until, rounded); end != settled {
 			return end
 		}
 		var doubts []*column
@@ -174,7 +191,7 @@ func (e *engine) raiseBound(budget proto.Effort) outcome {
 				doubts = append(doubts, en.column)
 			}
 		}
-		if len(doubts) == 0 || e.improve(root, 0, 0) || !e.insist(doubts, budget) {
+		if len(doubts) == 0 || e.improve(n, 0, 0) || !e.insist(doubts, budget) {
 			break
 		}
 	}

@@ -114,7 +114,7 @@ func (e *engine) solveRestricted(budget proto.Effort) {
 	if !e.run.On(run.Restrict) || e.done() {
 		return
 	}
-	if !e.leavesRoom() {
+	if !e.leavesRoom(e.root) {
 		return
 	}
 	reduced := map[*column]float64{}

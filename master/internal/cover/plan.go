@@ -27,7 +27,9 @@ func (e *engine) realise(uses []use, flows []float64) bool {
 		uses = e.exchange(uses, pair[0], pair[1], int(math.Round(flow)))
 	}
 	before := e.run.Cutoff()
-	for _, u := range uses {
+	for k := range uses {
+		u := &uses[k]
+		u.pattern = u.pattern.Within(u.slot.most)
 		if _, found := e.witness(u.slot, u.pattern); !found {
 			e.ask(u.slot, u.pattern, urgent, nil)
 		}

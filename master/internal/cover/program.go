@@ -1,12 +1,13 @@
 package cover
 
 // The restricted covering LP. It has a row for each item and one for each slot's
-// count, and three kinds of column:
+// count, and four kinds of column:
 //
 //   - a fine for leaving a piece out, which keeps it feasible;
 //   - an exchange, which puts a piece into the place of a larger one for free.
 //     These keep the prices in the order of the sizes (the dual-optimal
 //     inequalities of Valério de Carvalho), which saves most of the rounds;
+//   - an empty copy of a slot, for a case that requires more than it fills;
 //   - the patterns.
 //
 // Nothing rests on its accuracy: bounds come from its prices alone, and
@@ -35,17 +36,6 @@ const (
 	// pivotsAtOnce is how long the LP runs before others get their turn.
 	pivotsAtOnce = 2000
 )
-
-// node is what is left of the problem once some patterns are fixed. A demand
-// below 0 is places to spare.
-type node struct {
-	demand []int
-	copies []int
-	uses   []use
-	cost   float64
-}
-
-func (n *node) isRoot() bool { return len(n.uses) == 0 }
 
 // prices is a solution of the dual: what a piece of each item is worth, and what
 // a pattern of each slot must earn to be of use.
@@ -76,14 +66,16 @@ type program struct {
 	tightened bool
 	stale     bool
 
-	// The last solution: its cost, the pieces that it leaves out, and its prices.
+	// The last solution: its cost, the pieces that it leaves out, its exchanges, the
+	// copies of each slot, and its prices.
 	value, missing float64
-	flows          []float64
+	flows, used    []float64
 	prices         prices
 }
 
 func newProgram(e *engine, doubts bool) *program {
 	p := &program{engine: e, lp: lp.New(lp.Unscaled), held: map[subject]*entry{}, fine: firstFine, doubts: doubts}
+	p.used = make([]float64, len(e.slots))
 	p.lp.AddRows(make([]lp.Row, len(e.types)+len(e.slots)))
 	var columns []lp.Column
 	for j := range e.types {
@@ -91,6 +83,9 @@ func newProgram(e *engine, doubts bool) *program {
 	}
 	for _, pair := range p.exchanges {
 		columns = append(columns, lp.Column{Upper: math.Inf(1), Rows: []int32{int32(pair[0]), int32(pair[1])}, Coefs: []float64{-1, 1}})
+	}
+	for i, s := range e.slots {
+		columns = append(columns, lp.Column{Upper: math.Inf(1), Cost: s.Cost / e.unit, Rows: []int32{int32(len(e.types) + i)}, Coefs: []float64{1}})
 	}
 	p.lp.AddColumns(columns)
 	return p
@@ -112,7 +107,7 @@ func (e *engine) findExchanges() [][2]int {
 func (p *program) close() { p.lp.Close() }
 
 // first is the LP's index of the first pattern.
-func (p *program) first() int { return len(p.types) + len(p.exchanges) }
+func (p *program) first() int { return len(p.types) + len(p.exchanges) + len(p.slots) }
 
 // enter makes the LP that of a node. It bars the patterns with more of an item
 // than is left, which weaken the LP.
@@ -125,7 +120,11 @@ func (p *program) enter(n *node) {
 		p.lp.SetSides(j, float64(demand), math.Inf(1))
 	}
 	for i, copies := range n.copies {
-		p.lp.SetSides(len(p.types)+i, math.Inf(-1), float64(copies))
+		least := math.Inf(-1)
+		if n.least[i] > 0 {
+			least = float64(n.least[i])
+		}
+		p.lp.SetSides(len(p.types)+i, least, float64(copies))
 	}
 	var smaller []*column
 	for k, en := range p.entries {
@@ -243,14 +242,15 @@ func (p *program) read() {
 	p.tightened, p.stale = false, false
 	values, duals, items := p.lp.Values(), p.lp.Duals(), len(p.types)
 	p.value, p.missing = p.lp.Objective()*p.unit, 0
-	p.flows = append(p.flows[:0], values[items:p.first()]...)
+	p.flows = append(p.flows[:0], values[items:][:len(p.exchanges)]...)
+	copy(p.used, p.lp.Activities()[items:])
 	p.prices = prices{make([]float64, items), make([]float64, len(p.slots))}
 	for j := range items {
 		p.missing += values[j]
 		p.prices.item[j] = max(0, math.Round(duals[j]*priceGrid)) / priceGrid * p.unit
 	}
 	for i, s := range p.slots {
-		p.prices.slot[i] = s.Cost + max(0, -duals[items+i])*p.unit
+		p.prices.slot[i] = max(0, s.Cost-duals[items+i]*p.unit)
 	}
 	for k, en := range p.entries {
 		en.value = values[p.first()+k]

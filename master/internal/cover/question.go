@@ -105,7 +105,7 @@ func (e *engine) admits(s *slot, p pattern.Pattern) bool {
 // until the LP relies on it.
 func (e *engine) status(s *slot, p pattern.Pattern) pattern.Status {
 	switch verdict, tried := e.verdict(s, p); {
-	case verdict == proto.No:
+	case verdict == proto.No, verdict == proto.Undecided && tried && s.knapsack.Excludes(p):
 		return pattern.Refuted
 	case tried:
 		return pattern.Accepted

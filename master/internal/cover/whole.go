@@ -18,7 +18,7 @@ func (e *engine) askWhole() bool {
 	}
 	whole := pattern.FromCounts(e.demand)
 	open := slices.DeleteFunc(slices.Clone(e.slots), func(s *slot) bool { return !s.Admits(e.counts(whole)) })
-	for {
+	for lost := false; !lost; {
 		bound, asked := math.Inf(1), false
 		open = slices.DeleteFunc(open, func(s *slot) bool { return s.cost(whole) > e.cutoff() })
 		for _, s := range open {
@@ -31,15 +31,17 @@ func (e *engine) askWhole() bool {
 			asked = e.ask(s, whole, -s.cost(whole), func(verdict proto.Verdict) {
 				if verdict == proto.Yes {
 					e.offer([]use{{s, whole, 1}})
+					lost = lost || s.cost(whole) <= e.cutoff()
 				} else if verdict == proto.No {
 					open = slices.DeleteFunc(open, func(other *slot) bool { return other == s })
 				}
 			}) || asked
 		}
 		if !e.await() && !asked {
-			return true
+			break
 		}
 	}
+	return true
 }
 
 // twoCheapest is the least cost of a solution that uses more than one slot.

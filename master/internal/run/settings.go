@@ -50,6 +50,7 @@ const (
 	Whole     Technique = "whole"
 	Fill      Technique = "fill"
 	Exchange  Technique = "exchange"
+	Copies    Technique = "copies"
 	Dive      Technique = "dive"
 	Restrict  Technique = "restrict"
 	Enumerate Technique = "enumerate"
@@ -76,6 +77,7 @@ func Techniques() []Description {
 		{Whole, "ask about all the items at once when only a single slot could do better"},
 		{Fill, "the problem's own heuristic for loads that improve the covering LP"},
 		{Exchange, "let the covering LP put an item into the place of a larger one"},
+		{Copies, "branch on the number of slots of each type in the covering LP"},
 		{Dive, "round the covering LP step by step, with new loads at each step"},
 		{Restrict, "an integer program over the loads found so far"},
 		{Enumerate, "close the gap with an integer program over all loads of small reduced cost"},
