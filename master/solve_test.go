@@ -14,6 +14,7 @@ import (
 	"github.com/oraclefarm/oraclefarm/master"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem"
+	"github.com/oraclefarm/oraclefarm/worker/circle"
 	"github.com/oraclefarm/oraclefarm/worker/knapsack"
 	"github.com/oraclefarm/oraclefarm/worker/rect"
 	"github.com/oraclefarm/oraclefarm/worker/tsp"
@@ -22,7 +23,7 @@ import (
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 func oracles() map[string]localfarm.Oracle {
-	return map[string]localfarm.Oracle{rect.Kind: rect.Solve, tsp.Kind: tsp.Solve, knapsack.Kind: knapsack.Solve}
+	return map[string]localfarm.Oracle{rect.Kind: rect.Solve, circle.Kind: circle.Solve, tsp.Kind: tsp.Solve, knapsack.Kind: knapsack.Solve}
 }
 
 func newFarm(t *testing.T, slots int, oracles map[string]localfarm.Oracle) *localfarm.Farm {
@@ -95,7 +96,7 @@ func wrong(result master.Result, err error, want float64) string {
 }
 
 func TestAgainstEnumeration(t *testing.T) {
-	for name, build := range map[string]maker{"rect": makeRect, "schedule": makeSchedule, "knapsack": makeKnapsack} {
+	for name, build := range map[string]maker{"rect": makeRect, "circle": makeCircle, "schedule": makeSchedule, "knapsack": makeKnapsack} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			farm := newFarm(t, 3, oracles())
