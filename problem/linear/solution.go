@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -68,16 +67,6 @@ func appendNumber(out []byte, value float64) []byte {
 	return strconv.AppendFloat(out, value, 'g', -1, 64)
 }
 
-func parseValues(solution json.RawMessage) (map[string]*float64, error) {
-	var parsed struct {
-		Values map[string]*float64 `json:"values"`
-	}
-	if err := json.Unmarshal(solution, &parsed); err != nil || parsed.Values == nil {
-		return nil, errors.New(`the solution is not of the form {"values": {"name": number, …}}`)
-	}
-	return parsed.Values, nil
-}
-
 // Verify implements [problem.Instance]. It checks every column and row of the
 // whole model, to a relative tolerance of 1e-6.
 func (in *Instance) Verify(solution json.RawMessage) (float64, error) {
@@ -90,11 +79,10 @@ func (in *Instance) Verify(solution json.RawMessage) (float64, error) {
 		for _, j := range p.columns {
 			column := &p.data.Columns[j]
 			name := column.Name + p.suffix
-			if named[name] == nil {
+			value, ok := named.take(name)
+			if !ok {
 				return 0, fmt.Errorf("column %.60q has no value", name)
 			}
-			value := *named[name]
-			delete(named, name)
 			if !within(value, column.Lower, column.Upper, math.Abs(value)) {
 				return 0, fmt.Errorf("column %.60q is %g, outside [%g, %g]", name, value, column.Lower, column.Upper)
 			}
@@ -108,8 +96,8 @@ func (in *Instance) Verify(solution json.RawMessage) (float64, error) {
 			return 0, err
 		}
 	}
-	if len(named) > 0 {
-		return 0, fmt.Errorf("the model has no column %.60q", slices.Min(slices.Collect(maps.Keys(named))))
+	if at := slices.IndexFunc(named.entries, func(e entry) bool { return !e.taken }); at >= 0 {
+		return 0, fmt.Errorf("column %.60q is given twice, or is not in the model", named.entries[at].name)
 	}
 	if !finite(objective) {
 		return 0, errors.New("the objective is not finite")
@@ -137,7 +125,7 @@ func within(value, lower, upper, size float64) bool {
 }
 
 // Describe implements [problem.Instance]. It lists the first values that are
-// not 0, the master's before the blocks'.
+// not 0. Solution puts the master's first.
 func (in *Instance) Describe(w io.Writer, solution json.RawMessage) error {
 	named, err := parseValues(solution)
 	if err != nil {
@@ -146,18 +134,15 @@ func (in *Instance) Describe(w io.Writer, solution json.RawMessage) error {
 	out := bufio.NewWriter(w)
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	nonzero := 0
-	for _, p := range in.parts() {
-		for _, j := range p.columns {
-			name := in.Columns[j].Name + p.suffix
-			if value := named[name]; value != nil && *value != 0 {
-				if nonzero++; nonzero <= describedValues {
-					fmt.Fprintf(table, "%s\t%.10g\n", plain(name), *value)
-				}
+	for _, entry := range named.entries {
+		if entry.value != 0 {
+			if nonzero++; nonzero <= describedValues {
+				fmt.Fprintf(table, "%s\t%.10g\n", plain(entry.name), entry.value)
 			}
 		}
 	}
 	table.Flush()
-	fmt.Fprintf(out, "%d of %d columns are not 0", nonzero, len(named))
+	fmt.Fprintf(out, "%d of %d columns are not 0", nonzero, len(named.entries))
 	if nonzero > describedValues {
 		fmt.Fprintf(out, "; these are the first %d, and the JSON result has them all", describedValues)
 	}

@@ -15,6 +15,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/oraclefarm/oraclefarm/proto"
 )
@@ -110,11 +111,18 @@ func (p *Program) costScale() float64 {
 	return costs.scale()
 }
 
+// reduced is a reduced cost, with the sum of the sizes of its terms.
+type reduced struct{ cost, size float64 }
+
+var scratch = sync.Pool{New: func() any { return new([]reduced) }}
+
 // dualValue returns the sum of weak duality, or -Inf, and the size of its
 // terms. It first zeroes the multipliers that pick an infinite side.
 func (p *Program) dualValue(multipliers []float64, withCosts bool) (sum, size float64) {
-	type reduced struct{ cost, size float64 }
-	columns := make([]reduced, len(p.Cost))
+	buffer := scratch.Get().(*[]reduced)
+	defer scratch.Put(buffer)
+	*buffer = append((*buffer)[:0], make([]reduced, len(p.Cost))...)
+	columns := *buffer
 	tolerance, unit := rayTolerance, 1.0
 	if withCosts {
 		tolerance, unit = dualTolerance, 1/p.costScale()
@@ -136,8 +144,7 @@ func (p *Program) dualValue(multipliers []float64, withCosts bool) (sum, size fl
 		}
 	}
 	for j, column := range columns {
-		bound := pick(column.cost, p.Lower[j], p.Upper[j])
-		switch {
+		switch bound := pick(column.cost, p.Lower[j], p.Upper[j]); {
 		case math.Abs(column.cost) <= roundoff*column.size:
 			// Times a bound such as 1e15, mere rounding would swamp the sum.
 		case !math.IsInf(bound, 0):

@@ -15,8 +15,9 @@ import (
 )
 
 const (
-	// firstStep is the share of the vertex in the first point of a round.
-	firstStep = 0.5
+	// shortStep is the share of the vertex in a point, once a round has failed to
+	// find a better one.
+	shortStep = 0.5
 	// rootGap is the relative gap within which the relaxation of a MIP is solved.
 	rootGap = 1e-6
 	// A MIP goes on to its tree after maxStalls rounds in a row that raise the
@@ -44,7 +45,7 @@ type rootSearch struct {
 
 // solveRoot solves an LP to the end, and prepares the tree of a MIP.
 func (s *solver) solveRoot(ctx context.Context, root *relaxation) end {
-	r := &rootSearch{solver: s, lp: root, step: firstStep, bound: math.Inf(-1)}
+	r := &rootSearch{solver: s, lp: root, step: 1, bound: math.Inf(-1)}
 	for raysClosed := false; ; {
 		switch status := root.solve(ctx); {
 		case status == lp.Infeasible:
@@ -96,7 +97,9 @@ func (r *rootSearch) round(ctx context.Context, vertex []float64) (end, bool) {
 			return over, true
 		}
 		if r.learn(e, vertex) {
-			r.step = firstStep
+			if r.step = shortStep; r.inner == e {
+				r.step = 1
+			}
 			return open, !r.tryRounding(ctx, e)
 		}
 		if atVertex {

@@ -1,0 +1,83 @@
+package linear
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// namedValues is the "values" of a solution. It is a list, not a map, because
+// there may be millions and they nearly always come in the model's order.
+type namedValues struct {
+	entries []entry
+	next    int
+	// index is built if a name is ever out of order.
+	index map[string]int
+}
+
+type entry struct {
+	name  string
+	value float64
+	taken bool
+}
+
+func parseValues(solution json.RawMessage) (*namedValues, error) {
+	var parsed struct {
+		Values json.RawMessage `json:"values"`
+	}
+	err := json.Unmarshal(solution, &parsed)
+	rest, isObject := strings.CutPrefix(string(parsed.Values), "{")
+	if err != nil || !isObject {
+		return nil, errors.New(`the solution is not of the form {"values": {"name": number, …}}`)
+	}
+	// The JSON is valid, so while the values are numbers each quote opens a name.
+	named := &namedValues{entries: make([]entry, 0, strings.Count(rest, ":"))}
+	for open := strings.IndexByte(rest, '"'); open >= 0; open = strings.IndexByte(rest, '"') {
+		var e entry
+		e.name, rest = cutString(rest[open:])
+		_, rest, _ = strings.Cut(rest, ":")
+		end := strings.IndexAny(rest, ",}")
+		if e.value, err = strconv.ParseFloat(strings.TrimSpace(rest[:end]), 64); err != nil {
+			return nil, fmt.Errorf("the value of column %.60q is not a finite number", e.name)
+		}
+		named.entries, rest = append(named.entries, e), rest[end:]
+	}
+	return named, nil
+}
+
+// cutString returns the valid JSON string that starts text, and what follows.
+func cutString(text string) (value, rest string) {
+	end := 1
+	for ; text[end] != '"'; end++ {
+		if text[end] == '\\' {
+			end++
+		}
+	}
+	if value = text[1:end]; strings.Contains(value, `\`) {
+		var unescaped string
+		_ = json.Unmarshal([]byte(text[:end+1]), &unescaped) // it is valid
+		value = unescaped
+	}
+	return value, text[end+1:]
+}
+
+// take returns the value of a name, and marks its entry.
+func (n *namedValues) take(name string) (float64, bool) {
+	at := n.next
+	if at == len(n.entries) || n.entries[at].name != name {
+		if n.index == nil {
+			n.index = make(map[string]int, len(n.entries))
+			for k, e := range n.entries {
+				n.index[e.name] = k
+			}
+		}
+		var ok bool
+		if at, ok = n.index[name]; !ok {
+			return 0, false
+		}
+	}
+	n.entries[at].taken, n.next = true, at+1
+	return n.entries[at].value, true
+}
