@@ -33,6 +33,7 @@ const unsigned kAlwaysRay = 32 | 2097152;  // specialOptions
 const unsigned kShortCuts = 128 | 2048;
 const int kStatusMask = 7;
 const int kAttempts = 4;
+const double kStranded = 1e5;   // below every stand-in bound, however scaled
 const double kRayDust = 1e-11;  // the share of the largest multiplier that is noise
 
 thread_local std::jmp_buf *escape = nullptr;
@@ -172,6 +173,23 @@ bool phase_one(of_lp *lp) {
   return refutes(lp, elastic->dualRowSolution());
 }
 
+// stranded reports whether the dual simplex has left a column or row, along
+// which the cost is flat, at the huge stand-in for a bound that it lacks. Such
+// a point is optimal, but has lost most of its digits.
+bool stranded(const ClpSimplex *model) {
+  int columns = model->numberColumns();
+  for (int k = 0, n = columns + model->numberRows(); k < n; k++) {
+    bool row = k >= columns;
+    int at = row ? k - columns : k;
+    double value = (row ? model->getRowActivity() : model->getColSolution())[at];
+    if (std::fabs(value) < kStranded || model->getStatus(k) == ClpSimplex::basic) continue;
+    double lower = (row ? model->getRowLower() : model->getColLower())[at];
+    double upper = (row ? model->getRowUpper() : model->getColUpper())[at];
+    if (std::min(value - lower, upper - value) > std::fabs(value) / 2) return true;
+  }
+  return false;
+}
+
 // attempt solves once, and reports whether the audit bears the result out.
 bool attempt(of_lp *lp, bool primal, int iterations, double cutoff, of_result *result) {
   ClpSimplex *model = lp->model;
@@ -202,7 +220,7 @@ bool attempt(of_lp *lp, bool primal, int iterations, double cutoff, of_result *r
   }
   if (end == OF_INFEASIBLE && result->bound > cutoff) result->status = OF_STOPPED;
   if (result->status == OF_STOPPED) return model->status() != 1 || result->bound > cutoff;
-  return end == OF_OPTIMAL && audit.optimal(model, result->bound);
+  return end == OF_OPTIMAL && audit.optimal(model, result->bound) && (primal || !stranded(model));
 }
 
 }  // namespace

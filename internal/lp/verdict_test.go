@@ -3,13 +3,14 @@ package lp_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/oraclefarm/oraclefarm/internal/lp"
 )
 
-// CLP's dual simplex calls some feasible programs with free columns infeasible.
-// These are feasible by construction, and infeasible with one more row.
+// CLP's dual simplex calls some feasible programs with free columns infeasible,
+// and solves others at 1e10. These are feasible by construction, and infeasible with one more row.
 func TestInfeasibleIsProved(t *testing.T) {
 	inf := math.Inf(1)
 	for seed := range uint64(400) {
@@ -32,6 +33,8 @@ func TestInfeasibleIsProved(t *testing.T) {
 		}
 		if status := engine.Dual(t.Context(), lp.Limits{}); status == lp.Infeasible {
 			t.Errorf("seed %d: a feasible program is called infeasible", seed)
+		} else if status == lp.Optimal && max(slices.Max(engine.Values()), -slices.Min(engine.Values())) > 1e6 {
+			t.Errorf("seed %d: the solution %v is at no vertex", seed, engine.Values())
 		}
 		last.Lower, last.Upper = last.Upper+1, inf
 		engine.AddRows([]lp.Row{last})
