@@ -17,10 +17,12 @@ import (
 	"github.com/oraclefarm/oraclefarm/worker/lp"
 )
 
-// tolerance is how far a verified value may be from an integer. Times the sum
-// of the sizes of its terms, or 1 if that is more, it is also how far a row or
-// a bound may be broken.
-const tolerance = 1e-6
+// A verified solution may miss an integer, a bound or a row by tolerance, and
+// the latter two by noise for each unit of their terms.
+const (
+	tolerance = 1e-6
+	noise     = 1e-8
+)
 
 // describedValues is the most values that Describe lists.
 const describedValues = 40
@@ -68,7 +70,7 @@ func appendNumber(out []byte, value float64) []byte {
 }
 
 // Verify implements [problem.Instance]. It checks every column and row of the
-// whole model, to a relative tolerance of 1e-6.
+// whole model, to within 1e-6, plus 1e-8 of the sum of the sizes of its terms.
 func (in *Instance) Verify(solution json.RawMessage) (float64, error) {
 	named, err := parseValues(solution)
 	if err != nil {
@@ -120,7 +122,7 @@ func (p part) verifyRows(values []float64) error {
 }
 
 func within(value, lower, upper, size float64) bool {
-	slack := tolerance * max(1, size)
+	slack := tolerance + noise*size
 	return value >= lower-slack && value <= upper+slack && finite(size)
 }
 

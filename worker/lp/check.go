@@ -20,12 +20,17 @@ import (
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
-// Each tolerance is relative to the terms of the sum that it guards, or to one
-// scaled unit if that is more.
+// A solution may break a row or a bound by primalTolerance, in scaled units or
+// the program's own, whichever are finer, and by primalNoise for each unit of
+// its terms.
 const (
-	// primalTolerance is how far a solution may break a row or a bound. A unit
-	// is never taken as more than one of the program's own.
 	primalTolerance = 5e-7
+	primalNoise     = 5e-9
+)
+
+// These are relative to the terms of the sum that they guard, or to one scaled
+// unit if that is more.
+const (
 	// dualTolerance is the reduced cost that counts as 0.
 	dualTolerance = 1e-7
 	// gapTolerance is how far the duals may fall short of the solution's cost.
@@ -231,7 +236,7 @@ func (p *Program) admits(values []float64, tolerance float64) error {
 		if value >= lower && value <= upper {
 			return true
 		}
-		slack := tolerance * max(size, min(1, unit))
+		slack := tolerance*min(1, unit) + min(tolerance, primalNoise)*size
 		return value >= lower-slack && value <= upper+slack && !notFinite(slack)
 	}
 	for j, value := range values {

@@ -133,9 +133,9 @@ func (p *Program) widened() *Program {
 	wide := *p
 	wide.RowLower, wide.RowUpper = slices.Clone(p.RowLower), slices.Clone(p.RowUpper)
 	for i, scale := range p.Matrix.RowScale {
-		unit := min(1, 1/scale)
-		wide.RowLower[i] -= primalTolerance / 2 * max(unit, math.Abs(p.RowLower[i]))
-		wide.RowUpper[i] += primalTolerance / 2 * max(unit, math.Abs(p.RowUpper[i]))
+		slack := func(side float64) float64 { return (primalTolerance*min(1, 1/scale) + primalNoise*math.Abs(side)) / 2 }
+		wide.RowLower[i] -= slack(p.RowLower[i])
+		wide.RowUpper[i] += slack(p.RowUpper[i])
 	}
 	return &wide
 }

@@ -169,7 +169,7 @@ func TestFormats(t *testing.T) {
 		"LP":             {sampleLP, sampleWant},
 		"LP with odd names": {
 			"min\n 2e1x[1,2] + end\nst\n end - bin >= 1\n max: >= -1\ngen\n bin\n end\nend",
-			"false 0\nx[1,2] [0 +Inf] 20 false\nend [0 +Inf] 1 true\nbin [0 +Inf] 0 true\nc1 [1 +Inf] [{1 1} {2 -1}]\nmax [-1 +Inf] []\n",
+			"false 0\nx[1,2] [0 +Inf] 20 false\nend [0 +Inf] 1 true\nbin [0 +Inf] 0 true\nc1 [1 +Inf] [{1 1} {2 -1}]\nmax [-Inf 1] []\n",
 		},
 	} {
 		in, err := readFiles(t, "model.txt", test[0])

@@ -229,7 +229,7 @@ func (s *solver) symmetricCuts(point []float64) []model.Row {
 			}
 			cut := cuts[best]
 			if row, ok := block.row(&cut.Finding, columns); ok && violated(row, point) {
-				rows = append(rows, row)
+				rows = append(rows, reduced(row, s.columns))
 				cuts[copy(cuts[best:], cuts[best+1:])+best] = cut
 				break
 			}

@@ -30,7 +30,7 @@ func TestSymmetricCutsAgainstAllPermutations(t *testing.T) {
 			want = max(want, cut.Constant+highest(cut.Slope, groups, pick(point, b.arguments)))
 		}
 		got := 0.0
-		for _, row := range (&solver{blocks: []block{b}}).symmetricCuts(point) {
+		for _, row := range (&solver{blocks: []block{b}, columns: make([]model.Column, 7)}).symmetricCuts(point) {
 			got, _ = violation(row, point)
 		}
 		if got != want {

@@ -21,9 +21,10 @@ import (
 )
 
 const (
-	// rowTolerance is how far a solution may break a row of the master, relative
-	// to the sum of the sizes of its terms, or to 1 if that is more.
+	// A solution may break a row of the master by rowTolerance, and by rowNoise
+	// for each unit of its terms.
 	rowTolerance = 5e-7
+	rowNoise     = 5e-9
 	// stalledGap is the relative gap that counts as closed once no cut is
 	// violated by more than the LP can tell.
 	stalledGap = 5e-7
@@ -159,7 +160,7 @@ func admits(m *model.Decomposition, point []float64) bool {
 func meetsRows(m *model.Decomposition, point []float64) bool {
 	return !slices.ContainsFunc(m.Rows, func(row model.Row) bool {
 		excess, size := violation(row, point)
-		return !(excess <= rowTolerance*max(size, 1/magnifier(row.Terms)))
+		return !(excess <= rowTolerance/magnifier(row.Terms)+rowNoise*size)
 	})
 }
 

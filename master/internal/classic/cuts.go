@@ -44,6 +44,34 @@ func (b *block) row(finding *model.Finding, columns []model.Var) (model.Row, boo
 	return magnified(row), true
 }
 
+// reduced returns a cut with no integer column worth more than it takes to meet
+// the cut (Savelsbergh, 1994). It has the same integer points. Otherwise a big M
+// would let a value within tolerance of 0 meet it.
+func reduced(cut model.Row, columns []model.Column) model.Row {
+	worst := func(term model.Term) float64 {
+		if term.Coef > 0 {
+			return columns[term.Var].Lower
+		}
+		return columns[term.Var].Upper
+	}
+	need := cut.Lower
+	for _, term := range cut.Terms {
+		need -= term.Coef * worst(term)
+	}
+	excessive := func(term model.Term) bool { return columns[term.Var].Integer && math.Abs(term.Coef) > need }
+	if need <= leastViolation || !slices.ContainsFunc(cut.Terms, excessive) {
+		return cut
+	}
+	cut.Lower, cut.Terms = need, slices.Clone(cut.Terms)
+	for k, term := range cut.Terms {
+		if excessive(term) {
+			cut.Terms[k].Coef = math.Copysign(need, term.Coef)
+		}
+		cut.Lower += cut.Terms[k].Coef * worst(term)
+	}
+	return magnified(cut)
+}
+
 // magnifier returns the power of two, at least 1, that makes the largest
 // coefficient at least 1.
 func magnifier(terms []model.Term) float64 {

@@ -188,7 +188,11 @@ func (e *evaluation) cuts() iter.Seq[model.Row] {
 			if k == nil || k.finding == nil {
 				continue
 			}
-			if row, ok := e.blocks[b].row(k.finding, e.order[b]); ok && !yield(row) {
+			row, ok := e.blocks[b].row(k.finding, e.order[b])
+			if ok && !e.direction {
+				row = reduced(row, e.columns)
+			}
+			if ok && !yield(row) {
 				return
 			}
 		}
