@@ -7,9 +7,6 @@ package tsp
 
 import "math"
 
-// maxTableSteps is where branch and cut becomes faster than the table.
-const maxTableSteps = 600_000
-
 // tableSteps returns the cost of solveByTable, or more than maxTableSteps.
 func tableSteps(net *network) int {
 	steps := net.size * net.size

@@ -14,23 +14,13 @@ const (
 	coreDegree = 5
 	// maxLinks bounds the LP of the tree, which is hopeless beyond it.
 	maxLinks = 200_000
-	// The local search gets this many steps, times the square of the number of
-	// stops, before the root and then before the tree.
-	firstSearchSteps  = 40
-	secondSearchSteps = 1500
 )
 
 // branchAndCut improves a tour and a bound until they meet or the effort is
 // spent, and returns the bound.
 func branchAndCut(best *improver, bound int64) int64 {
 	net, m := best.net, best.meter
-	if m.left() == 0 || bound == best.bestLength {
-		return bound
-	}
-	square := int64(len(best.tour) * len(best.tour))
-	best.chooseNeighbours(func(a, b int) float64 { return float64(net.at(a, b)) })
-	best.improve(min(firstSearchSteps*square, m.left()/4), bound)
-	if m.left() == 0 || bound == best.bestLength {
+	if m.left() == 0 {
 		return bound
 	}
 	r := newRoot(best)
@@ -38,7 +28,7 @@ func branchAndCut(best *improver, bound int64) int64 {
 	bound = max(bound, r.solve())
 	if m.left() > 0 && bound < best.bestLength {
 		best.chooseNeighbours(func(a, b int) float64 { return r.reduced[a*net.size+b] })
-		best.improve(min(secondSearchSteps*square, m.left()/3), bound)
+		best.improve(min(secondSearchSteps*int64(len(best.tour)*len(best.tour)), m.left()/3), bound)
 	}
 	if m.left() > 0 && bound < best.bestLength && r.narrow() {
 		bound = r.explore(bound, 0)

@@ -154,6 +154,23 @@ func TestTreeAgainstTable(t *testing.T) {
 	}
 }
 
+func TestAssignmentAgainstTable(t *testing.T) {
+	random := rand.New(rand.NewPCG(10, 10))
+	for range 500 {
+		groups := 2 + random.IntN(8)
+		q := randomQuestion(random, groups, groups)
+		net := newNetwork(&q)
+		want := net.length(solveByTable(net))
+		best := newImprover(net, false, newMeter(t.Context(), ample))
+		if bound := solveByAssignment(best, random.Int64N(2000)); bound > want {
+			t.Fatalf("%+v: got bound %d from a short search, above %d", q, bound, want)
+		}
+		if bound := solveByAssignment(best, math.MaxInt32); bound != want || witnessCost(t, &q, q.witness(net, best.nodes())) != want {
+			t.Fatalf("%+v: got bound %d and length %d, want %d", q, bound, best.bestLength, want)
+		}
+	}
+}
+
 func TestEveryEffortBracketsTheOptimum(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 3))
 	undecided := 0
@@ -300,7 +317,7 @@ func BenchmarkSolve(b *testing.B) {
 		})
 	}
 	run("40 jobs in 8 families", func() Question { return familyQuestion(random, 8, 5) })
-	for _, n := range []int{8, 12, 16, 50} {
+	for _, n := range []int{8, 12, 16, 30, 50} {
 		run(fmt.Sprint(n, " jobs"), func() Question {
 			q := familyQuestion(random, n, 1)
 			for k := range q.Cost {
