@@ -97,18 +97,23 @@ func (n *network) declare(r model.Relaxation) {
 	busy := r.AddColumn(model.Column{Upper: 1})
 	span := []model.Term{term(r.Makespan(), -1)}
 	in, out := make([][]model.Term, n.hub()+1), make([][]model.Term, n.hub()+1)
+	// A unit's cheapest arc is charged to its count. That is the same row, but one
+	// from which a bound on the makespan propagates to the integer columns.
+	cheapest := append(slices.Repeat([]int64{math.MaxInt64}, n.hub()), 0)
+	for _, a := range n.arcs {
+		cheapest[a.to] = min(cheapest[a.to], a.time)
+	}
 	for k := range n.arcs {
 		a := &n.arcs[k]
 		a.column = r.AddColumn(model.Column{Upper: min(n.size(a.from), n.size(a.to))})
 		out[a.from], in[a.to] = append(out[a.from], term(a.column, 1)), append(in[a.to], term(a.column, -1))
-		if a.time != 0 {
-			span = append(span, term(a.column, float64(a.time)))
-		}
+		span = append(span, term(a.column, float64(a.time-cheapest[a.to])))
 		if a.from == a.to {
 			r.AddRow(atMostZero(term(a.column, 1), term(n.units[a.to].Used, 1), term(n.units[a.to].Count, -1)))
 		}
 	}
 	for k, unit := range n.units {
+		span = append(span, term(unit.Count, float64(cheapest[k])))
 		r.AddRow(model.Row{Terms: append(in[k], term(unit.Count, 1))})
 		r.AddRow(atMostZero(append(out[k], term(unit.Count, -1))...))
 		if !r.Strong() { // the strong form separates this when it is violated
