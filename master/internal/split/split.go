@@ -30,12 +30,14 @@ const (
 	// A node costs nodeCells, and one more for each type in each slot; a lookup
 	// costs lookupCells, and a question questionCells.
 	cellsPerUnit                          = 60
-	nodeCells, lookupCells, questionCells = 10, 60, 3000
+	nodeCells, lookupCells, questionCells = 10, 60, 20_000
 	// nodesPerLook is how many nodes pass between looks at the incumbent and the farm.
 	nodesPerLook = 64
-	// The search is promising while it is on course to end within horizon times
-	// the effort so far. Otherwise it gets one part in neglect of its turns.
-	horizon, neglect = 1000, 16
+	// The search is promising while it is on course to end within horizon, which
+	// it checks after each stride. Otherwise it takes one part in neglect of the
+	// effort that it is offered.
+	horizon, stride proto.Effort = 10_000_000, 20_000
+	neglect                      = 16
 )
 
 // Splitter is a search that runs in turns. A nil Splitter does nothing.
@@ -101,14 +103,14 @@ func (p *Splitter) bulk(t int) float64 {
 
 // Turn searches for at most about the given effort.
 func (p *Splitter) Turn(effort proto.Effort) {
-	if p == nil {
-		return
-	}
-	if p.cells > 0 && p.search.done*horizon < 1 {
-		effort /= neglect
-	}
-	if p.until += int64(effort) * cellsPerUnit; p.until > p.cells {
-		p.resume()
+	for ; p != nil && effort > 0; effort -= stride {
+		cells := int64(min(effort, stride)) * cellsPerUnit
+		if float64(p.cells) > p.search.done*float64(horizon*cellsPerUnit) {
+			cells /= neglect
+		}
+		if p.until += cells; p.until > p.cells {
+			p.resume()
+		}
 	}
 }
 
