@@ -17,6 +17,6 @@ go vet ./...
 
 if [[ ! -x $tools/golangci-lint ]]; then
   echo "lint: installing golangci-lint $version into $tools" >&2
-  GOTOOLCHAIN=$(go env GOVERSION) GOBIN=$tools go install "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$version"
+  GOTOOLCHAIN=$(go env GOVERSION) GOBIN=$tools go install -ldflags '-s -w' "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$version"
 fi
 "$tools/golangci-lint" run --allow-parallel-runners ./...

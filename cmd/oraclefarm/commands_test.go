@@ -163,7 +163,9 @@ func TestVerifyNamesWhatIsWrong(t *testing.T) {
 	d.write("jobs", twoJobs)
 	const good = `{"status":"optimal","objective":5,"bound":5,"solution":{"machines":[[0],[1]]}}`
 	d.output("verify jobs " + d.write("result", good))
+	d.output("verify jobs " + d.write("result", strings.Replace(good, `"bound":5,`, "", 1)))
 	for _, c := range [][3]string{
+		{`"bound":5`, `"bound":null`, "there is no bound"},
 		{`"objective":5`, `"objective":4`, "the objective is given as 4"},
 		{`"bound":5`, `"bound":6`, "the bound 6 is false"},
 		{`"bound":5`, `"bound":4`, "leaves a gap"},

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 
 	"github.com/oraclefarm/oraclefarm/internal/format"
 	"github.com/oraclefarm/oraclefarm/internal/report"
@@ -24,12 +25,18 @@ func Verify(ctx context.Context, w io.Writer, source *format.Source, path string
 	if err := format.CheckJSON(file); err != nil {
 		return err
 	}
-	var result report.Result
+	// A bound that is left out, as in a result made by hand, is not one of null.
+	result := report.Result{Bound: new(math.NaN())}
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](json.Unmarshal([]byte(file.Text), &result)); ok {
 		return file.Errorf(file.LineAt(int(mismatch.Offset)-1), "this is not a result of solve --json: unexpected %s", mismatch.Value)
 	}
 	if result.Status == "" && result.Solution == nil {
 		return file.Errorf(1, `this is not a result of solve --json: it has neither "status" nor "solution"`)
+	}
+	if result.Bound != nil && math.IsNaN(*result.Bound) {
+		if result.Bound = nil; result.Status == master.Optimal {
+			result.Status = master.Feasible
+		}
 	}
 	objective, err := result.Check(source.Instance)
 	switch {

@@ -39,7 +39,7 @@ func Beyond(sense float64, bound, objective *float64) bool {
 
 // Check holds a result's solution against an instance, and its status,
 // objective and bound against the solution. It returns the solution's own
-// objective, or nil if there is rightly none. What is not stated is not checked.
+// objective, or nil if there is rightly none.
 func (r *Result) Check(instance problem.Instance) (*float64, error) {
 	hasSolution := len(r.Solution) > 0 && string(r.Solution) != "null"
 	switch r.Status {
