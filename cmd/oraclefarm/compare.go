@@ -13,6 +13,7 @@ import (
 	"github.com/oraclefarm/oraclefarm/internal/app"
 	"github.com/oraclefarm/oraclefarm/internal/compare"
 	"github.com/oraclefarm/oraclefarm/internal/format"
+	"github.com/oraclefarm/oraclefarm/internal/render"
 	"github.com/oraclefarm/oraclefarm/internal/report"
 	"github.com/oraclefarm/oraclefarm/internal/terminal"
 	"github.com/oraclefarm/oraclefarm/master"
@@ -51,6 +52,7 @@ status is 1.`,
 	command.MarkFlagsMutuallyExclusive("json", "csv")
 	f.outputs = outputFlags(command.Flags(), []outputFlag[*compare.Report]{
 		{"output", "also write the comparison as JSON to `OUT`", func(r *compare.Report, w io.Writer) error { return report.JSON(w, r) }},
+		{"html", "write the comparison as charts to `OUT`", render.WriteComparison},
 	})
 	return command
 }

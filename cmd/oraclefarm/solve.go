@@ -15,6 +15,10 @@ import (
 
 	"github.com/oraclefarm/oraclefarm/internal/app"
 	"github.com/oraclefarm/oraclefarm/internal/format"
+	"github.com/oraclefarm/oraclefarm/internal/render"
+	"github.com/oraclefarm/oraclefarm/internal/render/answer"
+	"github.com/oraclefarm/oraclefarm/internal/render/live"
+	"github.com/oraclefarm/oraclefarm/internal/render/picture"
 	"github.com/oraclefarm/oraclefarm/internal/report"
 	"github.com/oraclefarm/oraclefarm/internal/terminal"
 	"github.com/oraclefarm/oraclefarm/master"
@@ -69,10 +73,12 @@ type solveFlags struct {
 	searchFlags
 	symmetry, pool, http, profile string
 	outputs                       []app.Output[*report.Result]
+	// detected returns the symmetry for --html, or nil if it is not known in time.
+	detected func() *master.Symmetry
 }
 
 func newSolveCommand() *cobra.Command {
-	f := &solveFlags{symmetry: "on"}
+	f := &solveFlags{symmetry: "on", detected: func() *master.Symmetry { return nil }}
 	f.options.Mode = master.Auto
 	command := &cobra.Command{
 		Use:   "solve FILE",
@@ -86,21 +92,26 @@ server and workers, and opens no port.
 
 Techniques of the mode auto, which --off switches off:` + describeTechniques(),
 		Example: `  oraclefarm solve examples/cabinets.json
-  oraclefarm solve parts.csv --bin 2440x1220 --rotate --spacing 3 --time-limit 30s
+  oraclefarm solve parts.csv --bin 2440x1220 --rotate --spacing 3 --time-limit 30s --svg parts.svg
   oraclefarm solve jobs.json --nats nats://127.0.0.1:4222 --pool answers.db --json`,
 		Args: arguments(1),
-		RunE: func(command *cobra.Command, args []string) error { return f.run(command.Context(), args[0]) },
+		RunE: func(command *cobra.Command, args []string) error {
+			return f.run(command.Context(), args[0], command.Flag("html").Value.String() != "")
+		},
 	}
 	f.register(command, "stop this long after the start, such as 10s (default none)")
 	flags := command.Flags()
 	choiceFlag(command, &f.options.Mode, "mode", master.Modes(), "how cuts are found and kept")
 	choiceFlag(command, &f.symmetry, "symmetry", []string{"on", "off"}, "symmetry handling in the tree")
 	flags.StringVar(&f.pool, "pool", "", "keep oracle answers and the best solution in `FILE`, for later runs")
-	flags.StringVar(&f.http, "http", "", "serve /metrics and /healthz on `HOST:PORT`")
+	flags.StringVar(&f.http, "http", "", "serve a live page, /metrics and /healthz on `HOST:PORT`")
 	flags.StringVar(&f.profile, "cpuprofile", "", "write a CPU profile to `FILE`")
 	flags.Lookup("cpuprofile").Hidden = true
 	f.outputs = outputFlags(flags, []outputFlag[*report.Result]{
 		{"output", "also write the result as JSON to `OUT`", (*report.Result).WriteJSON},
+		{"svg", "draw the solution to `OUT`", picture.WriteSVG},
+		{"csv", "write the solution for a spreadsheet to `OUT`", answer.WriteCSV},
+		{"html", "write a report with the picture and charts to `OUT`", func(r *report.Result, w io.Writer) error { return render.WriteReport(w, r, f.detected()) }},
 	})
 	return command
 }
@@ -113,7 +124,7 @@ func describeTechniques() string {
 	return lines.String()
 }
 
-func (f *solveFlags) run(ctx context.Context, path string) (err error) {
+func (f *solveFlags) run(ctx context.Context, path string, detect bool) (err error) {
 	f.options.NoSymmetry = f.symmetry == "off"
 	switch {
 	case len(f.options.Off) > 0 && f.options.Mode != master.Auto:
@@ -151,6 +162,9 @@ func (f *solveFlags) run(ctx context.Context, path string) (err error) {
 		}
 		defer func() { err = errors.Join(err, f.options.Pool.Close()) }()
 	}
+	if detect {
+		f.detected = app.DetectAside(ctx, source)
+	}
 	return f.solve(ctx, source, screen)
 }
 
@@ -167,6 +181,7 @@ func (f *solveFlags) solve(ctx context.Context, source *format.Source, screen *t
 		return f.print(app.Stopped())
 	}
 	defer farm.Close()
+	var view *live.View
 	if f.http != "" {
 		routes, err := serveHTTP(f.http, farm.Health, o.Logger)
 		if err != nil {
@@ -174,11 +189,19 @@ func (f *solveFlags) solve(ctx context.Context, source *format.Source, screen *t
 		}
 		defer routes.Close()
 		routes.WatchFarm(farm.Snapshot)
+		view = live.New(source.Name, farm.Snapshot, func(now master.Result) (*report.Result, error) { return app.Conclude(source, now) })
+		view.Register(routes.Mux)
 	}
 	o.Lockstep = farm.Solitary()
-	o.Progress = func(now master.Result) { screen.Status(report.Progress(now)) }
+	o.Progress = func(now master.Result) {
+		if screen.Status(report.Progress(now)); view != nil {
+			view.Progress(now)
+		}
+	}
 	result, err := app.Solve(ctx, source, farm, o)
-	screen.EndStatus()
+	if screen.EndStatus(); view != nil {
+		defer view.End(result, err != nil)
+	}
 	if result == nil {
 		return err
 	}

@@ -97,7 +97,7 @@ func (r *Result) verdict() string {
 	case master.Optimal:
 		return "optimal: objective " + terminal.Value(r.Objective)
 	case master.Feasible:
-		return fmt.Sprintf("feasible: objective %s, bound %s, gap %s", terminal.Value(r.Objective), terminal.Value(r.Bound), gap(r.Objective, r.Bound))
+		return fmt.Sprintf("feasible: objective %s, bound %s, gap %s", terminal.Value(r.Objective), terminal.Value(r.Bound), Gap(r.Objective, r.Bound))
 	case master.Infeasible:
 		return "infeasible: there is no solution"
 	case master.Unknown:
@@ -106,8 +106,8 @@ func (r *Result) verdict() string {
 	return "unbounded: the objective can be improved without end"
 }
 
-// gap is relative to the larger of the two in size.
-func gap(objective, bound *float64) string {
+// Gap is relative to the larger of the two in size, or "none".
+func Gap(objective, bound *float64) string {
 	if objective == nil || bound == nil {
 		return "none"
 	}
@@ -127,7 +127,7 @@ func Progress(now master.Result) string {
 		return fmt.Sprintf("%.8g", *value)
 	}
 	return fmt.Sprintf("%.1f s  nodes %d  best %s  bound %s  gap %s  hits %.0f%%", s.Seconds, s.Nodes,
-		brief(objective), brief(bound), gap(objective, bound), 100*float64(s.Lookups-s.Misses)/float64(max(s.Lookups, 1)))
+		brief(objective), brief(bound), Gap(objective, bound), 100*float64(s.Lookups-s.Misses)/float64(max(s.Lookups, 1)))
 }
 
 // Cell keeps a user's text from being run as a formula by a spreadsheet.

@@ -68,7 +68,7 @@ func (s *Symmetry) WriteText(w io.Writer) error {
 		}
 	}
 	for _, key := range distinct {
-		fmt.Fprintf(&out, "item classes in the subproblem of slot %s: %s\n", members(slots[key]), key)
+		fmt.Fprintf(&out, "item classes in the subproblem of slot %s: %s\n", Members(slots[key]), key)
 	}
 
 	fmt.Fprintln(&out, "generators:")
@@ -90,7 +90,7 @@ func classes(groups [][]int) string {
 	var parts []string
 	for _, group := range groups {
 		if len(group) > 1 {
-			parts = append(parts, "{"+members(group)+"}")
+			parts = append(parts, "{"+Members(group)+"}")
 		}
 	}
 	if alone := len(groups) - len(parts); alone > 0 || len(groups) == 0 {
@@ -99,8 +99,8 @@ func classes(groups [][]int) string {
 	return strings.Join(parts, " ")
 }
 
-// members writes runs as ranges: "0-3 7".
-func members(sorted []int) string {
+// Members writes runs as ranges: "0-3 7".
+func Members(sorted []int) string {
 	var parts []string
 	for first, last := 0, 0; first < len(sorted); first = last + 1 {
 		for last = first; last+1 < len(sorted) && sorted[last+1] == sorted[last]+1; {

@@ -1,0 +1,164 @@
+// Package answer joins a verified solution with its instance, which gives what
+// a picture and a spreadsheet both show: places, times and loads.
+package answer
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/oraclefarm/oraclefarm/problem"
+	"github.com/oraclefarm/oraclefarm/problem/circle"
+	"github.com/oraclefarm/oraclefarm/problem/knapsack"
+	"github.com/oraclefarm/oraclefarm/problem/linear"
+	"github.com/oraclefarm/oraclefarm/problem/packing"
+	"github.com/oraclefarm/oraclefarm/problem/rect"
+	"github.com/oraclefarm/oraclefarm/problem/schedule"
+	"github.com/oraclefarm/oraclefarm/problem/tour"
+)
+
+// Answer is a *Packing, *Schedule, *Tour, *Knapsacks, *Slots or *Values.
+type Answer interface {
+	// table passes on the header of a spreadsheet, then its rows.
+	table(row func(cells ...string))
+}
+
+// Read takes a solution that the instance has verified. With no solution the
+// answer is empty.
+func Read(instance problem.Instance, solution json.RawMessage) (Answer, error) {
+	if solution == nil {
+		solution = []byte("{}")
+	}
+	if in, ok := instance.(*linear.Instance); ok {
+		return readValues(in, solution)
+	}
+	var found struct {
+		Bins     []packing.Packed `json:"bins"`
+		Machines [][]int          `json:"machines"`
+		Tour     []int            `json:"tour"`
+		Slots    [][]int          `json:"slots"`
+	}
+	if err := json.Unmarshal(solution, &found); err != nil {
+		return nil, fmt.Errorf("reading the solution: %w", err)
+	}
+	switch in := instance.(type) {
+	case *rect.Instance:
+		return readRectangles(in, found.Bins), nil
+	case *circle.Instance:
+		return readCircles(in, found.Bins), nil
+	case *schedule.Instance:
+		return readSchedule(in, found.Machines), nil
+	case *tour.Instance:
+		return &Tour{in, found.Tour}, nil
+	case *knapsack.Instance:
+		return &Knapsacks{in, found.Slots}, nil
+	}
+	return &Slots{found.Slots}, nil
+}
+
+// Schedule has each machine's jobs in order.
+type Schedule struct {
+	*schedule.Instance
+	Machines [][]Job
+}
+
+// Job is set up from Ready to Start, and runs from Start to End.
+type Job struct {
+	Index                    int
+	Ready, Setup, Start, End float64
+}
+
+func readSchedule(in *schedule.Instance, orders [][]int) *Schedule {
+	s := &Schedule{in, make([][]Job, len(orders))}
+	for i, order := range orders {
+		now := 0.0
+		for k, j := range order {
+			job := Job{Index: j, Ready: now}
+			if k > 0 {
+				job.Setup = float64(in.Setup[i][order[k-1]][j])
+			} else if in.Initial != nil {
+				job.Setup = float64(in.Initial[i][j])
+			}
+			job.Start = Add(now, job.Setup)
+			job.End = Add(job.Start, float64(in.Processing[i][j]))
+			s.Machines[i], now = append(s.Machines[i], job), job.End
+		}
+	}
+	return s
+}
+
+// Add sums two decimals, exactly if the sum has at most 15 digits.
+func Add(a, b float64) float64 {
+	if a+b == math.Trunc(a+b) {
+		return a + b
+	}
+	sum, _ := strconv.ParseFloat(strconv.FormatFloat(a+b, 'g', 15, 64), 64) // It is a number.
+	return sum
+}
+
+// Tour has the cities in the order of the trip.
+type Tour struct {
+	*tour.Instance
+	Cities []int
+}
+
+// Leg returns the distance from the k-th stop to the next.
+func (t *Tour) Leg(k int) int64 {
+	if len(t.Cities) == 1 {
+		return 0
+	}
+	return t.Distance[t.Cities[k]][t.Cities[(k+1)%len(t.Cities)]]
+}
+
+// Knapsacks has each slot's items.
+type Knapsacks struct {
+	*knapsack.Instance
+	Slots [][]int
+}
+
+// WeightOf returns the weight of an item in a slot.
+func (k *Knapsacks) WeightOf(slot, item int) float64 {
+	return float64(k.Weight[min(slot, len(k.Weight)-1)][item])
+}
+
+// Slots has each slot's items, for a problem of which no more is known.
+type Slots struct{ Slots [][]int }
+
+// Values has the columns of a linear model, those of the master first.
+type Values struct{ Master, Blocks []Value }
+
+// Value is that of one column.
+type Value struct {
+	Name  string
+	Value float64
+}
+
+// readValues keeps the solution's order, which is the model's.
+func readValues(in *linear.Instance, solution json.RawMessage) (*Values, error) {
+	inMaster := map[string]bool{}
+	for _, column := range in.Columns {
+		if column.Block == linear.Master {
+			inMaster[column.Name] = true
+		}
+	}
+	values, name := &Values{}, ""
+	for decoder := json.NewDecoder(bytes.NewReader(solution)); decoder.More(); {
+		token, err := decoder.Token()
+		if err != nil {
+			return nil, fmt.Errorf("reading the solution: %w", err)
+		}
+		switch token := token.(type) {
+		case string:
+			name = token
+		case float64:
+			if inMaster[name] {
+				values.Master = append(values.Master, Value{name, token})
+			} else {
+				values.Blocks = append(values.Blocks, Value{name, token})
+			}
+		}
+	}
+	return values, nil
+}
