@@ -14,6 +14,9 @@ const (
 	// manyCopies is the number of pieces of a kind, in one bin, from which they are
 	// always placed in blocks.
 	manyCopies = 16
+	// trimChance is how often a block is made smaller than it could be. The largest
+	// often leaves a strip that nothing fills.
+	trimChance = 0.3
 )
 
 // option is a kind in one orientation.
@@ -25,17 +28,28 @@ type option struct {
 	grouped bool
 }
 
+// measure is a way to tell how large a piece is.
+type measure int
+
+const (
+	byArea measure = iota
+	byRootOfArea
+	// byReach is the squared sum of the shares of the window's sides that it spans.
+	byReach
+	measures
+)
+
 // style is the rules of one filling.
 type style struct {
 	// A gap's distance from its corner is weighted by alongX and alongY. The corner
 	// is the lower left, or on the nearer side of an axis that is twoSided.
 	alongX, alongY       float64
 	twoSidedX, twoSidedY bool
-	// A kind scores its area, or the root of it if modest, times its density to the
-	// power of 2^greed, times up to 1 + noise.
-	modest bool
-	greed  int
-	noise  float64
+	// A kind scores its bulk, times its density to the power of 2^greed, times up to
+	// 1 + noise.
+	bulk  measure
+	greed int
+	noise float64
 	// snug multiplies the score for each side that fills the gap, and flush for each
 	// that ends level with its neighbour.
 	snug, flush float64
@@ -54,9 +68,9 @@ func (w *workshop) drawStyle() style {
 	const first = 1 << 20
 	along := [...][2]float64{{1, 1}, {1, first}, {first, 1}}[draw(3)]
 	return style{
-		alongX: along[0], alongY: along[1], twoSidedX: draw(2) == 0, twoSidedY: draw(2) == 0,
-		modest: draw(2) == 0, greed: int(draw(4)), noise: [...]float64{0.3, 1, 3, 8}[draw(4)],
-		snug: [...]float64{1.5, 2, 4, 8}[draw(4)], flush: [...]float64{1, 1.5, 2, 3}[draw(4)],
+		alongX: along[0], alongY: along[1], twoSidedX: draw(4) > 0, twoSidedY: draw(4) > 0,
+		bulk: measure(draw(uint64(measures))), greed: w.greeds[draw(uint64(len(w.greeds)))], noise: [...]float64{0.15, 0.5, 1.5, 4}[draw(4)],
+		snug: [...]float64{1.5, 2.5, 5, 10}[draw(4)], flush: [...]float64{1, 1.5, 2.5, 4}[draw(4)],
 		grouped: draw(2) == 0, upright: draw(2) == 0, thin: draw(2) == 0,
 	}
 }
@@ -70,7 +84,7 @@ func (w *workshop) build(s *sheet, window box) {
 		if len(w.options) == 0 {
 			return
 		}
-		w.spend(w.gaps.survey(window, s.blocks, least))
+		w.gaps.survey(window, s.blocks, least, w.meter)
 		for len(w.gaps.list) > 0 && len(w.options) > 0 && !w.cancelled {
 			w.fillGap(s, &st)
 		}
@@ -96,10 +110,14 @@ func (w *workshop) listOptions(st *style, window box) size {
 			score *= score
 		}
 		grouped := w.left[kind] > 1 && st.grouped || w.left[kind] > manyCopies && room > manyCopies*area
-		if st.modest {
-			area = math.Sqrt(area)
-		}
 		shape := &w.kinds[kind].Shape
+		switch st.bulk {
+		case byRootOfArea:
+			area = math.Sqrt(area)
+		case byReach:
+			reach := float64(shape.Width)/float64(window.width()) + float64(shape.Height)/float64(window.height())
+			area = reach * reach
+		}
 		for s, turned := (size{shape.Width, shape.Height}), false; ; s, turned = (size{s.h, s.w}), true {
 			if window.takes(s) {
 				luck := w.share()
@@ -134,8 +152,7 @@ func (w *workshop) fillGap(s *sheet, st *style) {
 		return
 	}
 	o, columns, rows := w.choose(w.options[first:], st, at.gap, at.level(s.blocks))
-	if columns*rows > 1 && w.chance(0.3) {
-		// The largest block often leaves a strip that nothing fills.
+	if columns*rows > 1 && w.chance(trimChance) {
 		if columns > 1 && (rows == 1 || w.chance(0.5)) {
 			columns -= 1 + int64(w.below(int(columns-1)))
 		} else {
@@ -216,7 +233,7 @@ func (w *workshop) choose(options []option, st *style, gap box, level size) (cho
 		s, score, nx, ny := o.size, o.score, int64(1), int64(1)
 		if work += 10; o.grouped {
 			nx, ny = st.largestBlock(o.size, room, int64(w.left[o.kind]))
-			if s, work = (size{nx * o.w, ny * o.h}), work+15; st.modest {
+			if s, work = (size{nx * o.w, ny * o.h}), work+15; st.bulk == byRootOfArea {
 				score *= math.Sqrt(float64(nx * ny))
 			} else {
 				score *= float64(nx * ny)

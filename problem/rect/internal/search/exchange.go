@@ -1,7 +1,7 @@
 package search
 
 // Goal-driven ruin and recreate (Gardeyn and Wauters 2022). The bins in use always
-// cost less than the best plan, so some pieces are left over. A move rebuilds parts of
+// cost less than the best plan, so some pieces are left over. A move rebuilds
 // a few bins from their pieces and those left over, and is judged by the worth that it
 // places. Pieces gain worth while they are left over, as in guided local search, so
 // the awkward ones get in and those that are easy to place come out.
@@ -9,28 +9,38 @@ package search
 import "math"
 
 const (
-	// mostDrafts is the number of sheets that one move may change.
-	mostDrafts = 8
-	// mostProbed is the number of other sheets that are searched for a gap.
-	mostProbed = 48
+	// A move ruins from fewestRuined to mostRuined sheets, and has at most mostDrafts
+	// with the bins that it adds.
+	fewestRuined, mostRuined = 2, 5
+	mostDrafts               = 10
+	// retypeChance is how often a move gives up some bins for others, if there is a choice.
+	retypeChance = 0.2
 	// mostSplits is the number of copies that may be split off repeated sheets. It
 	// keeps the search among the odd bins of a plan, whatever the counts.
 	mostSplits = 64
+
+	// heat is the usual loss that a move may make, in pieces of mean area.
+	heat = 0.005
+	// gatheringWeight sets gathered waste against placed worth.
+	gatheringWeight = 0.5
+	// After each round of movesPerTray moves for each tray, but no more than
+	// longestRound, the pieces left over gain growth in density. After as many rounds
+	// as there are kinds, every gain loses the share fading.
+	movesPerTray, longestRound = 4, 200
+	growth, fading             = 0.1, 0.4
 )
 
-// tray is a sheet in use.
+// tray is a sheet in use, and the area that is empty in it.
 type tray struct {
 	sheet
-	// waste is the area that is empty, and gaps is where, if surveyed.
-	waste    float64
-	gaps     []box
-	surveyed bool
+	waste float64
 }
 
 // draft is what a move makes of one copy of a tray, or of a new bin if tray is -1.
 type draft struct {
 	sheet
-	tray   int
+	tray int
+	// window is where to build, and empty if the bin is given up.
 	window box
 }
 
@@ -43,13 +53,11 @@ type exchange struct {
 	splits       int
 
 	drafts []draft
-	// leftOver is the stock before the move.
-	leftOver []change
-	moves    int
-	tally    []int32
-	// heat is the usual loss that a move may make, growth the rate at which pieces
-	// gain worth, and binArea the largest area of a bin.
-	heat, growth, binArea float64
+	tally  []int32
+	// moves counts within the current round.
+	moves, rounds int
+	// binArea is the largest area of a bin.
+	binArea float64
 }
 
 func newExchange(c *catalogue, m *meter, seed uint64) *exchange {
@@ -76,13 +84,13 @@ func (e *exchange) start(l *layout, budget int64) {
 		}
 		e.spend(20 + 10*len(s.blocks))
 	}
-	e.heat, e.growth = 0.01*e.meanArea, 0.02
+	copy(e.density, e.premium)
 	e.tighten(budget)
 }
 
 func (e *exchange) lay(t *tray, s *sheet) {
 	t.copyFrom(s)
-	t.waste, t.surveyed = e.Bins[s.bin].Area()-s.load(), false
+	t.waste = e.Bins[s.bin].Area() - s.load()
 }
 
 // tighten lowers the budget, which is not negative, and empties the bins that hold
@@ -126,17 +134,17 @@ func (e *exchange) save(l *layout) {
 
 // move tries one change.
 func (e *exchange) move() {
-	e.drafts, e.leftOver = e.drafts[:0], e.leftOver[:0]
-	for _, kind := range e.loose[:min(len(e.loose), mostOptions)] {
-		e.leftOver = append(e.leftOver, change{kind, e.left[kind]})
+	e.spend(200)
+	e.drafts = e.drafts[:0]
+	retyped := 0
+	if len(e.Bins) > 1 && e.chance(retypeChance) {
+		retyped = 1 + e.below(3)
 	}
-	e.spend(150 + 3*len(e.leftOver))
-	retype := len(e.Bins) > 1 && e.chance(0.2)
-	for n := 1 + e.below(3); n > 0 && len(e.trays) > 0; n-- {
+	for n := fewestRuined + e.below(mostRuined-fewestRuined+1); n > 0 && len(e.trays) > 0; n-- {
 		d := e.open(e.pickTray())
 		switch {
 		case d == nil:
-		case retype && len(e.drafts) <= 2:
+		case len(e.drafts) <= retyped:
 			e.release(d.blocks)
 			d.blocks, d.window = d.blocks[:0], box{}
 			e.book(d.bin, -1)
@@ -152,8 +160,7 @@ func (e *exchange) move() {
 		}
 	}
 	e.addBins()
-	e.tuckAway()
-	if e.complete() || e.gain()+0.3*e.gathering() >= e.heat*math.Log(1-e.share()) {
+	if e.complete() || e.gain()+gatheringWeight*e.gathering() >= heat*e.meanArea*math.Log(1-e.share()) {
 		e.accept()
 	} else {
 		e.reject()
@@ -164,7 +171,7 @@ func (e *exchange) move() {
 // pickTray favours wasteful trays.
 func (e *exchange) pickTray() int {
 	a, b := e.below(len(e.trays)), e.below(len(e.trays))
-	if e.trays[b].waste > e.trays[a].waste && e.chance(0.5) {
+	if e.trays[b].waste > e.trays[a].waste {
 		return b
 	}
 	return a
@@ -173,7 +180,7 @@ func (e *exchange) pickTray() int {
 // open returns a draft of a tray, or nil if the move cannot have it.
 func (e *exchange) open(tray int) *draft {
 	t := &e.trays[tray]
-	if len(e.drafts) == mostDrafts || t.times > 1 && e.splits >= mostSplits {
+	if t.times > 1 && e.splits >= mostSplits {
 		return nil
 	}
 	for i := range e.drafts {
@@ -202,59 +209,6 @@ func (e *exchange) addBins() {
 			e.book(bin, 1)
 		}
 	}
-}
-
-// tuckAway looks in the gaps of other trays for room for the pieces that the move
-// has put out.
-func (e *exchange) tuckAway() {
-	if len(e.trays) <= len(e.drafts) || len(e.loose) > mostOptions {
-		return
-	}
-	for i := len(e.loose) - 1; i >= 0; i-- {
-		if i < len(e.loose) && e.putOut(e.loose[i]) {
-			e.tuck(e.loose[i])
-		}
-	}
-}
-
-func (e *exchange) putOut(kind int32) bool {
-	for _, c := range e.leftOver {
-		if c.kind == kind {
-			return e.left[kind] > c.pieces
-		}
-	}
-	return true
-}
-
-func (e *exchange) tuck(kind int32) bool {
-	piece, turnable, area := e.sizeOf(kind, false), e.kinds[kind].Rotate, e.area[kind]
-	probes, at := min(len(e.trays), mostProbed), e.below(len(e.trays))
-	e.spend(20 + 3*probes)
-	for ; probes > 0; probes-- {
-		if at++; at == len(e.trays) {
-			at = 0
-		}
-		t := &e.trays[at]
-		if t.waste < area || len(t.blocks) > crowded {
-			continue
-		}
-		if !t.surveyed {
-			e.spend(e.gaps.survey(e.frame(t.bin), t.blocks, e.least))
-			t.gaps, t.surveyed = append(t.gaps[:0], e.gaps.list...), true
-		}
-		e.spend(8 + 2*len(t.gaps))
-		for _, gap := range t.gaps {
-			if !gap.takes(piece) && (!turnable || !gap.transposed().takes(piece)) {
-				continue
-			}
-			if d := e.open(at); d != nil {
-				e.build(&d.sheet, gap)
-				return true
-			}
-			break
-		}
-	}
-	return false
 }
 
 // gathering is the rise in the sum of squared wastes, as an area. Waste that is
@@ -286,7 +240,7 @@ func (e *exchange) accept() {
 			e.lay(grow(&e.trays), &d.sheet)
 		case e.trays[d.tray].times == 1:
 			e.lay(&e.trays[d.tray], &d.sheet)
-		case d.signature() != e.trays[d.tray].signature() || !samePieces(&d.sheet, &e.trays[d.tray].sheet, e.tally):
+		case !samePieces(&d.sheet, &e.trays[d.tray].sheet, e.tally):
 			e.trays[d.tray].times--
 			e.lay(grow(&e.trays), &d.sheet)
 			e.splits++
@@ -310,20 +264,17 @@ func (e *exchange) reject() {
 	}
 }
 
-// reweigh raises the worth of the pieces left over, once for each round of the
-// trays, and lets all worths fade towards the area.
 func (e *exchange) reweigh() {
-	round := 4 * min(max(len(e.trays), 1), mostProbed)
-	if e.moves++; e.moves%round != 0 {
+	if e.moves++; e.moves < min(movesPerTray*len(e.trays), longestRound) {
 		return
 	}
 	for _, kind := range e.loose {
-		e.density[kind] = min(e.density[kind]+e.growth, highestDensity)
+		e.density[kind] = min(e.density[kind]+growth, highestDensity)
 	}
 	e.spend(2 * len(e.loose))
-	if e.moves/round%len(e.kinds) == 0 {
+	if e.moves, e.rounds = 0, e.rounds+1; e.rounds%len(e.kinds) == 0 {
 		for k := range e.density {
-			e.density[k] -= 0.1 * (e.density[k] - 1)
+			e.density[k] -= fading * (e.density[k] - e.premium[k])
 		}
 	}
 }

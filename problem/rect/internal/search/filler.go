@@ -15,6 +15,8 @@ const (
 	mostFillings = 12
 	// mostReturned is the number of pieces after which no further filling is returned.
 	mostReturned = 20_000
+	// mostCopies keeps the pieces of a kind within an int32.
+	mostCopies = 1 << 30
 )
 
 // Filler prices patterns. It starts from the fillings of its last call, since the
@@ -33,10 +35,13 @@ type Filler struct {
 // NewFiller returns a Filler for all the bins of an instance.
 func NewFiller(in *grid.Instance) *Filler {
 	c := newCatalogue(in)
-	return &Filler{
+	f := &Filler{
 		knapsack: knapsack{workshop: newWorkshop(c, &meter{}, 0, 0)}, dealer: newDealer(c),
 		recent: make([]podium, len(in.Bins)), idle: make([]int32, len(c.kinds)),
 	}
+	// A single bin can pick the densest pieces, where a plan has to place them all.
+	f.greeds = []int{0, 2, 3, 4, 5}
+	return f
 }
 
 // Fill is [model.Hints.Fill] for one bin. The fillings differ in their pieces. Room
@@ -99,9 +104,6 @@ func (f *Filler) price(bin int, profit []float64, limit []int) {
 		f.density[k] /= highest
 	}
 }
-
-// mostCopies keeps the pieces of a kind within an int32.
-const mostCopies = 1 << 30
 
 // recall offers the blocks of an earlier sheet that are still in stock.
 func (f *Filler) recall(s *sheet, best *podium) {

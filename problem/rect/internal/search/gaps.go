@@ -8,15 +8,19 @@ type gaps struct {
 	fresh []box
 }
 
-// survey finds the gaps that blocks leave in a window, and returns its work.
-func (g *gaps) survey(window box, blocks []block, least size) (work int) {
+// survey finds the gaps that blocks leave in a window, and none if it is cancelled.
+func (g *gaps) survey(window box, blocks []block, least size, m *meter) {
 	g.list, g.least = append(g.list[:0], window), least
 	for i := range blocks {
-		if blocks[i].meets(window) {
-			work += g.occupy(blocks[i].box)
+		if !blocks[i].meets(window) {
+			continue
+		}
+		if m.spend(g.occupy(blocks[i].box)); m.cancelled {
+			g.list = g.list[:0]
+			return
 		}
 	}
-	return work + 2*len(blocks)
+	m.spend(2 * len(blocks))
 }
 
 // occupy takes a box out of the gaps, and returns its work.

@@ -3,6 +3,15 @@ package search
 // One bin of high worth: short runs of ruin and recreate under a falling threshold,
 // each from an empty bin or from one of the best so far.
 
+const (
+	// resumeChance is how often a run starts from one of the best sheets.
+	resumeChance = 0.3
+	// movesPerBlock sets the length of a run.
+	movesPerBlock = 6
+	// firstThreshold is the most that a move may lose, in blocks of mean worth.
+	firstThreshold = 0.08
+)
+
 // ranked is a sheet with its worth and signature.
 type ranked struct {
 	sheet
@@ -45,13 +54,13 @@ type knapsack struct {
 	current, draft sheet
 }
 
-// solve offers sheets of a bin to a podium, at least one if it is not cancelled and
-// a piece fits. The podium's sheets must be of that bin and within the stock, which
+// solve offers sheets of a bin to a podium, for some work but with one run at least.
+// The podium's sheets must be of that bin and within the stock, which
 // is the same afterwards.
 func (k *knapsack) solve(bin int, best *podium, work ticks) {
 	for deadline, first := k.now+work, true; first || k.before(deadline); first = false {
 		k.current.bin, k.current.blocks = bin, k.current.blocks[:0]
-		if len(best.list) > 0 && k.chance(0.5) {
+		if len(best.list) > 0 && k.chance(resumeChance) {
 			k.current.copyFrom(&best.list[k.below(len(best.list))].sheet)
 			for _, b := range k.current.blocks {
 				k.add(b.kind, -b.pieces)
@@ -71,7 +80,7 @@ func (k *knapsack) solve(bin int, best *podium, work ticks) {
 // anneal is one run. It reports whether it placed the whole stock.
 func (k *knapsack) anneal(best *podium, deadline ticks) bool {
 	worth, blocks := k.worth(&k.current), len(k.current.blocks)
-	moves, heat := 10*blocks, 0.1*worth/float64(blocks)
+	moves, heat := movesPerBlock*blocks, firstThreshold*worth/float64(blocks)
 	for move := moves; move > 0 && k.before(deadline) && len(k.loose) > 0; move-- {
 		k.draft.copyFrom(&k.current)
 		k.build(&k.draft, k.ruin(&k.draft))

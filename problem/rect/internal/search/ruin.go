@@ -2,25 +2,43 @@ package search
 
 import "math"
 
-// crowded is the number of blocks beyond which a sheet is only worked on locally.
-const crowded = 64
+const (
+	// crowded is the number of blocks beyond which a sheet is mostly worked on locally.
+	crowded = 64
+	// Most ruins empty the sheet. Most of the others take the blocks that came last,
+	// which fit the worst, and the rest take a region and may widen the hole.
+	emptyChance = 0.65
+	tailChance  = 0.6
+	widenChance = 0.6
+)
 
-// ruin moves the pieces in a random region of a sheet to the stock, and returns
-// the window that is worth building in.
+// ruin moves some of a sheet's pieces to the stock, and returns the window that is
+// worth building in.
 func (w *workshop) ruin(s *sheet) box {
 	frame, n := w.frame(s.bin), len(s.blocks)
-	if w.spend(60 + 10*n); n == 0 || w.chance(1/float64(n)) {
-		w.release(s.blocks)
-		s.blocks = s.blocks[:0]
-		return frame
+	w.spend(40 + 10*min(n, crowded) + n)
+	// The work of building a sheet grows at least with the square of its blocks.
+	afford := crowded / float64(max(n, crowded))
+	keep := 0
+	switch {
+	case n == 0 || w.chance(emptyChance*afford*afford):
+	case n > 1 && w.chance(tailChance*afford*afford):
+		keep = 1 + w.below(n-1)
+	default:
+		return w.ruinRegion(s, frame)
 	}
-	region := w.drawRegion(s, frame)
-	hole := w.clear(s, region)
-	if n > crowded {
+	w.release(s.blocks[keep:])
+	s.blocks = s.blocks[:keep]
+	return frame
+}
+
+func (w *workshop) ruinRegion(s *sheet, frame box) box {
+	local, region := len(s.blocks) > crowded, w.drawRegion(s, frame)
+	if hole := w.clear(s, region); local {
 		dx, dy := hole.width()/2, hole.height()/2
 		return box{max(hole.x0-dx, 0), max(hole.y0-dy, 0), min(hole.x1+dx, frame.x1), min(hole.y1+dy, frame.y1)}
 	}
-	if w.chance(0.5) {
+	if w.chance(widenChance) {
 		w.widen(s, frame, region)
 	}
 	return frame
@@ -30,7 +48,7 @@ func (w *workshop) ruin(s *sheet) box {
 func (w *workshop) drawRegion(s *sheet, frame box) box {
 	b := s.blocks[w.below(len(s.blocks))]
 	x, y := b.x0+int64(w.share()*float64(b.width())), b.y0+int64(w.share()*float64(b.height()))
-	reach := min(0.5, 1/math.Sqrt(float64(len(s.blocks))))
+	reach := min(0.5, 2/math.Sqrt(float64(len(s.blocks))))
 	rx, ry := reach*w.share(), reach*w.share()
 	if len(s.blocks) <= crowded {
 		switch w.below(6) {

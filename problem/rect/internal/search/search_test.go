@@ -140,3 +140,140 @@ func TestCancelledSearchResumes(t *testing.T) {
 		t.Errorf("two pinwheels took %d bins", cost)
 	}
 }
+
+// cutUp cuts a box into pieces, through or as a pinwheel, and appends their sizes.
+func cutUp(r *rand.Rand, w, h int64, cuts int, sizes []size) []size {
+	switch {
+	case cuts == 0 || min(w, h) < 6:
+		return append(sizes, size{w, h})
+	case cuts >= 4 && r.IntN(2) == 0:
+		x0, y0 := 1+r.Int64N(w/2-1), 1+r.Int64N(h/2-1)
+		x1, y1 := w-1-r.Int64N(w/2-1), h-1-r.Int64N(h/2-1)
+		sizes = append(sizes, size{x1, y0}, size{w - x1, y1}, size{w - x0, h - y1}, size{x0, h - y0})
+		return cutUp(r, x1-x0, y1-y0, cuts-4, sizes)
+	case w > h:
+		x := 1 + r.Int64N(w-1)
+		return cutUp(r, w-x, h, (cuts-1)/2, cutUp(r, x, h, cuts/2, sizes))
+	}
+	y := 1 + r.Int64N(h-1)
+	return cutUp(r, w, h-y, (cuts-1)/2, cutUp(r, w, y, cuts/2, sizes))
+}
+
+// The bins in stock are the planted ones and no more, so any plan is without waste,
+// and there is none to start from.
+func TestPlantedPerfectPackingsAreFound(t *testing.T) {
+	r := rand.New(rand.NewPCG(4, 4))
+	for seed := range uint64(24) {
+		in := &grid.Instance{}
+		for range 1 + seed%2 {
+			bin := grid.Bin{Width: 20 + r.Int64N(20), Height: 20 + r.Int64N(20), Count: 2, Cost: 1}
+			in.Bins = append(in.Bins, bin)
+			for range bin.Count {
+				for _, s := range cutUp(r, bin.Width, bin.Height, 3+r.IntN(3), nil) {
+					in.Items = append(in.Items, item(s.w, s.h, 1, seed%3 == 0))
+				}
+			}
+		}
+		if plan, _ := run(t, in, New(in, seed), nil, int64(2*len(in.Bins)), 2000); plan == nil {
+			t.Errorf("no plan for %+v", in)
+		}
+	}
+}
+
+func TestBinsAreTradedForCheaperOnes(t *testing.T) {
+	// Nine squares cost at least two large bins and a small one.
+	in := &grid.Instance{
+		Bins:  []grid.Bin{{Width: 10, Height: 10, Count: 7, Cost: 4}, {Width: 10, Height: 5, Count: 1, Cost: 3}, {Width: 5, Height: 5, Count: 7, Cost: 2}},
+		Items: []grid.Item{item(5, 5, 9, false)},
+	}
+	var singly model.Plan
+	for range 7 {
+		singly = append(singly, model.Filling{Slot: 2, Pieces: []model.Piece{grid.Piece(0, 0, 0, false)}})
+	}
+	singly = append(singly, model.Filling{Slot: 1, Pieces: []model.Piece{grid.Piece(0, 0, 0, false), grid.Piece(0, 5, 0, false)}})
+	m := &meter{ctx: t.Context()}
+	e := newExchange(newCatalogue(in), m, 1)
+	l, _ := e.condense(singly, m)
+	if e.start(&l, 10); len(l.sheets) != 2 || l.cost != 17 {
+		t.Fatalf("condensed to %+v", l)
+	}
+	for moves := 0; !e.complete() && moves < 10_000; moves++ {
+		e.move()
+	}
+	e.save(&l)
+	if cost := checkPlan(t, in, e.expand(&l, m)); cost != 10 || l.cost != 10 {
+		t.Errorf("the cost is %d, and booked as %d; want 10", cost, l.cost)
+	}
+}
+
+func cutList(scale int) *grid.Instance {
+	r := rand.New(rand.NewPCG(5, 5))
+	in := &grid.Instance{Bins: []grid.Bin{{Width: 1400, Height: 700, Count: 1_000_000, Cost: 1}}}
+	for range 20 {
+		in.Items = append(in.Items, item(150+r.Int64N(500), 100+r.Int64N(400), scale*(1+r.IntN(9)), false))
+	}
+	return in
+}
+
+func TestLargeCountsTakeFewSheetsAndLittleWork(t *testing.T) {
+	in := cutList(5000)
+	s := New(in, 1)
+	s.watch(t.Context())
+	for s.before(ticksOf(20_000)) {
+		s.advance()
+	}
+	area := s.meanArea * float64(s.pieces) / in.Bins[0].Area()
+	if float64(s.best.cost) > 1.15*area || len(s.best.sheets) > 200 || len(s.exchange.trays) > 200 {
+		t.Errorf("%d bins in %d sheets and %d trays, for an area of %.0f", s.best.cost, len(s.best.sheets), len(s.exchange.trays), area)
+	}
+}
+
+func TestOddBinsOfARoundedPlanAreMerged(t *testing.T) {
+	in := &grid.Instance{Bins: []grid.Bin{{Width: 10, Height: 10, Count: 5000, Cost: 1}}, Items: []grid.Item{item(10, 10, 3000, false), item(6, 4, 4, true)}}
+	var plan model.Plan
+	for j, item := range in.Items {
+		for range item.Count {
+			plan = append(plan, model.Filling{Pieces: []model.Piece{grid.Piece(j, 0, 0, false)}})
+		}
+	}
+	s := New(in, 1)
+	s.sequenceWork = math.MaxInt64
+	if _, cost := run(t, in, s, plan, 3001, 20); cost != 3001 {
+		t.Errorf("the cost is %d, want 3001", cost)
+	}
+}
+
+// A bin with hundreds of different pieces is ruined and built through windows.
+func TestCrowdedBinsStayValid(t *testing.T) {
+	r := rand.New(rand.NewPCG(6, 6))
+	in := &grid.Instance{Bins: []grid.Bin{{Width: 300, Height: 300, Count: 9, Cost: 1}}}
+	for range 400 {
+		in.Items = append(in.Items, item(3+r.Int64N(30), 3+r.Int64N(30), 1+r.IntN(2), r.IntN(2) == 0))
+	}
+	m := &meter{ctx: t.Context()}
+	q := newSequence(newCatalogue(in), m, 1)
+	for !q.step() {
+	}
+	e := newExchange(q.catalogue, m, 1)
+	e.start(&q.pass, q.pass.cost-1)
+	for range 100 {
+		e.move()
+	}
+	for e.budget = noPlan; !e.complete(); {
+		e.move()
+	}
+	var l layout
+	e.save(&l)
+	if cost := checkPlan(t, in, e.expand(&l, m)); cost > 3 {
+		t.Errorf("%d bins, want at most 3", cost)
+	}
+}
+
+func TestMovesDoNotAllocate(t *testing.T) {
+	in := cutList(1)
+	s := New(in, 1)
+	run(t, in, s, nil, 0, 10)
+	if allocations := testing.AllocsPerRun(500, s.exchange.move); allocations > 0 {
+		t.Errorf("a move makes %v allocations", allocations)
+	}
+}

@@ -9,9 +9,11 @@ import (
 )
 
 const (
-	// firstPatience is how long the exchange may fail before it starts afresh. It
-	// grows with each fresh start.
-	firstPatience ticks = 200_000_000
+	// sequenceShare is the part of the work that goes into building plans.
+	sequenceShare = 0.25
+	// firstPatience is how long the exchange may fail, for each of its trays, before it
+	// starts afresh. It grows with each fresh start.
+	firstPatience ticks = 4_000_000
 	// reportWork is the work, for each piece, between two plans that are not known to
 	// be optimal. It keeps the writing and checking of huge plans from taking over.
 	reportWork ticks = 1000
@@ -56,17 +58,21 @@ func (s *Searcher) Step(ctx context.Context, best model.Plan, bound float64, eff
 	}
 	open := func() bool { return s.pieces > 0 && float64(s.best.cost) > max(bound, 0) }
 	for open() && s.before(s.deadline) {
-		if !s.started || float64(s.sequenceWork) < 0.15*float64(s.now) {
-			s.extend()
-		} else {
-			s.improve()
-		}
+		s.advance()
 	}
 	if s.best.cost >= known || best != nil && open() && s.now < s.nextReport {
 		return nil
 	}
 	s.nextReport = s.now + reportWork*ticks(s.pieces)
 	return s.expand(&s.best, &s.meter)
+}
+
+func (s *Searcher) advance() {
+	if !s.started || float64(s.sequenceWork) < sequenceShare*float64(s.now) {
+		s.extend()
+	} else {
+		s.improve()
+	}
 }
 
 // extend works on the current pass, and takes its result if that is of use.
@@ -80,7 +86,7 @@ func (s *Searcher) extend() {
 		s.best, q.pass = q.pass, s.best
 		s.restart(&s.best)
 	case !s.started || s.now > s.giveUp:
-		s.patience += s.patience / 2
+		s.patience += s.patience / 4
 		if s.best.cost == noPlan || len(q.loose) == 0 && q.pass.cost == s.best.cost {
 			s.restart(&q.pass)
 		} else {
@@ -91,14 +97,18 @@ func (s *Searcher) extend() {
 
 func (s *Searcher) restart(from *layout) {
 	s.exchange.start(from, max(s.best.cost-1, 0))
-	s.started, s.giveUp = true, s.now+s.patience
+	s.started = true
+	s.wait()
 }
+
+func (s *Searcher) wait() { s.giveUp = s.now + s.patience*ticks(len(s.exchange.trays)+1) }
 
 func (s *Searcher) improve() {
 	e := s.exchange
 	if e.move(); e.complete() {
 		e.save(&s.best)
 		e.tighten(max(s.best.cost-1, 0))
-		e.splits, s.giveUp = 0, s.now+s.patience
+		e.splits = 0
+		s.wait()
 	}
 }

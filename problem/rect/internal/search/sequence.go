@@ -7,7 +7,6 @@ package search
 
 import (
 	"cmp"
-	"math"
 	"slices"
 )
 
@@ -17,8 +16,10 @@ const (
 	lastLayoutWork  ticks = 3_000_000
 	// binTrials is the number of bin types that compete for one layout.
 	binTrials = 4
-	// highestDensity keeps the powers of a density finite.
-	highestDensity = 1e6
+	// correction is how far a density moves in one pass, and strandedRise its factor if
+	// no bin was left for the piece.
+	correction   = 0.2
+	strandedRise = 1.5
 )
 
 type sequence struct {
@@ -65,7 +66,7 @@ func (q *sequence) step() bool {
 		q.correct(&q.chosen)
 	} else {
 		for _, kind := range q.loose {
-			q.density[kind] = min(1.5*q.density[kind], highestDensity)
+			q.density[kind] = min(strandedRise*q.density[kind], highestDensity)
 		}
 	}
 	q.over = !found || len(q.loose) == 0
@@ -138,14 +139,13 @@ func (q *sequence) repeat(s *sheet) {
 	q.pass.add(q.catalogue, s)
 }
 
-// correct moves the density of a sheet's pieces towards their share of the bin,
-// with a premium on size, since small pieces are the easiest to place at the end.
+// correct moves the density of a sheet's pieces towards their share of the bin. An
+// almost empty bin, such as the last, says little about its pieces.
 func (q *sequence) correct(s *sheet) {
 	used := max(s.load()/q.Bins[s.bin].Area(), 0.5)
 	for _, b := range s.blocks {
-		target := math.Pow(q.area[b.kind]/q.meanArea, 0.1) / used
-		weight := 0.3 * float64(b.pieces) * float64(s.times) / float64(q.kinds[b.kind].Count)
-		q.density[b.kind] += weight * (target - q.density[b.kind])
+		weight := correction * float64(b.pieces) * float64(s.times) / float64(q.kinds[b.kind].Count)
+		q.density[b.kind] += weight * (q.premium[b.kind]/used - q.density[b.kind])
 	}
-	q.spend(100 * len(s.blocks))
+	q.spend(30 * len(s.blocks))
 }

@@ -2,8 +2,16 @@ package search
 
 import (
 	"math"
+	"slices"
 
 	"github.com/oraclefarm/oraclefarm/problem/rect/internal/grid"
+)
+
+const (
+	// sizePremium is the power of its area by which a piece's density grows.
+	sizePremium = 0.15
+	// highestDensity keeps the powers of a density finite.
+	highestDensity = 1e6
 )
 
 // catalogue is what never changes about an instance. A kind is a group of items of
@@ -11,17 +19,16 @@ import (
 type catalogue struct {
 	*grid.Instance
 	kinds []grid.Group
-	// kindOf is by item, and area by kind.
-	kindOf []int32
-	area   []float64
-	// least is no wider and no higher than any piece, however it lies.
-	least    size
-	pieces   int
-	meanArea float64
+	// kindOf is by item, and area and premium are by kind. premium is the density with
+	// which a search begins: small pieces are the easiest to place at the end.
+	kindOf        []int32
+	area, premium []float64
+	pieces        int
+	meanArea      float64
 }
 
 func newCatalogue(in *grid.Instance) *catalogue {
-	c := &catalogue{Instance: in, kinds: in.Groups(), kindOf: make([]int32, len(in.Items)), least: size{math.MaxInt64, math.MaxInt64}}
+	c := &catalogue{Instance: in, kinds: in.Groups(), kindOf: make([]int32, len(in.Items))}
 	for k, kind := range c.kinds {
 		for _, item := range kind.Members {
 			c.kindOf[item] = int32(k)
@@ -29,12 +36,11 @@ func newCatalogue(in *grid.Instance) *catalogue {
 		c.area = append(c.area, kind.Area())
 		c.pieces += kind.Count
 		c.meanArea += kind.Area() * float64(kind.Count)
-		c.least = size{min(c.least.w, kind.Width), min(c.least.h, kind.Height)}
-		if kind.Rotate {
-			c.least.w = min(c.least.w, kind.Height)
-		}
 	}
 	c.meanArea /= float64(max(c.pieces, 1))
+	for _, area := range c.area {
+		c.premium = append(c.premium, math.Pow(area/c.meanArea, sizePremium))
+	}
 	return c
 }
 
@@ -58,12 +64,8 @@ type stock struct {
 // change is a number of pieces that went into the stock, or out if negative.
 type change struct{ kind, pieces int32 }
 
-func newStock(kinds int) stock {
-	s := stock{density: make([]float64, kinds), left: make([]int32, kinds), position: make([]int32, kinds)}
-	for k := range s.density {
-		s.density[k] = 1
-	}
-	return s
+func newStock(density []float64) stock {
+	return stock{density: slices.Clone(density), left: make([]int32, len(density)), position: make([]int32, len(density))}
 }
 
 // set fixes the number of pieces of a kind, for good.
@@ -110,13 +112,16 @@ type workshop struct {
 	stock
 	dice
 
+	// greeds are those from which a style draws.
+	greeds []int
+
 	gaps    gaps
 	options []option
 	order   []*block
 }
 
 func newWorkshop(c *catalogue, m *meter, seed, stream uint64) workshop {
-	w := workshop{catalogue: c, meter: m, stock: newStock(len(c.kinds))}
+	w := workshop{catalogue: c, meter: m, stock: newStock(c.premium), greeds: []int{0, 1, 2}}
 	w.Seed(scramble(seed), scramble(stream+1))
 	return w
 }
