@@ -71,14 +71,18 @@ func TestSolveAgreesWithEnumeration(t *testing.T) {
 		run.Bounds, run.Shrink, run.Lift, run.Whole, run.Fill, run.Exchange, run.Copies, run.Dive, run.Restrict, run.Enumerate,
 	}
 	infeasible := 0
-	for seed := range uint64(150) {
+	for seed := range uint64(300) {
 		w := newWorld(seed)
 		optimum := w.optimum()
 		if math.IsInf(optimum, 1) {
 			infeasible++
 		}
-		one := techniques[seed%uint64(len(techniques))]
-		for _, c := range []trial{{}, {slots: 8, off: []run.Technique{one}}, {off: techniques[:len(techniques)-1]}} {
+		off := []run.Technique{techniques[seed%uint64(len(techniques))]}
+		if off[0] == run.Enumerate {
+			// With a heuristic, the rounds would go on at a gap that cannot close.
+			off = append(off, run.Fill)
+		}
+		for _, c := range []trial{{}, {slots: 8, off: off}, {off: techniques[:len(techniques)-1]}} {
 			expect(t, seed, c.solve(t, w).Run, optimum, !slices.Contains(c.off, run.Enumerate))
 		}
 	}
@@ -135,6 +139,19 @@ func TestQuestionsThatFailLeaveAValidGap(t *testing.T) {
 	for seed := range uint64(40) {
 		w := newWorld(seed)
 		expect(t, seed, c.solve(t, w).Run, w.optimum(), false)
+	}
+}
+
+func TestASingleSlotIsOneQuestion(t *testing.T) {
+	for seed := range uint64(30) {
+		w := newWorld(seed)
+		w.Slots = w.Slots[:1]
+		w.Slots[0].Count = 1
+		s := trial{}.solve(t, w)
+		// The oracle needs up to three efforts.
+		if expect(t, seed, s.Run, w.optimum(), true); s.Run.OracleCalls.Load() > 3 {
+			t.Errorf("seed %d: %d questions", seed, s.Run.OracleCalls.Load())
+		}
 	}
 }
 

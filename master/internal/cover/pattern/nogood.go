@@ -91,7 +91,8 @@ func (k *Knapsack) Excludes(p Pattern) bool {
 }
 
 // lift looks for pieces that cover those of a proved no-good one by one, and
-// derives a no-good from them. Matching is greedy, so it may miss some. Lifting
+// derives a no-good from them. It returns the length of the prefix that holds
+// them, or 0 if it finds none. Matching is greedy, so it may miss some. Lifting
 // every no-good at once would multiply them; this way only those are derived
 // that the search runs into.
 func (k *Knapsack) lift(pieces []int) (length int) {

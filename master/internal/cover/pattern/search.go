@@ -6,9 +6,9 @@ package pattern
 // the nodes of the no-goods' trie that its pattern holds, which say what the
 // next piece rules out.
 //
-// It does not list the patterns below a prefix that is not known to fit, but
-// only the best of them: the prefix is the next question, and if the answer is
-// no, they all go.
+// Given a Status, it does not list the patterns below a prefix that is unknown,
+// but only the best of them: the prefix is the next question, and if the answer
+// is no, they all go.
 
 import (
 	"cmp"
@@ -38,7 +38,8 @@ type Query struct {
 	// Leads is how many to return at most.
 	Leads int
 	// Work bounds the search, in the units of [Knapsack.Spent].
-	Work   int
+	Work int
+	// Status, if it is nil, accepts every pattern that is not ruled out.
 	Status func(Pattern) Status
 	// Listing, unless it is Best, asks for more than the best patterns.
 	Listing Listing

@@ -114,6 +114,27 @@ func TestSearchAgreesWithEnumeration(t *testing.T) {
 	}
 }
 
+func TestWithoutAStatusAllThatIsNotRuledOutIsAccepted(t *testing.T) {
+	for seed := range uint64(300) {
+		rng := rand.New(rand.NewPCG(seed, 2))
+		w, best := newWorld(rng, 9), 0.0
+		for _, p := range w.fitting(nil, 0) {
+			best = max(best, p.Sum(w.profit))
+		}
+		k := NewKnapsack(9, w.weights[:rng.IntN(3)], NewOrder(9, w.covers))
+		for {
+			result := k.Search(t.Context(), Query{Profit: w.profit, Limit: w.limit, Leads: 2, Work: 1e9})
+			if result.Bound == best {
+				break
+			}
+			if top := result.Leads[0].Pattern; result.Bound < best || w.fits(top) || k.Excludes(top) {
+				t.Fatalf("seed %d: got %+v, want a bound of %v", seed, result, best)
+			}
+			k.Exclude(result.Leads[0].Pattern)
+		}
+	}
+}
+
 func TestNoGoodsAreLifted(t *testing.T) {
 	k := NewKnapsack(4, nil, NewOrder(4, func(big, small int) bool { return big < small }))
 	k.Exclude(Pattern{{1, 1}, {2, 2}})
