@@ -1,11 +1,15 @@
 package schedule
 
 import (
+	"context"
+	"errors"
 	"math/rand/v2"
 	"testing"
 
 	"github.com/oraclefarm/oraclefarm/internal/localfarm"
 	"github.com/oraclefarm/oraclefarm/master"
+	"github.com/oraclefarm/oraclefarm/problem"
+	"github.com/oraclefarm/oraclefarm/proto"
 	"github.com/oraclefarm/oraclefarm/worker/tsp"
 )
 
@@ -35,6 +39,20 @@ func TestEstimatesHoldOnEveryFace(t *testing.T) {
 	}
 }
 
+// stretch makes a large part of some times, or of all, in the ways that users do:
+// a huge setup that forbids a change, or many decimals.
+func stretch(random *rand.Rand, in *Instance, factor problem.Decimal, odds int) {
+	for i := range in.Processing {
+		for _, times := range append([][]problem.Decimal{in.Processing[i], in.Initial[i]}, in.Setup[i]...) {
+			for k, time := range times {
+				if time < 1000 && random.IntN(odds) == 0 {
+					times[k] = time*factor + problem.Decimal(random.IntN(3))
+				}
+			}
+		}
+	}
+}
+
 // The local search is mostly off, since a perfect incumbent would hide a wrong
 // bound.
 func TestMasterAgainstEnumeration(t *testing.T) {
@@ -54,6 +72,9 @@ func TestMasterAgainstEnumeration(t *testing.T) {
 	for range 30 {
 		jobs := random.IntN(8)
 		in := randomInstance(random, 1+random.IntN(3), jobs, 1+random.IntN(jobs+1))
+		if random.IntN(3) == 0 {
+			stretch(random, in, []problem.Decimal{1e4, 1e7, 1e11}[random.IntN(3)], 1+2*random.IntN(2))
+		}
 		want := optimum(in)
 		for _, options := range settings {
 			got, err := master.Solve(t.Context(), declare(t, in), farm, options)
@@ -61,5 +82,42 @@ func TestMasterAgainstEnumeration(t *testing.T) {
 				t.Fatalf("%+v with %+v: got %s %g, %v; want %g", in, options, got.Status, got.Objective, err, want)
 			}
 		}
+	}
+}
+
+func TestOraclesThatDoNotDecide(t *testing.T) {
+	slow := func(ctx context.Context, q proto.Question) (proto.Answer, error) {
+		if q.Effort < 100_000 {
+			q.Effort = 0
+		}
+		return tsp.Solve(ctx, q)
+	}
+	broken := func(context.Context, proto.Question) (proto.Answer, error) {
+		return proto.Answer{}, errors.New("out of order")
+	}
+	solve := func(in *Instance, oracle localfarm.Oracle) master.Result {
+		farm := localfarm.New(2, map[string]localfarm.Oracle{tsp.Kind: oracle})
+		defer farm.Close()
+		result, err := master.Solve(t.Context(), declare(t, in), farm, master.Options{Off: []string{"search"}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return result
+	}
+	random, open := rand.New(rand.NewPCG(7, 7)), 0
+	for range 20 {
+		in := randomInstance(random, 2, 6, 6)
+		want := optimum(in)
+		if got := solve(in, slow); got.Status != master.Optimal || got.Objective != want {
+			t.Fatalf("%+v with a slow oracle: got %s %g, want %g", in, got.Status, got.Objective, want)
+		}
+		if got := solve(in, broken); got.Bound > want {
+			t.Fatalf("%+v with a broken oracle: got bound %g, above %g", in, got.Bound, want)
+		} else if got.Objective > want {
+			open++
+		}
+	}
+	if open == 0 {
+		t.Error("no instance needed the oracle")
 	}
 }
