@@ -93,6 +93,7 @@ type Desk struct {
 	short   int // flights within Patience
 	resting []*flight
 	early   map[uint64]proto.Answer // in lockstep, answers that came before their turn
+	order   []*flight               // in lockstep, flights by urgency, some of which may have landed
 	polls   int
 	err     error
 }

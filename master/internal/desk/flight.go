@@ -67,7 +67,7 @@ func (d *Desk) launch(req Request, key string) *flight {
 	question.ID, question.Kind = lastID.Add(1), req.Shelf.class.Kind
 	question.Effort = min(maxEffort, max(FirstEffort, req.Effort, Growth*req.Shelf.tried[key]))
 	f := &flight{request: req, key: key, question: question}
-	d.flights[question.ID] = f
+	d.flights[question.ID], d.order = f, nil
 	if d.pooled() {
 		req.Shelf.flights[key] = f
 	}
@@ -150,8 +150,7 @@ func (d *Desk) Wait(ctx context.Context) bool {
 // most urgent question, whenever the others come.
 func (d *Desk) next(ctx context.Context) (proto.Answer, bool) {
 	if d.run.Lockstep {
-		turn := slices.MinFunc(slices.Collect(maps.Values(d.flights)), byUrgency)
-		if answer, ok := d.early[turn.question.ID]; ok {
+		if answer, ok := d.early[d.turn().question.ID]; ok {
 			delete(d.early, answer.ID)
 			return answer, true
 		}
@@ -175,6 +174,18 @@ func (d *Desk) next(ctx context.Context) (proto.Answer, bool) {
 	case <-ctx.Done():
 	}
 	return proto.Answer{}, false
+}
+
+// turn returns the most urgent flight. The order is kept until a question is
+// added, since a decomposition asks many thousands at once.
+func (d *Desk) turn() *flight {
+	for len(d.order) > 0 && d.flights[d.order[0].question.ID] != d.order[0] {
+		d.order = d.order[1:]
+	}
+	if len(d.order) == 0 {
+		d.order = slices.SortedFunc(maps.Values(d.flights), byUrgency)
+	}
+	return d.order[0]
 }
 
 func byUrgency(a, b *flight) int {
@@ -247,7 +258,7 @@ func (d *Desk) doubt(f *flight, reason error) bool {
 	}
 	delete(d.flights, f.question.ID)
 	f.question.ID, f.due = lastID.Add(1), time.Now().Add(firstPause<<f.lies)
-	d.flights[f.question.ID] = f
+	d.flights[f.question.ID], d.order = f, nil
 	d.resting = append(d.resting, f)
 	return true
 }
