@@ -104,7 +104,7 @@ func (e *engine) followIncumbent() (columns []*column) {
 	for _, filling := range state.Solution.Plan {
 		// A plan with large counts is mostly runs of equal fillings.
 		sameItem := func(a, b model.Piece) bool { return e.space.TypeOf[a.Item] == e.space.TypeOf[b.Item] }
-		if filling.Slot == last.Slot && slices.EqualFunc(filling.Pieces, last.Pieces, sameItem) {
+		if e.ctx.Err() != nil || filling.Slot == last.Slot && slices.EqualFunc(filling.Pieces, last.Pieces, sameItem) {
 			continue
 		}
 		if c := e.learn(filling); c != nil {

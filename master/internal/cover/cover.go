@@ -26,6 +26,9 @@ const (
 	// lastBudget ends the rounds: what they have not closed by then is left to
 	// a search that is slower to start but needs no list of patterns.
 	lastBudget proto.Effort = 300_000_000
+	// Beyond so many types of item or of slot, one round of pricing takes longer
+	// than a heuristic needs for a good solution.
+	mostTypes, mostSlots = 4_000, 256
 )
 
 // engine is one solve. Its items are the space's types that have pieces, from
@@ -68,7 +71,8 @@ type engine struct {
 
 // Applies reports whether a problem is one for [Solve].
 func Applies(s *space.Space) bool {
-	return !s.Makespan && !slices.ContainsFunc(s.Slots, func(slot *space.Slot) bool { return !slot.Monotone })
+	small := len(s.Types) <= mostTypes && len(s.Slots) <= mostSlots
+	return small && !s.Makespan && !slices.ContainsFunc(s.Slots, func(slot *space.Slot) bool { return !slot.Monotone })
 }
 
 // Solve records solutions and bounds in the space's run. It returns once the run

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 )
 
 const (
@@ -29,10 +30,14 @@ type Knapsack struct {
 	proved, derived noGoods
 	// work counts steps of about 20 ns.
 	work int
-	// tables and frames are kept from search to search.
-	tables [boundingRows][]float64
+	// frames are kept from search to search.
 	frames []frame
 }
+
+// tables is the room for the bounders' tables, which all slots share.
+type tables [boundingRows][]float64
+
+var spareTables = sync.Pool{New: func() any { return new(tables) }}
 
 // row is a capacity with a limit of 1.
 type row struct {

@@ -94,6 +94,7 @@ type search struct {
 	Query
 	ctx      context.Context
 	bounders []bounder
+	tables   *tables
 	// rivals[j] has the later items that j covers and that are worth as much. Some
 	// best pattern with a piece of j has all their pieces too.
 	rivals []set
@@ -121,6 +122,8 @@ func (k *Knapsack) Search(ctx context.Context, q Query) Result {
 		Knapsack: k, Query: q, ctx: ctx, counts: make([]int, k.items), active: []*noGoods{&k.derived},
 		floor: q.Threshold, skipped: math.Inf(-1),
 	}
+	s.tables, _ = spareTables.Get().(*tables)
+	defer spareTables.Put(s.tables)
 	root := s.frame(0)
 	root.profit, root.active = 0, 1
 	clear(root.open)
