@@ -284,17 +284,16 @@ func TestAWitnessIsFalse(t *testing.T) {
 
 func TestOneWorkersOraclePanics(t *testing.T) {
 	url := newBroker(t)
-	faulty := start(t, panicker, url)
+	start(t, panicker, url)
 	start(t, sound, url)
-	s := join(t, url)
-	until(t, "both have joined", s.hasSlots(4))
-	s.begin()
-	faulty.line()
-	s.recovers()
-	if !strings.Contains(s.log.String(), "panic: index out of range") {
-		t.Error("the panic was not reported")
-	}
-	until(t, "both are still there", s.hasSlots(4))
+	// The sound worker may happen to take every question of a solve.
+	until(t, "a solve has reported the panic", func() bool {
+		s := join(t, url)
+		defer s.Close()
+		until(t, "both workers are there", s.hasSlots(4))
+		s.begin().endsInTheOptimum()
+		return strings.Contains(s.log.String(), "panic: index out of range")
+	})
 }
 
 func TestAQuestionKillsEveryWorker(t *testing.T) {

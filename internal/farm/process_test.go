@@ -126,7 +126,6 @@ func (p part) oracle() worker.Oracle {
 		case p == liar && early:
 			return outside(q)
 		case p == panicker:
-			fmt.Println("panicking")
 			panic("index out of range")
 		case p == mortal && q.Shared != nil:
 			_ = syscall.Kill(os.Getpid(), syscall.SIGKILL)
