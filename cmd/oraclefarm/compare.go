@@ -71,6 +71,9 @@ func (f *compareFlags) run(ctx context.Context, paths []string) (err error) {
 	if plan.Sources, err = app.LoadAll(ctx, paths, *f.input, f.screen); err != nil {
 		return err
 	}
+	if err := f.checkExec(plan.Sources...); err != nil {
+		return err
+	}
 	for _, handling := range []string{"on", "off"} {
 		for _, mode := range f.modes {
 			if f.symmetry == "both" || f.symmetry == handling {
@@ -92,7 +95,11 @@ func (f *compareFlags) solve(ctx context.Context, source *format.Source, setting
 	o := f.options
 	o.Mode, o.NoSymmetry, o.Logger = setting.Mode, setting.Symmetry == "off", f.logger(f.screen, false)
 	o.Progress = func(now master.Result) { f.screen.Status(string(setting.Mode) + "  " + report.Progress(now)) }
-	farm, err := f.farm.open(ctx, oracles(), o.Logger)
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	local, end := f.oracles(source, stop, o.Logger)
+	defer end()
+	farm, err := f.farm.open(ctx, local, o.Logger)
 	if err != nil {
 		return nil, err
 	}

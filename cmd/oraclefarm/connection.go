@@ -60,16 +60,24 @@ func (f *farmFlags) register(flags *pflag.FlagSet) {
 	f.access.registerMember(flags, &f.url)
 }
 
+// slots is the number of local worker slots.
+func (f *farmFlags) slots() int {
+	if !f.flags.Changed("workers") && f.url == "" {
+		return cores
+	}
+	return f.workers
+}
+
+// local reports whether no other worker can join.
+func (f *farmFlags) local() bool { return f.url == "" && f.listen == "" }
+
 // open starts the farm that the flags describe, with these oracles in its local
 // slots. The caller closes it.
 func (f *farmFlags) open(ctx context.Context, oracles map[string]worker.Oracle, logger *slog.Logger) (*farm.Farm, error) {
 	if err := f.access.check(); err != nil {
 		return nil, err
 	}
-	slots := f.workers
-	if !f.flags.Changed("workers") && f.url == "" {
-		slots = cores
-	}
+	slots := f.slots()
 	switch {
 	case f.delay < 0:
 		return nil, usagef("--delay cannot be negative")

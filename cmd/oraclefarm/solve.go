@@ -29,6 +29,7 @@ import (
 type searchFlags struct {
 	input     *format.Options
 	farm      farmFlags
+	exec      execFlags
 	options   master.Options
 	timeLimit time.Duration
 	asJSON    bool
@@ -39,6 +40,7 @@ func (f *searchFlags) register(command *cobra.Command, timeLimitUsage string) {
 	flags := command.Flags()
 	f.input = inputFlags(flags)
 	f.farm.register(flags)
+	f.exec.register(flags)
 	timeLimitFlag(flags, &f.timeLimit, timeLimitUsage)
 	var techniques []string
 	for _, technique := range master.Techniques() {
@@ -93,7 +95,8 @@ server and workers, and opens no port.
 Techniques of the mode auto, which --off switches off:` + describeTechniques(),
 		Example: `  oraclefarm solve examples/cabinets.json
   oraclefarm solve parts.csv --bin 2440x1220 --rotate --spacing 3 --time-limit 30s --svg parts.svg
-  oraclefarm solve jobs.json --nats nats://127.0.0.1:4222 --pool answers.db --json`,
+  oraclefarm solve jobs.json --nats nats://127.0.0.1:4222 --pool answers.db --json
+  oraclefarm solve examples/windows/jobs.json --exec 'python3 examples/windows/oracle.py'`,
 		Args: arguments(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			return f.run(command.Context(), args[0], command.Flag("html").Value.String() != "")
@@ -156,6 +159,9 @@ func (f *solveFlags) run(ctx context.Context, path string, detect bool) (err err
 	if err != nil {
 		return err
 	}
+	if err := f.checkExec(source); err != nil {
+		return err
+	}
 	if f.pool != "" {
 		if f.options.Pool, err = pool.Open(f.pool); err != nil {
 			return usageError{err}
@@ -172,7 +178,11 @@ func (f *solveFlags) run(ctx context.Context, path string, detect bool) (err err
 func (f *solveFlags) solve(ctx context.Context, source *format.Source, screen *terminal.Screen) error {
 	o := f.options
 	o.Logger = f.logger(screen, f.http != "")
-	farm, err := f.farm.open(ctx, oracles(), o.Logger)
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	local, end := f.oracles(source, stop, o.Logger)
+	defer end()
+	farm, err := f.farm.open(ctx, local, o.Logger)
 	if err != nil {
 		if ctx.Err() == nil || exitStatus(err) == exitBadInput {
 			return err

@@ -17,6 +17,9 @@ func newVerifyCommand() *cobra.Command {
 stated objective, bound and status against the solution. It uses no oracle, and does not
 prove the bound again. The exit status is 1 if the result is wrong.
 
+For an external instance it checks the counts, capacities and costs. It cannot check that
+a slot holds its pieces, which only the oracle knows.
+
 Give the flags that the instance was read with.`,
 		Example: `  oraclefarm solve parts.csv --bin 2440x1220 --json > result.json
   oraclefarm verify parts.csv result.json --bin 2440x1220`,

@@ -4,6 +4,7 @@ import (
 	"github.com/oraclefarm/oraclefarm/internal/format"
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/circle"
+	"github.com/oraclefarm/oraclefarm/problem/external"
 	"github.com/oraclefarm/oraclefarm/problem/knapsack"
 	"github.com/oraclefarm/oraclefarm/problem/rect"
 	"github.com/oraclefarm/oraclefarm/problem/schedule"
@@ -17,7 +18,8 @@ import (
 )
 
 // wiring has a line for each application: its "problem" key in JSON, its empty
-// instance, and the oracle that it asks. Linear models have no JSON form.
+// instance, and the oracle that it asks. Linear models have no JSON form, and
+// an external oracle comes from --exec.
 var wiring = []struct {
 	key    string
 	empty  func() problem.Instance
@@ -30,6 +32,7 @@ var wiring = []struct {
 	{"schedule", empty[schedule.Instance], tsporacle.Kind, tsporacle.Solve},
 	{"tour", empty[tour.Instance], tsporacle.Kind, tsporacle.Solve},
 	{"knapsack", empty[knapsack.Instance], knapsackoracle.Kind, knapsackoracle.Solve},
+	{"external", empty[external.Instance], "", nil},
 	{"", nil, lporacle.Kind, lporacle.Solve},
 }
 

@@ -21,6 +21,7 @@ import (
 
 type workerFlags struct {
 	access    accessFlags
+	exec      execFlags
 	url, http string
 	kinds     []string
 	options   worker.Options
@@ -37,7 +38,8 @@ the server, and may join or leave in the middle of a solve.
 On SIGTERM or Ctrl-C it takes no more questions, gives the running ones --drain to finish,
 and hands back the rest.`,
 		Example: `  oraclefarm worker --nats nats://127.0.0.1:4222
-  oraclefarm worker --nats nats://127.0.0.1:4222 --slots 16 --kind rect --http 127.0.0.1:9100`,
+  oraclefarm worker --nats nats://127.0.0.1:4222 --slots 16 --kind rect --http 127.0.0.1:9100
+  oraclefarm worker --nats nats://127.0.0.1:4222 --kind windows --exec 'python3 oracle.py'`,
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) (err error) {
 			if !command.Flags().Changed("slots") {
@@ -46,15 +48,20 @@ and hands back the rest.`,
 			if err := f.check(); err != nil {
 				return err
 			}
+			logger := serviceLogger(command)
+			if f.exec.given() {
+				return f.runProgram(command.Context(), logger)
+			}
 			if f.options.Oracles, err = chooseOracles(f.kinds); err != nil {
 				return err
 			}
-			return f.run(command.Context(), serviceLogger(command))
+			return f.run(command.Context(), logger)
 		},
 	}
 	flags := command.Flags()
 	flags.IntVar(&f.options.Slots, "slots", 0, "`N` questions at once (default one a core)")
-	flags.StringSliceVar(&f.kinds, "kind", nil, "take only these `KINDS` of question (default all)")
+	flags.StringSliceVar(&f.kinds, "kind", nil, "take only these `KINDS` of question (default all); with --exec, the oracle's name")
+	f.exec.register(flags)
 	flags.StringVar(&f.options.Name, "name", "", "`NAME` in the farm's status (default host:pid)")
 	flags.DurationVar(&f.options.Delay, "delay", 0, "wait added to each question, to stand in for a costly oracle")
 	flags.DurationVar(&f.options.Drain, "drain", 5*time.Second, "how long running questions may go on after a signal")
@@ -75,7 +82,7 @@ func (f *workerFlags) check() error {
 	if err := proto.CheckName(f.options.Name); err != nil {
 		return usagef("--name: %w", err)
 	}
-	return f.access.check()
+	return errors.Join(f.access.check(), f.exec.check())
 }
 
 // chooseOracles returns the built-in oracles of some kinds, or all of them.
@@ -88,10 +95,23 @@ func chooseOracles(kinds []string) (map[string]worker.Oracle, error) {
 	chosen := map[string]worker.Oracle{}
 	for _, kind := range kinds {
 		if chosen[kind] = all[kind]; chosen[kind] == nil {
-			return nil, usagef("--kind %q is not built in; choose from %s", kind, strings.Join(slices.Sorted(maps.Keys(all)), ", "))
+			return nil, usagef("--kind %q is not built in; choose from %s, or give its program with --exec",
+				kind, strings.Join(slices.Sorted(maps.Keys(all)), ", "))
 		}
 	}
 	return chosen, nil
+}
+
+// runProgram serves the external oracle of --exec, and no other.
+func (f *workerFlags) runProgram(ctx context.Context, logger *slog.Logger) error {
+	kind, err := f.exec.kind(f.kinds)
+	if err != nil {
+		return err
+	}
+	program := f.exec.oracle(f.access.Token, nil, logger)
+	defer program.Close()
+	f.options.Oracles = map[string]worker.Oracle{kind: program.Solve}
+	return f.run(ctx, logger)
 }
 
 func (f *workerFlags) run(ctx context.Context, logger *slog.Logger) error {

@@ -15,6 +15,9 @@ import (
 	"github.com/oraclefarm/oraclefarm/master"
 )
 
+// partlyVerified is an instance that can say what its Verify has to take on trust.
+type partlyVerified interface{ Unverified() string }
+
 // Verify checks the result in a file against an instance, and says what it
 // found. The error is a [*text.Error] only if the file is no result at all.
 func Verify(ctx context.Context, w io.Writer, source *format.Source, path string) error {
@@ -48,6 +51,9 @@ func Verify(ctx context.Context, w io.Writer, source *format.Source, path string
 		_, err = fmt.Fprintf(w, "valid: objective %s, equal to the stated bound\n", terminal.Value(objective))
 	default:
 		_, err = fmt.Fprintf(w, "valid: objective %s\n", terminal.Value(objective))
+	}
+	if partial, ok := source.Instance.(partlyVerified); ok && objective != nil && err == nil {
+		_, err = fmt.Fprintln(w, "not checked:", partial.Unverified())
 	}
 	return err
 }

@@ -1,0 +1,108 @@
+package main
+
+import (
+	"log/slog"
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/oraclefarm/oraclefarm/internal/format"
+	"github.com/oraclefarm/oraclefarm/problem/external"
+	"github.com/oraclefarm/oraclefarm/worker"
+	"github.com/oraclefarm/oraclefarm/worker/exec"
+)
+
+// execFlags name the program of an external oracle. They are the only source of
+// a command.
+type execFlags struct {
+	options exec.Options
+	flags   *pflag.FlagSet
+}
+
+func (f *execFlags) register(flags *pflag.FlagSet) {
+	f.flags = flags
+	flags.StringVar(&f.options.Command, "exec", "", "shell `COMMAND` of an external oracle, kept running once for each slot")
+	flags.DurationVar(&f.options.Timeout, "exec-timeout", 10*time.Minute, "restart the --exec program if a reply takes longer; 0 for no limit")
+}
+
+func (f *execFlags) given() bool { return f.options.Command != "" }
+
+func (f *execFlags) check() error {
+	switch {
+	case f.flags.Changed("exec") && strings.TrimSpace(f.options.Command) == "":
+		return usagef("--exec is empty; give the oracle's command, such as 'python3 oracle.py'")
+	case f.flags.Changed("exec-timeout") && !f.given():
+		return usagef("--exec-timeout applies to --exec, which is not given")
+	case f.options.Timeout < 0:
+		return usagef("--exec-timeout cannot be negative")
+	}
+	return nil
+}
+
+// oracle returns the program as an oracle, which the caller closes.
+func (f *execFlags) oracle(token string, broken func(), logger *slog.Logger) *exec.Oracle {
+	o := f.options
+	o.Secret, o.Broken, o.Logger = token, broken, logger
+	return exec.New(o)
+}
+
+// kind returns the one kind of question that a worker with --exec takes.
+func (f *execFlags) kind(names []string) (string, error) {
+	if len(names) != 1 {
+		return "", usagef("--exec needs one --kind NAME, the kind of oracle that the instances name")
+	}
+	kind, err := exec.Kind(names[0])
+	if err != nil {
+		return "", usagef("--kind: %w", err)
+	}
+	return kind, nil
+}
+
+// checkExec refuses a search whose external questions nobody could answer, and a
+// command that would not be run.
+func (f *searchFlags) checkExec(sources ...*format.Source) error {
+	if err := f.exec.check(); err != nil {
+		return err
+	}
+	name := ""
+	for _, source := range sources {
+		instance, ok := source.Instance.(*external.Instance)
+		switch {
+		case !ok:
+			continue
+		case !f.exec.given() && f.farm.local():
+			return usagef("%s needs the external oracle %q; give its program with --exec COMMAND, or use --nats or --listen and "+
+				"'oraclefarm worker --kind %[2]s --exec COMMAND'", source.Name, instance.Oracle.Kind)
+		case f.exec.given() && name != "" && name != instance.Oracle.Kind:
+			return usagef("--exec is one program, but the instances name the oracles %q and %q; run them apart", name, instance.Oracle.Kind)
+		}
+		name = instance.Oracle.Kind
+	}
+	switch {
+	case f.exec.given() && name == "":
+		return usagef(`--exec is for instances with "problem": "external"; leave the flag out`)
+	case f.exec.given() && f.farm.slots() == 0:
+		return usagef("--exec applies to local slots, and there are none; add --workers, or give it to 'oraclefarm worker'")
+	}
+	return nil
+}
+
+// oracles returns those of the local slots for one instance, and what ends their
+// processes. It calls stop if the program is broken and no other worker can join.
+func (f *searchFlags) oracles(source *format.Source, stop func(), logger *slog.Logger) (all map[string]worker.Oracle, end func()) {
+	all = oracles()
+	instance, ok := source.Instance.(*external.Instance)
+	if !ok || !f.exec.given() {
+		return all, func() {}
+	}
+	program := f.exec.oracle(f.farm.access.Token, func() {
+		if f.farm.local() {
+			logger.Error("stopping: the --exec program keeps failing, and has never given a verdict")
+			stop()
+		}
+	}, logger)
+	kind, _ := exec.Kind(instance.Oracle.Kind) // The instance is valid.
+	all[kind] = program.Solve
+	return all, program.Close
+}

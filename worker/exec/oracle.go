@@ -1,0 +1,289 @@
+package exec
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/oraclefarm/oraclefarm/proto"
+)
+
+const (
+	// A cancelled question may run on for about as long as a restart takes, which
+	// costs at most twice the better of waiting and killing. It gets at least
+	// leastGrace, or firstGrace if it is its process's first, since a wrapper such as
+	// ssh reads a question before the program is up.
+	leastGrace = 100 * time.Millisecond
+	firstGrace = time.Second
+	// startPoll is the time between looks at whether a new process has begun to read.
+	startPoll = 10 * time.Millisecond
+	// The pause before a restart doubles with each failure in a row, so that a
+	// broken command neither floods the machine nor takes all of a farm's questions.
+	firstPause = time.Millisecond
+	doublings  = 10
+	// hopelessFailures is how often a program that has never given a verdict may
+	// fail before it counts as broken.
+	hopelessFailures = 10
+	// slowStart is the wait for a first reply after which a hint is logged.
+	slowStart = 10 * time.Second
+	// reportEvery is the least time between two reports of the same failure.
+	reportEvery = 5 * time.Second
+	// quotedBytes is how much of the standard error goes to the master.
+	quotedBytes = 400
+	// endlessEffort is decades of work. A program that is undecided with that much
+	// ignores the effort, so asking again is of no use.
+	endlessEffort proto.Effort = 1e15
+)
+
+var (
+	errClosed = errors.New("the oracle is closed")
+	// errSilent is the end of the standard output.
+	errSilent = errors.New("ended without a reply")
+)
+
+// Options describe the program. Only Command is required.
+type Options struct {
+	// Command is run by /bin/sh, in this process's folder and with its
+	// environment, less every ORACLEFARM_ variable and any whose value is Secret.
+	Command, Secret string
+	// Timeout, unless it is 0, bounds the wait for one reply. That includes the
+	// start of the program, if the question is its first.
+	Timeout time.Duration
+	// Broken, if set, is called once if the program keeps failing and has never
+	// given a verdict.
+	Broken func()
+	// Logger gets failures as warnings, and the program's standard error for
+	// debugging. It is silent by default.
+	Logger *slog.Logger
+}
+
+// Oracle keeps a process of the program for each question that it is asked at
+// once, and starts them as they are needed.
+type Oracle struct {
+	options Options
+	env     []string
+	lastID  atomic.Uint64
+	hint    sync.Once
+
+	mu     sync.Mutex
+	all    map[*process]struct{}
+	idle   []*process
+	closed bool
+	// failures counts those since the last verdict, and proven is set by the first.
+	failures int
+	proven   bool
+	// reported is the last failure in the log, and reportedAt its time.
+	reported   string
+	reportedAt time.Time
+}
+
+// New returns an oracle, which the caller closes. No process outlives this one,
+// even if it is killed, except a daemon that the program detaches.
+func New(o Options) *Oracle {
+	o.Logger = cmp.Or(o.Logger, slog.New(slog.DiscardHandler))
+	env := slices.DeleteFunc(os.Environ(), func(entry string) bool {
+		name, value, _ := strings.Cut(entry, "=")
+		return strings.HasPrefix(name, "ORACLEFARM_") || value != "" && value == o.Secret
+	})
+	return &Oracle{options: o, env: env, all: map[*process]struct{}{}}
+}
+
+// Solve answers a Question, and is a worker.Oracle. A process that breaks the
+// protocol is killed, and its question gets an error and no verdict. Once ctx is
+// done, the question may run on for about as long as a restart would take.
+func (o *Oracle) Solve(ctx context.Context, q proto.Question) (proto.Answer, error) {
+	id := o.lastID.Add(1)
+	question, pieces, err := requestLine(id, q)
+	if err != nil {
+		return proto.Answer{}, fmt.Errorf("bad question: %w", err)
+	}
+	p, err := o.take(ctx)
+	if err != nil {
+		return proto.Answer{}, err
+	}
+	p.send(question)
+	line, err := o.await(ctx, p)
+	if err != nil {
+		return proto.Answer{}, o.dismiss(p, err)
+	}
+	answer, err := parseReply(line.text, id, pieces)
+	if err = cmp.Or(line.err, err); err != nil {
+		return proto.Answer{}, o.dismiss(p, fmt.Errorf("printed %.100q, which is no reply: %w", bytes.TrimSpace(line.text), err))
+	}
+	o.giveBack(p, answer.Error == "")
+	switch {
+	case answer.Error != "":
+		o.fail(answer.Error, "")
+		return proto.Answer{}, errors.New(answer.Error)
+	case answer.Verdict == proto.Undecided && q.Effort >= endlessEffort:
+		return proto.Answer{}, errors.New("the program is undecided at every effort")
+	}
+	answer.ID = q.ID
+	return answer, nil
+}
+
+// await returns the next line. If ctx ends and the grace passes, the error is
+// [context.Canceled]. The grace does not run while the program is starting, since
+// a restart would free the slot no sooner.
+func (o *Oracle) await(ctx context.Context, p *process) (outputLine, error) {
+	var timeout, starting, slow, grace <-chan time.Time
+	if o.options.Timeout > 0 {
+		timeout = time.After(o.options.Timeout)
+	}
+	asked, cancelled, least := time.Now(), ctx.Done(), leastGrace
+	if !p.replied {
+		starting, slow, cancelled, least = time.Tick(startPoll), time.After(slowStart), nil, firstGrace
+	}
+	for {
+		select {
+		case line, open := <-p.lines:
+			if !open {
+				return line, errSilent
+			}
+			if starting != nil {
+				p.startup = time.Since(asked)
+			}
+			return line, nil
+		case <-starting:
+			if !unread(p.stdin) {
+				starting, cancelled, p.startup = nil, ctx.Done(), time.Since(asked)
+			}
+		case <-p.stderr.flooded:
+			return outputLine{}, fmt.Errorf("wrote more than %d MiB to standard error for one question", maxChatter>>20)
+		case <-timeout:
+			return outputLine{}, fmt.Errorf("gave no reply within %v; it must end each reply with a newline and flush it, or needs a longer timeout", o.options.Timeout)
+		case <-slow:
+			o.hint.Do(func() {
+				o.options.Logger.Warn("the oracle's program has not replied yet; if it is not just slow, check that it flushes each line")
+			})
+		case <-cancelled:
+			cancelled, grace = nil, time.After(max(least, p.startup))
+		case <-grace:
+			return outputLine{}, context.Canceled
+		}
+	}
+}
+
+// take returns an idle process, or a new one.
+func (o *Oracle) take(ctx context.Context) (*process, error) {
+	for ctx.Err() == nil {
+		o.mu.Lock()
+		last, failures := len(o.idle)-1, o.failures
+		if last < 0 {
+			o.mu.Unlock()
+			return o.start(ctx, failures)
+		}
+		p := o.idle[last]
+		o.idle = o.idle[:last]
+		o.mu.Unlock()
+		if !p.hasEnded() {
+			return p, nil
+		}
+		_ = o.dismiss(p, fmt.Errorf("ended between two questions (%v)", p.program.ProcessState)) // This question is not to blame.
+	}
+	return nil, ctx.Err()
+}
+
+func (o *Oracle) start(ctx context.Context, failures int) (*process, error) {
+	if failures > 0 {
+		select {
+		case <-time.After(firstPause << min(failures, doublings)):
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+	o.mu.Lock()
+	if o.closed {
+		o.mu.Unlock()
+		return nil, errClosed
+	}
+	p, err := startProcess(o.options.Command, o.env, o.options.Logger)
+	if err == nil {
+		o.all[p] = struct{}{}
+	}
+	o.mu.Unlock()
+	if err != nil {
+		err = fmt.Errorf("the program cannot be started: %w", err)
+		o.fail(err.Error(), "")
+	}
+	return p, err
+}
+
+// giveBack keeps a process that has replied for the next question.
+func (o *Oracle) giveBack(p *process, verdict bool) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	p.replied = true
+	if verdict {
+		o.failures, o.proven = 0, true
+	}
+	if !o.closed {
+		o.idle = append(o.idle, p)
+	}
+}
+
+// dismiss kills a process for what it did, and returns its question's error.
+func (o *Oracle) dismiss(p *process, did error) error {
+	if errors.Is(did, errSilent) {
+		p.stop(lastWords)
+		did = fmt.Errorf("%w (%v)", did, p.program.ProcessState)
+	}
+	p.stop(0)
+	o.mu.Lock()
+	delete(o.all, p)
+	closed := o.closed
+	o.mu.Unlock()
+	switch {
+	case closed:
+		return errClosed
+	case errors.Is(did, context.Canceled):
+		return did
+	}
+	err, stderr := fmt.Errorf("the program %w", did), p.stderr.String()
+	if o.fail(err.Error(), stderr); stderr == "" {
+		return err
+	}
+	return fmt.Errorf("%w; its standard error ends %q", err, stderr[max(0, len(stderr)-quotedBytes):])
+}
+
+// fail counts and reports a failure.
+func (o *Oracle) fail(reason, stderr string) {
+	o.mu.Lock()
+	o.failures++
+	failures, broken := o.failures, !o.proven && o.failures == hopelessFailures
+	fresh := reason+stderr != o.reported || time.Since(o.reportedAt) >= reportEvery
+	if fresh {
+		o.reported, o.reportedAt = reason+stderr, time.Now()
+	}
+	o.mu.Unlock()
+	if fresh {
+		o.options.Logger.Warn("the oracle's program failed", "reason", reason, "stderr", stderr, "in_a_row", failures)
+	}
+	if broken && o.options.Broken != nil {
+		o.options.Broken()
+	}
+}
+
+// Close ends every process. Each has a moment to end by itself once its standard
+// input is closed.
+func (o *Oracle) Close() {
+	o.mu.Lock()
+	all := slices.Collect(maps.Keys(o.all))
+	o.closed, o.idle = true, nil
+	o.mu.Unlock()
+	var stopping sync.WaitGroup
+	for _, p := range all {
+		stopping.Go(func() { p.stop(lastWords) })
+	}
+	stopping.Wait()
+}
