@@ -31,10 +31,6 @@ const (
 	// cancellation is the further gap allowed for each unit of the objective's
 	// terms, which may be far larger than their sum.
 	cancellation = 2e-9
-	// leastScale keeps the cuts of an unlikely scenario within the LP's sight.
-	leastScale = 1e-3
-	// noValue is the value variable of a block whose cost does not count.
-	noValue model.Var = -1
 )
 
 // solver is one search. It minimises.
@@ -51,17 +47,21 @@ type solver struct {
 	offset   float64
 	integers []int
 	blocks   []block
+	// bundles lists the blocks of each value variable that has several.
+	bundles [][]int
 }
 
 // block is a block with its place in the master.
 type block struct {
 	model.Block
 	member
-	// value is the column that stands for scale·φ, or noValue.
+	// value is the column that stands for scale·φ, or noValue. If the block is
+	// bundled, it stands for the sum of that over the bundle.
 	value model.Var
 	scale float64
 	// follower says that an earlier block yields the very same cuts.
 	follower bool
+	bundled  bool
 }
 
 // Solve searches until the run is closed, the context is done, or what is left
@@ -186,39 +186,6 @@ func newSolver(l *librarian, m *model.Decomposition, members []member, seeking b
 	}
 	s.addValues()
 	return s
-}
-
-// addValues gives each block its value variable. In the quotient, blocks that
-// are the same function of the same columns have one between them.
-//
-// Each is scaled to about the size of the whole objective, so that the LP's
-// tolerance on a cut means as much however many blocks there are.
-func (s *solver) addValues() {
-	leaders, weights := make([]int, len(s.blocks)), make([]float64, len(s.blocks))
-	first, count := map[string]int{}, 0
-	for b := range s.blocks {
-		leaders[b] = b
-		if s.run.On(run.Quotient) {
-			key := s.blocks[b].identity()
-			if _, seen := first[key]; !seen {
-				first[key] = b
-			}
-			leaders[b] = first[key]
-		}
-		if weights[leaders[b]] += s.blocks[b].Weight; leaders[b] == b {
-			count++
-		}
-	}
-	for b := range s.blocks {
-		block := &s.blocks[b]
-		if block.follower = leaders[b] != b; block.follower || weights[b] == 0 {
-			continue
-		}
-		block.value, block.scale = model.Var(len(s.columns)), max(leastScale, weights[b]*float64(count))
-		s.columns = append(s.columns, model.Column{
-			Lower: block.scale * block.Recourse.Lower, Upper: math.Inf(1), Cost: weights[b] / block.scale,
-		})
-	}
 }
 
 // end says how a stage of the search ended.

@@ -221,3 +221,17 @@ func tableRecourse() *model.Recourse {
 		},
 	}
 }
+
+// With no lower bound on the block, its big M stays in the cut, and the LP may
+// be unable to tell 0 from 3e-9. That may leave a gap, but no wrong optimum.
+func TestBigMLeavesAValidResult(t *testing.T) {
+	in := parse(t, "min 100 b + y + 50 z - w + x; st; y + z + x - w >= 3; w <= 0; y - 1e9 b <= 0; bounds; x <= 1; bin b")
+	in.Columns[4].Block = linear.Master
+	if result := solve(t, in, master.Options{}); result.Bound > 101+1e-6 || result.Objective < 101-1e-6 {
+		t.Errorf("%s at %g..%g, but the optimum is 101", result.Status, result.Bound, result.Objective)
+	}
+	in.Columns[2].Cost = 500
+	if result := solve(t, in, master.Options{}); result.Bound > 103+1e-6 || result.Objective < 103-1e-6 {
+		t.Errorf("%s at %g..%g, but the optimum is 103", result.Status, result.Bound, result.Objective)
+	}
+}

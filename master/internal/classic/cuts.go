@@ -20,7 +20,7 @@ const (
 // on the given columns. It reports false if the finding has nothing to say.
 func (b *block) row(finding *model.Finding, columns []model.Var) (model.Row, bool) {
 	feasibility := math.IsInf(finding.Value, 1)
-	if b.follower || math.IsInf(finding.Value, -1) || !feasibility && b.value == noValue {
+	if b.follower || math.IsInf(finding.Value, -1) || !feasibility && (b.value == noValue || b.bundled) {
 		return model.Row{}, false
 	}
 	scale := b.scale

@@ -181,18 +181,22 @@ func (e *evaluation) wait(ctx context.Context) bool {
 	return finished && e.err == nil && e.desk.Err() == nil
 }
 
-// cuts yields the cut of each block that has one.
+// cuts yields the cut of each block and bundle that has one.
 func (e *evaluation) cuts() iter.Seq[model.Row] {
 	return func(yield func(model.Row) bool) {
-		for b, k := range e.lookups {
-			if k == nil || k.finding == nil {
-				continue
-			}
-			row, ok := e.blocks[b].row(k.finding, e.order[b])
+		emit := func(row model.Row, ok bool) bool {
 			if ok && !e.direction {
 				row = reduced(row, e.columns)
 			}
-			if ok && !yield(row) {
+			return !ok || yield(row)
+		}
+		for b, k := range e.lookups {
+			if k != nil && k.finding != nil && !emit(e.blocks[b].row(k.finding, e.order[b])) {
+				return
+			}
+		}
+		for _, bundle := range e.bundles {
+			if !emit(e.bundleRow(bundle)) {
 				return
 			}
 		}

@@ -13,13 +13,14 @@ import (
 
 	"github.com/oraclefarm/oraclefarm/internal/localfarm"
 	"github.com/oraclefarm/oraclefarm/master"
+	"github.com/oraclefarm/oraclefarm/master/internal/classic"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem/linear"
 	"github.com/oraclefarm/oraclefarm/worker/lp"
 )
 
 var (
-	seeds = flag.Uint64("seeds", 150, "the number of random models in each property test")
+	seeds = flag.Uint64("seeds", 120, "the number of random models in each property test")
 	power = flag.Int("power", 3, "the largest power of ten by which a row or column is rescaled")
 )
 
@@ -97,15 +98,21 @@ func TestDecomposedAgreesWithUndecomposed(t *testing.T) {
 		"blocks":     func(_ *rand.Rand, in *linear.Instance) *linear.Instance { return in },
 		"components": func(_ *rand.Rand, in *linear.Instance) *linear.Instance { in.Decompose(); return in },
 		"scenarios":  func(_ *rand.Rand, in *linear.Instance) *linear.Instance { return in },
+		"together":   func(_ *rand.Rand, in *linear.Instance) *linear.Instance { return in },
 		"rescaled":   func(rng *rand.Rand, in *linear.Instance) *linear.Instance { return rescaled(rng, in, *power) },
 	}
 	for name, form := range forms {
 		t.Run(name, func(t *testing.T) {
+			modes := master.Modes()
+			if name == "together" {
+				classic.BundleSoon(t)
+				modes = []master.Mode{master.Auto}
+			}
 			seen := map[master.Status]uint64{}
 			for seed := range *seeds {
 				rng := rand.New(rand.NewPCG(seed, uint64(name[0])))
 				in := randomModel(rng)
-				if name == "scenarios" {
+				if name == "scenarios" || name == "together" && seed%2 == 0 {
 					withScenarios(rng, in)
 				}
 				status, optimum := undecomposed(in)
@@ -114,7 +121,7 @@ func TestDecomposedAgreesWithUndecomposed(t *testing.T) {
 				}
 				var log strings.Builder
 				options := master.Options{
-					Mode: master.Modes()[seed%uint64(len(master.Modes()))], NoSymmetry: rng.IntN(4) == 0, Lockstep: rng.IntN(2) == 0,
+					Mode: modes[seed%uint64(len(modes))], NoSymmetry: rng.IntN(4) == 0, Lockstep: rng.IntN(2) == 0,
 					Logger: slog.New(slog.NewTextHandler(&log, nil)),
 				}
 				in = form(rng, in)

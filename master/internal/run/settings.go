@@ -54,6 +54,7 @@ const (
 	Dive      Technique = "dive"
 	Restrict  Technique = "restrict"
 	Enumerate Technique = "enumerate"
+	Bundle    Technique = "bundle"
 )
 
 // Description is a technique with what it does, for help texts.
@@ -81,5 +82,6 @@ func Techniques() []Description {
 		{Dive, "round the covering LP step by step, with new loads at each step"},
 		{Restrict, "an integer program over the loads found so far"},
 		{Enumerate, "close the gap with an integer program over all loads of small reduced cost"},
+		{Bundle, "one value variable for several LP blocks, where there are more than 1,024"},
 	}
 }
