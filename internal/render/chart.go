@@ -103,7 +103,7 @@ func (p *plot) add(name, class string, samples []sample, stepped bool) {
 	var path svg.Path
 	l, started := line{Name: name, Class: class}, false
 	for _, s := range samples {
-		if math.IsInf(s.value, 0) {
+		if !finite(s.value) {
 			continue
 		}
 		x, y := max(0, p.X.share(s.seconds)), min(1, max(0, p.Y.share(s.value)))

@@ -76,7 +76,7 @@ func Figures(m Moment) (template.HTML, error) {
 	case m.Ended:
 		h.Line = "The solve has ended. " + h.Line
 	default:
-		h.State, h.Line = "running", "The figures follow the solve."
+		h.State, h.Line = "running", "This page updates by itself."
 	}
 	var workers []bar
 	slots := 0
@@ -105,7 +105,7 @@ func Figures(m Moment) (template.HTML, error) {
 
 func farmPlots(pulses []Pulse) (traffic, queue *plot) {
 	// A rate is taken over some pulses, or each batch would be a spike.
-	const smoothing = 4
+	const smoothing = 10
 	var rates, waiting, inFlight []sample
 	var first, now Pulse
 	var rate, fastest, deepest float64

@@ -52,17 +52,24 @@ func newHead(r *report.Result) head {
 	}}
 }
 
+func finite(value float64) bool { return !math.IsInf(value, 0) }
+
 // newHistory returns nil if there has been neither an incumbent nor a bound.
 func newHistory(r *report.Result) *plot {
-	finite := func(value float64) bool { return !math.IsInf(value, 0) }
 	points := slices.DeleteFunc(slices.Clone(r.History), func(p master.Point) bool { return !finite(p.Objective) && !finite(p.Bound) })
 	if len(points) == 0 {
 		return nil
 	}
-	// What comes before there is a gap is often far off, and would flatten the rest.
-	points = points[max(0, slices.IndexFunc(points, func(p master.Point) bool { return finite(p.Objective) && finite(p.Bound) })):]
 	last := points[len(points)-1]
-	last.Seconds = max(last.Seconds, r.Stats.Seconds)
+	// A first bound of 0 says nothing, and would flatten the rest.
+	for k := 0; last.Bound > 0 && finite(last.Bound) && points[k].Bound <= 0; k++ {
+		if points[k].Bound == 0 {
+			points[k].Bound = math.Inf(-1)
+		}
+	}
+	if !report.Closed(r.Status) {
+		last.Seconds = max(last.Seconds, r.Stats.Seconds)
+	}
 	var incumbents, bounds []sample
 	low, high, leastStep := math.Inf(1), math.Inf(-1), 1.0
 	for _, p := range append(points, last) {

@@ -126,8 +126,25 @@ func (k *Knapsacks) WeightOf(slot, item int) float64 {
 // Slots has each slot's items, for a problem of which no more is known.
 type Slots struct{ Slots [][]int }
 
-// Values has the columns of a linear model, those of the master first.
-type Values struct{ Master, Blocks []Value }
+// Values has the columns of a linear model. With scenarios, Blocks has the same
+// columns for each in turn.
+type Values struct {
+	*linear.Instance
+	Master, Blocks []Value
+}
+
+// Expected returns the mean of each column of the blocks over the scenarios.
+func (v *Values) Expected() (means []Value) {
+	for _, column := range v.Columns {
+		if column.Block != linear.Master {
+			means = append(means, Value{Name: column.Name})
+		}
+	}
+	for k, column := range v.Blocks {
+		means[k%len(means)].Value += v.Scenarios[k/len(means)].Probability * column.Value
+	}
+	return means
+}
 
 // Value is that of one column.
 type Value struct {
@@ -143,7 +160,7 @@ func readValues(in *linear.Instance, solution json.RawMessage) (*Values, error) 
 			inMaster[column.Name] = true
 		}
 	}
-	values, name := &Values{}, ""
+	values, name := &Values{Instance: in}, ""
 	for decoder := json.NewDecoder(bytes.NewReader(solution)); decoder.More(); {
 		token, err := decoder.Token()
 		if err != nil {

@@ -161,7 +161,7 @@ func gantt(s *answer.Schedule) *Picture {
 	p := l.picture(svg.Count(len(s.Processing[0]), "job")+" on "+svg.Count(len(s.Machines), "machine"), "no setups")
 	if setups > 0 {
 		p.Summary = fmt.Sprintf("setups take %.1f%% of the busy time", 100*setups/busy)
-		p.Legend = []Key{{setupColor, "setup", "before the job that follows it"}}
+		p.Legend = []Key{{Color: setupColor, Name: "setup"}}
 	}
 	if grouped {
 		p.Note += "Jobs with the same processing times share a colour."

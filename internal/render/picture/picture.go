@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"io"
 	"path/filepath"
+	"strings"
 
 	"github.com/oraclefarm/oraclefarm/internal/render/answer"
 	"github.com/oraclefarm/oraclefarm/internal/render/svg"
@@ -69,7 +70,9 @@ func New(result *report.Result) (*Picture, error) {
 func missing(result *report.Result) *Picture {
 	switch result.Status {
 	case master.Infeasible:
-		return &Picture{Title: "There is no solution", Note: cmp.Or(result.Reason, "The search has proved that the constraints cannot all be met.")}
+		folder, _ := filepath.Split(result.Name)
+		reason := strings.TrimPrefix(result.Reason, folder)
+		return &Picture{Title: "There is no solution", Note: cmp.Or(reason, "The search has proved that the constraints cannot all be met.")}
 	case master.Unbounded:
 		return &Picture{Title: "There is no best solution", Note: "The objective can be improved without end."}
 	}
@@ -148,8 +151,7 @@ func (p *Picture) placeLegend(c *svg.Canvas, y float64) float64 {
 	for k, key := range p.Legend {
 		x, middle := margin+float64(k%columns)*cell, y+float64(k/columns)*line+8
 		c.Rect(svg.Box{X: x, Y: middle - swatch/2, Width: swatch, Height: swatch}, svg.Paint{Class: "piece", Fill: key.Color})
-		c.Text(x+swatch+6, middle, size, "ink", names[k])
-		c.Text(x+swatch+6+svg.Measure(names[k]+" ", size), middle, size, "muted", key.Detail)
+		c.Pair(x+swatch+6, middle, size, names[k], key.Detail)
 	}
 	return y + float64((len(p.Legend)+columns-1)/columns)*line + 2
 }

@@ -21,13 +21,17 @@ const (
 // sizes seldom compare.
 func values(v *answer.Values) *Picture {
 	p := &Picture{Title: "The values of " + svg.Count(len(v.Master)+len(v.Blocks), "column")}
-	for k, columns := range [][]answer.Value{v.Master, v.Blocks} {
+	blocks, caption := v.Blocks, "Subproblems"
+	if len(v.Scenarios) > 0 {
+		blocks, caption = v.Expected(), "Expected over "+svg.Count(len(v.Scenarios), "scenario")
+	}
+	for k, columns := range [][]answer.Value{v.Master, blocks} {
 		if len(columns) == 0 {
 			continue
 		}
 		shown := slices.DeleteFunc(slices.Clone(columns), func(column answer.Value) bool { return math.Abs(column.Value) < noise })
 		panel := Panel{
-			Caption: []string{"Master", "Subproblems"}[k],
+			Caption: []string{"Master", caption}[k],
 			Detail:  svg.Number(float64(len(shown))) + " of " + svg.Count(len(columns), "column") + " not 0",
 		}
 		if len(shown) > maxValues {

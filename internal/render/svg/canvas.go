@@ -17,6 +17,9 @@ import (
 //go:embed style.css
 var Style string
 
+// baseline is how far below its middle a line of text stands, in units of its size.
+const baseline = 0.35
+
 // Canvas is a drawing in pixels, with y downwards. Classes and colours are
 // written as they come, and must not be a user's text.
 type Canvas struct {
@@ -106,12 +109,17 @@ func (c *Canvas) text(x, y, size float64, class, s string, upright bool) {
 	if s == "" {
 		return
 	}
-	const baseline = 0.35
 	place := fmt.Sprintf(`x="%s" y="%s"`, number(x), number(y+baseline*size))
 	if upright {
 		place = fmt.Sprintf(`transform="translate(%s %s)rotate(-90)"`, number(x+baseline*size), number(y))
 	}
 	fmt.Fprintf(&c.body, "<text class=\"%s\" %s font-size=\"%s\">%s</text>\n", class, place, number(size), escape(s))
+}
+
+// Pair writes a name and then a muted detail, like Text.
+func (c *Canvas) Pair(x, y, size float64, name, detail string) {
+	fmt.Fprintf(&c.body, `<text class="ink" x="%s" y="%s" font-size="%s">%s<tspan class="muted" dx="6">%s</tspan></text>`+"\n",
+		number(x), number(y+baseline*size), number(size), escape(name), escape(detail))
 }
 
 // Place copies another drawing, with its upper left corner at x, y.
