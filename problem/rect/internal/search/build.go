@@ -11,9 +11,9 @@ const (
 	// mostOptions is the number of kinds that are weighed against each other. A
 	// larger stock is sampled.
 	mostOptions = 128
-	// manyCopies is the number of pieces of a kind, in one bin, from which they are
-	// always placed in blocks.
-	manyCopies = 16
+	// manyPieces is the number in one bin from which pieces of a kind are always placed
+	// in blocks, and a filling is worth more care.
+	manyPieces = 16
 	// trimChance is how often a block is made smaller than it could be. The largest
 	// often leaves a strip that nothing fills.
 	trimChance = 0.3
@@ -58,7 +58,9 @@ type style struct {
 	grouped, upright, thin bool
 }
 
-func (w *workshop) drawStyle() style {
+// drawStyle draws the rules for a window. Many pieces pack best from the corners
+// inwards, and bring enough variety without much noise.
+func (w *workshop) drawStyle(window box) style {
 	bits := w.Uint64()
 	draw := func(n uint64) uint64 {
 		v := bits % n
@@ -67,9 +69,13 @@ func (w *workshop) drawStyle() style {
 	}
 	const first = 1 << 20
 	along := [...][2]float64{{1, 1}, {1, first}, {first, 1}}[draw(3)]
+	noise := [...]float64{0.15, 0.5, 1.5, 4}[draw(4)]
+	if window.area() > manyPieces*w.meanArea && draw(4) > 0 {
+		along, noise = [2]float64{1, 1}, noise/4
+	}
 	return style{
 		alongX: along[0], alongY: along[1], twoSidedX: draw(4) > 0, twoSidedY: draw(4) > 0,
-		bulk: measure(draw(uint64(measures))), greed: w.greeds[draw(uint64(len(w.greeds)))], noise: [...]float64{0.15, 0.5, 1.5, 4}[draw(4)],
+		bulk: measure(draw(uint64(measures))), greed: w.greeds[draw(uint64(len(w.greeds)))], noise: noise,
 		snug: [...]float64{1.5, 2.5, 5, 10}[draw(4)], flush: [...]float64{1, 1.5, 2.5, 4}[draw(4)],
 		grouped: draw(2) == 0, upright: draw(2) == 0, thin: draw(2) == 0,
 	}
@@ -77,7 +83,7 @@ func (w *workshop) drawStyle() style {
 
 // build moves pieces from the stock into a window of a sheet while any fits.
 func (w *workshop) build(s *sheet, window box) {
-	st := w.drawStyle()
+	st := w.drawStyle(window)
 	for len(w.loose) > 0 && !w.cancelled {
 		sampled, before := len(w.loose) > mostOptions, len(s.blocks)
 		least := w.listOptions(&st, window)
@@ -90,6 +96,28 @@ func (w *workshop) build(s *sheet, window box) {
 		}
 		if !sampled || len(s.blocks) == before {
 			return
+		}
+	}
+}
+
+// buildWell is build, but where that adds many blocks it goes back several times to a
+// random one of them and builds on from there, and keeps the best.
+func (w *workshop) buildWell(s *sheet, window box) {
+	kept := len(s.blocks)
+	w.build(s, window)
+	added := len(s.blocks) - kept
+	if added < manyPieces || added > crowded {
+		return
+	}
+	for tries := w.below(2 * added); tries > 0 && len(w.loose) > 0 && !w.cancelled; tries-- {
+		from, mark := kept+w.below(len(s.blocks)-kept), len(w.journal)
+		w.tail = append(w.tail[:0], s.blocks[from:]...)
+		w.release(w.tail)
+		s.blocks = s.blocks[:from]
+		w.spend(20 + 15*len(w.tail))
+		if w.build(s, window); len(s.blocks) == from || w.gain(mark) < 0 {
+			w.rollBack(mark)
+			s.blocks = append(s.blocks[:from], w.tail...)
 		}
 	}
 }
@@ -109,7 +137,7 @@ func (w *workshop) listOptions(st *style, window box) size {
 		for range st.greed {
 			score *= score
 		}
-		grouped := w.left[kind] > 1 && st.grouped || w.left[kind] > manyCopies && room > manyCopies*area
+		grouped := w.left[kind] > 1 && st.grouped || w.left[kind] > manyPieces && room > manyPieces*area
 		shape := &w.kinds[kind].Shape
 		switch st.bulk {
 		case byRootOfArea:
@@ -253,7 +281,7 @@ func (st *style) largestBlock(piece, room size, pieces int64) (columns, rows int
 	if st.upright {
 		columns, rows = rows, columns
 	}
-	if columns = min(columns, pieces); st.thin && rows <= manyCopies {
+	if columns = min(columns, pieces); st.thin && rows <= manyPieces {
 		rows = 1
 	} else {
 		rows = min(rows, pieces/columns)

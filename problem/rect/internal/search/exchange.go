@@ -154,13 +154,13 @@ func (e *exchange) move() {
 	}
 	for i := range e.drafts {
 		if d := &e.drafts[i]; d.window != (box{}) {
-			if e.build(&d.sheet, d.window); len(d.blocks) == 0 {
+			if e.buildWell(&d.sheet, d.window); len(d.blocks) == 0 {
 				e.book(d.bin, -1)
 			}
 		}
 	}
 	e.addBins()
-	if e.complete() || e.gain()+gatheringWeight*e.gathering() >= heat*e.meanArea*math.Log(1-e.share()) {
+	if e.complete() || e.gain(0)+gatheringWeight*e.gathering() >= heat*e.meanArea*math.Log(1-e.share()) {
 		e.accept()
 	} else {
 		e.reject()
@@ -203,7 +203,7 @@ func (e *exchange) addBins() {
 		}
 		d := grow(&e.drafts)
 		d.bin, d.times, d.blocks, d.tray = bin, 1, d.blocks[:0], -1
-		if e.build(&d.sheet, e.frame(bin)); len(d.blocks) == 0 {
+		if e.buildWell(&d.sheet, e.frame(bin)); len(d.blocks) == 0 {
 			drop(&e.drafts, len(e.drafts)-1)
 		} else {
 			e.book(bin, 1)
@@ -254,7 +254,7 @@ func (e *exchange) accept() {
 }
 
 func (e *exchange) reject() {
-	e.rollBack()
+	e.rollBack(0)
 	for i := range e.drafts {
 		if d := &e.drafts[i]; d.tray < 0 {
 			e.book(d.bin, -1)

@@ -40,12 +40,13 @@ func NewFiller(in *grid.Instance) *Filler {
 		recent: make([]podium, len(in.Bins)), idle: make([]int32, len(c.kinds)),
 	}
 	// A single bin can pick the densest pieces, where a plan has to place them all.
-	f.greeds = []int{0, 2, 3, 4, 5}
+	f.greeds = []int{0, 3, 3, 4, 4, 5, 5}
 	return f
 }
 
 // Fill is [model.Hints.Fill] for one bin. The fillings differ in their pieces. Room
 // that is left goes to pieces of profit 0, which makes a better column at no cost.
+// One filling is always finished, which for thousands of shapes exceeds a small effort.
 func (f *Filler) Fill(ctx context.Context, bin int, profit []float64, limit []int, effort proto.Effort) [][]model.Piece {
 	f.watch(ctx)
 	f.price(bin, profit, limit)
@@ -64,7 +65,7 @@ func (f *Filler) Fill(ctx context.Context, bin int, profit []float64, limit []in
 	for i, returned := 0, 0; i < len(best.list) && returned < mostReturned && !f.cancelled; i++ {
 		f.draft.copyFrom(&best.list[i].sheet)
 		f.build(&f.draft, f.frame(bin))
-		f.rollBack()
+		f.rollBack(0)
 		pieces := f.deal(&f.draft, limit)
 		f.gather(pieces)
 		fillings, returned = append(fillings, pieces), returned+len(pieces)
@@ -115,6 +116,6 @@ func (f *Filler) recall(s *sheet, best *podium) {
 		}
 	}
 	s.blocks = kept
-	f.rollBack()
+	f.rollBack(0)
 	best.offer(s, f.worth(s))
 }

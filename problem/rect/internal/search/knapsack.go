@@ -84,9 +84,9 @@ func (k *knapsack) anneal(best *podium, deadline ticks) bool {
 	for move := moves; move > 0 && k.before(deadline) && len(k.loose) > 0; move-- {
 		k.draft.copyFrom(&k.current)
 		k.build(&k.draft, k.ruin(&k.draft))
-		gain := k.gain()
+		gain := k.gain(0)
 		if gain < -heat*k.share()*float64(move)/float64(moves) {
-			k.rollBack()
+			k.rollBack(0)
 			continue
 		}
 		k.commit()

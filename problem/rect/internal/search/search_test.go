@@ -223,7 +223,7 @@ func TestLargeCountsTakeFewSheetsAndLittleWork(t *testing.T) {
 		s.advance()
 	}
 	area := s.meanArea * float64(s.pieces) / in.Bins[0].Area()
-	if float64(s.best.cost) > 1.15*area || len(s.best.sheets) > 200 || len(s.exchange.trays) > 200 {
+	if float64(s.best.cost) > 1.15*area || int64(max(len(s.best.sheets), len(s.exchange.trays))) > s.best.cost/100 {
 		t.Errorf("%d bins in %d sheets and %d trays, for an area of %.0f", s.best.cost, len(s.best.sheets), len(s.exchange.trays), area)
 	}
 }

@@ -10,7 +10,7 @@ import (
 
 const (
 	// sequenceShare is the part of the work that goes into building plans.
-	sequenceShare = 0.25
+	sequenceShare = 0.35
 	// firstPatience is how long the exchange may fail, for each of its trays, before it
 	// starts afresh. It grows with each fresh start.
 	firstPatience ticks = 4_000_000

@@ -79,7 +79,7 @@ func (q *sequence) begin() {
 	for i, bin := range q.Bins {
 		q.spare[i] = bin.Count
 	}
-	q.layoutWork, q.over = min(max(q.layoutWork*5/4, firstLayoutWork), lastLayoutWork), false
+	q.layoutWork, q.over = min(max(q.layoutWork*3/2, firstLayoutWork), lastLayoutWork), false
 }
 
 // pick chooses the sheet with the most worth for its cost, among the cheapest bins

@@ -96,13 +96,14 @@ func (s *stock) release(blocks []block) {
 
 func (s *stock) commit() { s.journal = s.journal[:0] }
 
-// rollBack takes back the changes since the last commit.
-func (s *stock) rollBack() {
-	for i := len(s.journal) - 1; i >= 0; i-- {
+// rollBack takes back the changes since the journal had a length, which is 0 after a
+// commit.
+func (s *stock) rollBack(mark int) {
+	for i := len(s.journal) - 1; i >= mark; i-- {
 		c := s.journal[i]
 		s.set(c.kind, s.left[c.kind]-c.pieces)
 	}
-	s.commit()
+	s.journal = s.journal[:mark]
 }
 
 // workshop is a stock with the tools to move pieces between it and sheets.
@@ -117,6 +118,7 @@ type workshop struct {
 
 	gaps    gaps
 	options []option
+	tail    []block
 	order   []*block
 }
 
@@ -135,9 +137,9 @@ func (w *workshop) restock() {
 	w.spend(5 * len(w.kinds))
 }
 
-// gain is the worth that has left the stock since the last commit.
-func (w *workshop) gain() (worth float64) {
-	for _, c := range w.journal {
+// gain is the worth that has left the stock since the journal had a length.
+func (w *workshop) gain(mark int) (worth float64) {
+	for _, c := range w.journal[mark:] {
 		worth -= float64(c.pieces) * w.area[c.kind] * w.density[c.kind]
 	}
 	return worth
