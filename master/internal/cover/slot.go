@@ -31,9 +31,6 @@ type slot struct {
 	knapsack *pattern.Knapsack
 	// fitting has the keys of some patterns that are known to fit.
 	fitting map[string]bool
-	// fillRest is how many more rounds of pricing go without its heuristic, and
-	// fillFailures how often in a row that has found nothing.
-	fillRest, fillFailures int
 }
 
 // rankItems sorts the items by their share of the slots' first capacities or,

@@ -29,10 +29,11 @@ func (e *engine) askWhole() bool {
 		}
 		for _, s := range slices.Clone(open) {
 			asked = e.ask(s, whole, -s.cost(whole), func(verdict proto.Verdict) {
-				if verdict == proto.Yes {
+				switch verdict {
+				case proto.Yes:
 					e.offer([]use{{s, whole, 1}})
 					lost = lost || s.cost(whole) <= e.cutoff()
-				} else if verdict == proto.No {
+				case proto.No:
 					open = slices.DeleteFunc(open, func(other *slot) bool { return other == s })
 				}
 			}) || asked

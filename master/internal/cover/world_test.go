@@ -25,10 +25,11 @@ type question struct {
 }
 
 func (q question) fits() bool {
+	left := q.Room
 	for _, piece := range q.Pieces {
-		q.Room = box{q.Room[0] - piece[0], q.Room[1] - piece[1]}
+		left = box{left[0] - piece[0], left[1] - piece[1]}
 	}
-	return min(q.Room[0], q.Room[1]) >= 0
+	return min(left[0], left[1]) >= 0
 }
 
 // oracle lays the pieces end to end. It leaves a quarter of the questions

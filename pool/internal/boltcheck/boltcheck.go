@@ -15,6 +15,7 @@ import (
 	"fmt"
 	"hash/fnv"
 	"io"
+	"slices"
 )
 
 const (
@@ -140,7 +141,7 @@ func (c *checker) read(id uint64) (page, error) {
 			return nil, broken(id)
 		}
 	}
-	p = append(p, make(page, overflow*c.pageSize)...)
+	p = slices.Concat(p, make(page, overflow*c.pageSize))
 	_, err := c.file.ReadAt(p[c.pageSize:], int64((id+1)*c.pageSize))
 	return p, err
 }
