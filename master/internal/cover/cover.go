@@ -43,6 +43,8 @@ type engine struct {
 
 	types  []int
 	itemOf []int // by type; -1 without pieces
+	// sizes are positive, and of use only to heuristics.
+	sizes  []float64
 	demand []int
 	slots  []*slot
 	offset float64
@@ -90,6 +92,7 @@ func Solve(ctx context.Context, s *space.Space, improver *space.Improver) {
 	defer e.sure.close()
 	defer e.hopeful.close()
 	e.recall()
+	e.construct()
 	for budget := firstBudget; !e.done() && budget <= lastBudget; budget *= 2 {
 		if e.askWhole() || !e.round(budget) {
 			return
@@ -130,12 +133,12 @@ func (e *engine) settleTrivial() bool {
 // It reports false if further rounds are of no use.
 func (e *engine) round(budget proto.Effort) bool {
 	if e.fills() {
-		// Patterns that cost no question often give the optimum, and the better
+		// Heuristic patterns often give the optimum, and the better
 		// the incumbent, the less there is to prove.
 		e.improve(e.root, budget, int(budget/firstBudget)*8)
 		e.report("filled")
 		e.dives(e.root, budget/2, false)
-		e.report("dived without questions")
+		e.report("dived on heuristics")
 	}
 	state := e.raiseBound(e.root, 2*budget)
 	e.report("priced")
@@ -157,7 +160,7 @@ func (e *engine) round(budget proto.Effort) bool {
 	case hopeless:
 		return false
 	case tooMany:
-		return e.improver.Active() && !e.hasItemCosts() || e.fills() || budget < patientBudget
+		return e.improver.Active() && !e.hasItemCosts() || slices.ContainsFunc(e.slots, e.hasFill) || budget < patientBudget
 	default:
 		return true
 	}

@@ -68,7 +68,7 @@ func expect(t *testing.T, seed uint64, r *run.Run, optimum float64, closes bool)
 
 func TestSolveAgreesWithEnumeration(t *testing.T) {
 	techniques := []run.Technique{
-		run.Bounds, run.Shrink, run.Lift, run.Whole, run.Fill, run.Exchange, run.Copies, run.Dive, run.Restrict, run.Enumerate,
+		run.Bounds, run.Shrink, run.Lift, run.Whole, run.Fill, run.Grow, run.Exchange, run.Copies, run.Dive, run.Restrict, run.Enumerate,
 	}
 	infeasible := 0
 	for seed := range uint64(300) {
@@ -139,6 +139,15 @@ func TestQuestionsThatFailLeaveAValidGap(t *testing.T) {
 	for seed := range uint64(40) {
 		w := newWorld(seed)
 		expect(t, seed, c.solve(t, w).Run, w.optimum(), false)
+	}
+}
+
+func TestAProblemWithoutHeuristicsGetsASolution(t *testing.T) {
+	w := &world{sizes: []box{{6, 2}, {2, 4}, {3, 5}}, Assignment: model.Assignment{Items: slices.Repeat([]model.Item{{Count: 50}}, 3)}}
+	w.addSlot(model.Slot{Count: model.Unlimited, Cost: 1}, box{12, 12}, 0)
+	r := trial{off: []run.Technique{run.Dive, run.Restrict, run.Enumerate}}.solve(t, w).Run
+	if objective := r.State().Objective; objective > 75 {
+		t.Errorf("got %v slots for 150 pieces, of which any two fit together", objective)
 	}
 }
 

@@ -8,10 +8,9 @@ import (
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
-// improve solves a node's sure LP with the columns that cost no question: those
-// of the catalogue and, for a budget, those of the problem's heuristic. Once the
-// value is low enough it goes on for so many more rounds only. It reports whether
-// the value is low enough.
+// improve solves a node's sure LP with the columns of the catalogue and, for a
+// budget, those of the heuristics. Once the value is low enough it goes on for so
+// many more rounds only. It reports whether the value is low enough.
 func (e *engine) improve(n *node, budget proto.Effort, more int) bool {
 	p, until := e.sure, e.work+budget
 	p.enter(n)
@@ -38,33 +37,50 @@ func (e *engine) improve(n *node, budget proto.Effort, more int) bool {
 	return false
 }
 
-// fillAttempts is how often the heuristic may find nothing at the same prices,
-// each time with more effort.
-const fillAttempts = 2
+const (
+	// fillAttempts is how often the heuristics may find nothing at the same prices,
+	// each time with more effort.
+	fillAttempts = 2
+	// fillWork and fillWorkPerItem make a first attempt cost about as much as the LP.
+	fillWork, fillWorkPerItem = 200, 20
+)
 
+func (e *engine) hasFill(s *slot) bool { return e.run.On(run.Fill) && s.Hints.Fill != nil }
+
+// fills reports whether there is a heuristic for patterns.
 func (e *engine) fills() bool {
-	return e.run.On(run.Fill) && slices.ContainsFunc(e.slots, func(s *slot) bool { return s.Hints.Fill != nil })
+	return slices.ContainsFunc(e.slots, e.hasFill) || slices.ContainsFunc(e.slots, e.grows)
 }
 
-// fill asks the problem's heuristic for columns, and reports whether it got any.
+// fill asks the heuristics for columns, and reports whether it got any.
 func (e *engine) fill(n *node, failures int) bool {
-	p := e.sure
-	var columns []*column
+	p, added := e.sure, false
 	for i, s := range e.slots {
-		if s.Hints.Fill == nil || n.copies[i] == 0 {
-			continue
+		var columns []*column
+		switch profit, limit := s.profits(p.prices.item), s.limits(n.demand); {
+		case n.copies[i] == 0:
+		case e.hasFill(s):
+			columns = e.hinted(s, profit, limit, proto.Effort(fillWork+fillWorkPerItem*len(e.types))<<(2*failures))
+		case e.grows(s):
+			columns = e.sprout(s, profit, limit)
 		}
-		profit, effort := s.profits(p.prices.item), proto.Effort(200+20*len(e.types))<<(2*failures)
-		itemProfit, itemLimit := e.spread(profit, s.limits(n.demand))
-		for _, pieces := range s.Hints.Fill(e.ctx, itemProfit, itemLimit, effort) {
-			c := e.learn(model.Filling{Slot: s.Declared[0], Pieces: pieces})
-			if c != nil && c.pattern.Sum(profit) > p.prices.slot[i]+worthwhile*e.unit {
-				columns = append(columns, c)
-			}
-		}
-		e.spend(effort)
+		added = p.add(slices.DeleteFunc(columns, func(c *column) bool {
+			return c.pattern.Sum(p.prices.item)-c.pattern.Sum(s.itemCost) <= p.prices.slot[i]+worthwhile*e.unit
+		})) || added
 	}
-	return p.add(columns)
+	return added
+}
+
+// hinted returns the valid fillings from the problem's own heuristic.
+func (e *engine) hinted(s *slot, profit []float64, limit []int, effort proto.Effort) (columns []*column) {
+	itemProfit, itemLimit := e.spread(profit, limit)
+	for _, pieces := range s.Hints.Fill(e.ctx, itemProfit, itemLimit, effort) {
+		if c := e.learn(model.Filling{Slot: s.Declared[0], Pieces: pieces}); c != nil {
+			columns = append(columns, c)
+		}
+	}
+	e.spend(effort)
+	return columns
 }
 
 // spread turns profits and limits into those of the model's own items.

@@ -17,6 +17,8 @@ const (
 	mostHints = 48
 	// mostPairs bounds the pairs of items, over all slots, that are compared.
 	mostPairs = 4 << 20
+	// leastSize is added to every item's size, so that sizes can be divided by.
+	leastSize = 1e-3
 )
 
 // slot is a type of slot. Its own slices are indexed by the engine's items.
@@ -59,6 +61,7 @@ func (e *engine) rankItems() {
 	e.itemOf = slices.Repeat([]int{-1}, len(e.space.Types))
 	for j, t := range e.types {
 		e.itemOf[t], e.demand = j, append(e.demand, e.space.Types[t].Count)
+		e.sizes = append(e.sizes, size[t]+leastSize)
 	}
 }
 

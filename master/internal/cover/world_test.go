@@ -70,6 +70,13 @@ func newWorld(seed uint64) *world {
 		}
 		w.sizes, w.Items = append(w.sizes, size), append(w.Items, model.Item{Count: rng.IntN(4)})
 	}
+	if seed%50 == 49 {
+		// Enough different items for patterns to be grown.
+		w.sizes, w.Items = nil, slices.Repeat([]model.Item{{Count: 1}}, fewItems+1)
+		for _, k := range rng.Perm(25)[:len(w.Items)] {
+			w.sizes = append(w.sizes, box{3 + k/5, 2 + k%5})
+		}
+	}
 	scale, itemCosts := []float64{1, 1, 1, 1000, 0.37}[rng.IntN(5)], one(4)
 	for range 1 + rng.IntN(3) {
 		room := box{7 + rng.IntN(9), 6 + rng.IntN(9)}

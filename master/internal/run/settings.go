@@ -49,6 +49,7 @@ const (
 	Cover     Technique = "cover"
 	Whole     Technique = "whole"
 	Fill      Technique = "fill"
+	Grow      Technique = "grow"
 	Exchange  Technique = "exchange"
 	Copies    Technique = "copies"
 	Dive      Technique = "dive"
@@ -77,6 +78,7 @@ func Techniques() []Description {
 		{Cover, "a covering LP over the loads that fit"},
 		{Whole, "ask about all the items at once when only a single slot could do better"},
 		{Fill, "the problem's own heuristic for loads that improve the covering LP"},
+		{Grow, "build loads greedily with the oracle, for a problem that has no heuristic"},
 		{Exchange, "let the covering LP put an item into the place of a larger one"},
 		{Copies, "branch on the number of slots of each type in the covering LP"},
 		{Dive, "round the covering LP step by step, with new loads at each step"},
