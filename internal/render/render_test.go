@@ -260,7 +260,7 @@ func TestLargePicturesStaySmall(t *testing.T) {
 func TestReportFigures(t *testing.T) {
 	r := &report.Result{
 		Status: master.Unknown, Stats: master.Stats{Seconds: 2, Lookups: 20, HitsExact: 10, HitsDominance: 4, Joined: 1, Misses: 5},
-		History: []master.Point{{Seconds: 0, Objective: 5, Bound: 0}, {Seconds: 0, Objective: 5, Bound: 1}, {Seconds: 1, Objective: 4, Bound: 3}},
+		History: []master.Point{{Seconds: 0, Objective: 5, Bound: 0}, {Seconds: 0, Objective: 5, Bound: 1}, {Seconds: 1, Objective: 4, Bound: 1}, {Seconds: 1, Objective: 4, Bound: 3}},
 	}
 	for order, shown := range map[*big.Int]string{
 		big.NewInt(720): "<b>720</b>", new(big.Int).MulRange(1, 100): "9.33 × 10<sup>157</sup>", big.NewInt(9999e12): "1.00 × 10<sup>16</sup>",
