@@ -7,6 +7,11 @@ COMMIT ?= $(shell git describe --always --dirty --abbrev=12 --exclude '*' 2>/dev
 LDFLAGS = -X main.version=$(VERSION) -X main.commit=$(COMMIT) \
 	-X main.clpVersion=$(shell pkg-config --modversion clp) -X main.nautyVersion=$(shell pkg-config --modversion nauty)
 
+# With these, host names and users are looked up without libc's plug-ins, which a
+# static binary cannot load. The checks use them too, and so compile NATS only once.
+STATIC_TAGS := netgo,osusergo
+WITH_TAGS = GOFLAGS="$$(go env GOFLAGS) -tags=$(STATIC_TAGS)"
+
 FUZZTIME ?= 10s
 LIMIT ?= 10
 
@@ -22,10 +27,10 @@ demo: build
 	$(BINARY) solve examples/cabinets.json --time-limit 30s
 
 test: lint
-	go test -race -vet=off -timeout 20m ./...
+	$(WITH_TAGS) go test -race -vet=off -timeout 20m ./...
 
 lint: setup-test
-	scripts/lint.sh
+	$(WITH_TAGS) scripts/lint.sh
 
 fuzz: setup-build
 	scripts/fuzz.sh $(FUZZTIME)

@@ -32,6 +32,7 @@ after Ctrl-C.`,
 	}
 	root.AddCommand(newSolveCommand(), newVerifyCommand(), newSymmetryCommand(), newCompareCommand(), newGenerateCommand(), newPoolCommand())
 	root.AddCommand(newWorkerCommand(), newBrokerCommand(), newStatusCommand(), newHealthCommand(), newLoadtestCommand())
+	root.AddCommand(newManualCommand())
 	return root
 }
 
