@@ -45,6 +45,7 @@ func TestMain(m *testing.M) {
 var buildRelease = sync.OnceValue(func() error {
 	// The test cache follows the folders that a test reads, not those that make does.
 	err := filepath.WalkDir(checkout, func(_ string, entry fs.DirEntry, err error) error {
+		// A folder that cannot be read is make's to report, if it matters.
 		if err == nil && entry.Name() == ".git" && entry.IsDir() {
 			return fs.SkipDir
 		}

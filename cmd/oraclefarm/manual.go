@@ -69,10 +69,15 @@ func (r *roff) text(lines string) {
 	}
 }
 
+// paragraphs lets prose flow, and keeps the indented lines that end a paragraph.
 func (r *roff) paragraphs(help string) {
 	for paragraph := range strings.SplitSeq(strings.TrimSpace(help), "\n\n") {
+		prose, table, indented := strings.Cut(paragraph, "\n  ")
 		r.macro("PP")
-		r.text(paragraph)
+		r.text(prose)
+		if indented {
+			r.verbatim("  " + table)
+		}
 	}
 }
 
