@@ -58,9 +58,9 @@ func bestVertex(p *Program, box float64) float64 {
 	n := len(p.Cost)
 	var planes [][]float64 // each is a·y ≤ b, as a and then b
 	add := func(normal []float64, lower, upper float64) {
-		opposite := make([]float64, n)
-		for j := range opposite {
-			opposite[j] = -normal[j]
+		var opposite []float64
+		for _, coef := range normal {
+			opposite = append(opposite, -coef)
 		}
 		planes = append(planes, append(normal, upper), append(opposite, -lower))
 	}

@@ -20,6 +20,8 @@ type lpReader struct {
 	// termOf is, for each column, where the current expression may hold it.
 	termOf   []int
 	binaries []int
+	// inBounds ends an expression with its line: the next may start with a sign.
+	inBounds bool
 }
 
 func readLP(file *text.File) (*linear.Instance, error) {
@@ -103,6 +105,7 @@ func (r *lpReader) section() error {
 		return r.expected("a section other than a second objective")
 	}
 	opening := r.advance()
+	r.inBounds = opening.kind == lpBounds
 	for r.inSection() {
 		var err error
 		switch opening.kind {
@@ -178,7 +181,7 @@ func (r *lpReader) limit() (float64, error) {
 
 // expression takes a sum of terms, and adds up those of one column.
 func (r *lpReader) expression() (terms []model.Term, constant float64, err error) {
-	for more := true; more; more = r.token.kind == lpSign {
+	for more := true; more; more = r.token.kind == lpSign && (!r.inBounds || !r.token.first) {
 		start, coef := r.place, r.signs()
 		if r.atNumber() {
 			value, err := r.limit()

@@ -71,8 +71,8 @@ Bounds
  d Free
  e = 3
  -Infinity <= f
- h < 6
  -2 <= i
+ h < 6
 Generals
  b h
 Binaries a
