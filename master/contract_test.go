@@ -50,7 +50,10 @@ func eachCase(t *testing.T, n uint64, test func(m *model.Assignment, options mas
 		in, want := []maker{makeRect, makeSchedule}[seed%2](rng)
 		for _, mode := range master.Modes() {
 			m := modelOf(t, in)
-			m.Start, m.Search, m.Bound = nil, nil, nil
+			m.Start, m.Search, m.Bound = noStart, nil, nil
+			if seed%3 == 0 {
+				m.Start = nil
+			}
 			if fault := test(m, master.Options{Mode: mode, Lockstep: seed%4 > 1}, want); fault != "" {
 				t.Fatalf("seed %d, %s: %s", seed, mode, fault)
 			}
@@ -123,6 +126,19 @@ func TestFailedQuestionsLeaveAGap(t *testing.T) {
 	}
 }
 
+func TestOracleThatNeverDecidesEndsTheSolve(t *testing.T) {
+	t.Parallel()
+	farm := newFarm(t, 2, map[string]localfarm.Oracle{"parity": func(context.Context, proto.Question) (proto.Answer, error) {
+		return proto.Answer{}, nil
+	}})
+	slot := paritySlot([]int{1, 3})
+	slot.Count = 2
+	m := &model.Assignment{Items: []model.Item{{Count: 1}, {Count: 1}}, Slots: []model.Slot{slot}}
+	if result, err := master.Solve(t.Context(), m, farm, master.Options{}); err != nil || result.Status != master.Unknown {
+		t.Errorf("got %s, %v", result.Status, err)
+	}
+}
+
 func TestStoppingKeepsTheBoundValid(t *testing.T) {
 	t.Parallel()
 	rng := rand.New(rand.NewPCG(5, 5))
@@ -179,7 +195,7 @@ func TestPoolFileResumesASolve(t *testing.T) {
 				t.Fatal(err)
 			}
 			m := modelOf(t, in)
-			m.Start = nil
+			m.Start = noStart
 			result, err := master.Solve(t.Context(), m, farm, master.Options{Mode: master.Pool, Lockstep: true, Pool: stored, Instance: key})
 			if fault := wrong(result, errors.Join(err, stored.Close()), want); fault != "" {
 				t.Fatalf("seed %d: %s", seed, fault)

@@ -1,6 +1,7 @@
 package master_test
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -61,6 +62,8 @@ func settings(rng *rand.Rand) []master.Options {
 	return all
 }
 
+func noStart(context.Context) model.Plan { return nil }
+
 func modelOf(t *testing.T, in problem.Instance) *model.Assignment {
 	t.Helper()
 	if err := in.Validate(); err != nil {
@@ -106,7 +109,7 @@ func TestAgainstEnumeration(t *testing.T) {
 				for _, options := range settings(rng) {
 					m := modelOf(t, in)
 					if seed%2 == 0 {
-						m.Start = nil // or the tree would have little to do
+						m.Start = noStart // or the tree would have little to do
 					}
 					result, err := master.Solve(t.Context(), m, farm, options)
 					if fault := wrong(result, err, want); fault != "" {

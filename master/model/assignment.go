@@ -26,7 +26,8 @@ type Assignment struct {
 	Scale float64
 
 	// Start, if set, builds a first solution in about linear time, or returns
-	// nil. Every mode uses it.
+	// nil. Every mode uses it. Without it the master fills one slot after another
+	// by asking the oracle.
 	Start func(ctx context.Context) Plan
 	// Bound, if set, returns a lower bound on the objective, +Inf if it proves
 	// that there is no solution. It may stop once it reaches enough, the cost of

@@ -86,7 +86,8 @@ func formulate(ctx context.Context, s *space.Space, st style) *formulation {
 	}
 	f.findUnits()
 	if s.Makespan {
-		f.makespan = f.addColumn(model.Column{Upper: math.Inf(1), Cost: 1}, classRelaxation, 0)
+		// With a finite range, the audit of the dual bound needs no tolerance.
+		f.makespan = f.addColumn(model.Column{Upper: s.Run.State().Objective, Cost: 1}, classRelaxation, 0)
 	}
 	relax := float64(total)*math.Pow(float64(len(f.units)), 2) <= maxArcs
 	for i, slot := range s.Slots {
@@ -247,7 +248,7 @@ func (f *formulation) addCapacity(c *slotCopy, capacity model.Capacity) {
 func (f *formulation) config(ctx context.Context) (tree.Config, error) {
 	config := f.Config
 	f.Rows = nil
-	config.Desk = f.Space.Desk
+	config.Desk, config.Discrete = f.Space.Desk, true
 	for _, slot := range f.Slots {
 		config.Kind = slot.Kind
 	}

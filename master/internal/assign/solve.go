@@ -32,6 +32,11 @@ func Solve(ctx context.Context, s *space.Space, improver *space.Improver) error 
 	if only := onlySlot(s); only >= 0 {
 		return solveSingle(ctx, s, only, improver)
 	}
+	if s.Model.Start == nil && !s.Makespan && math.IsInf(s.Run.State().Objective, 1) {
+		if err := firstFit(ctx, s); err != nil {
+			return err
+		}
+	}
 	splitter := split.New(ctx, s)
 	defer splitter.Close()
 	if splitter.Turn(headStart); s.Run.Closed() {

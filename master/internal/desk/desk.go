@@ -85,17 +85,18 @@ type Shelf struct {
 
 // Desk connects one run to a pool and a farm.
 type Desk struct {
-	run     *run.Run
-	pool    *pool.Pool
-	farm    Farm
-	shelves map[*pool.Shelf]*Shelf
-	flights map[uint64]*flight
-	short   int // flights within Patience
-	resting []*flight
-	early   map[uint64]proto.Answer // in lockstep, answers that came before their turn
-	order   []*flight               // in lockstep, flights by urgency, some of which may have landed
-	polls   int
-	err     error
+	run      *run.Run
+	pool     *pool.Pool
+	farm     Farm
+	shelves  map[*pool.Shelf]*Shelf
+	flights  map[uint64]*flight
+	short    int // flights within Patience
+	resting  []*flight
+	early    map[uint64]proto.Answer // in lockstep, answers that came before their turn
+	order    []*flight               // in lockstep, flights by urgency, some of which may have landed
+	reported map[string]bool
+	polls    int
+	err      error
 }
 
 // New returns a desk. In the plain mode it never reads or writes the pool.
@@ -104,7 +105,7 @@ func New(r *run.Run, p *pool.Pool, farm Farm) *Desk {
 		p = pool.New()
 	}
 	return &Desk{
-		run: r, pool: p, farm: farm,
+		run: r, pool: p, farm: farm, reported: map[string]bool{},
 		shelves: map[*pool.Shelf]*Shelf{}, flights: map[uint64]*flight{}, early: map[uint64]proto.Answer{},
 	}
 }

@@ -20,6 +20,8 @@ const (
 	// faulty worker cannot use them all up while the sound ones are busy.
 	maxFalseAnswers = 14
 	firstPause      = 250 * time.Microsecond
+	// maxReported bounds the different reasons for failed questions in the log.
+	maxReported = 20
 	// lockstepPolls is how many calls of Poll make one delivery in lockstep.
 	lockstepPolls = 32
 )
@@ -213,11 +215,17 @@ func (d *Desk) receive(answer proto.Answer) bool {
 	if err != nil && answer.Error == "" && d.doubt(f, err) {
 		return false
 	}
+	if err == nil && reply.Verdict == proto.Undecided && f.question.Effort == maxEffort {
+		err = errors.New("the oracle gives no verdict at any effort")
+	}
 	d.land(f)
 	shelf := f.request.Shelf
 	switch {
 	case err != nil:
-		d.run.Log.Warn("a question stays undecided, so the result may keep a gap", "kind", f.question.Kind, "reason", err)
+		if reason := err.Error(); !d.reported[reason] && len(d.reported) < maxReported {
+			d.reported[reason] = true
+			d.run.Log.Warn("a question stays undecided, so the result may keep a gap", "kind", f.question.Kind, "reason", reason)
+		}
 		shelf.failed[f.key] = true
 		reply = Reply{Entry: pool.Entry{Vector: f.request.Vector}, Effort: f.question.Effort, Failed: true}
 	case reply.Verdict != proto.Undecided:

@@ -85,10 +85,7 @@ func (t *Tree) step(ctx context.Context, n *node, rounds *separation) bool {
 		t.plunge(n)
 		return false
 	case status != lp.Optimal:
-		if !t.branchBlindly(n) {
-			t.abandoned = min(t.abandoned, n.bound)
-		}
-		return false
+		return t.withoutLP(n)
 	}
 	objective := t.lp.Objective() + t.Offset
 	t.values = append(t.values[:0], t.lp.Values()...)
@@ -115,6 +112,20 @@ func (t *Tree) step(ctx context.Context, n *node, rounds *separation) bool {
 		return false
 	}
 	return t.submit(n)
+}
+
+// withoutLP goes on at a node whose LP cannot be solved, and reports whether to
+// try it again.
+func (t *Tree) withoutLP(n *node) bool {
+	switch {
+	case t.branchBlindly(n):
+	case !t.Discrete:
+		t.abandoned = min(t.abandoned, n.bound)
+	case !n.exhausted:
+		t.values = append(t.values[:0], t.domain.lower...)
+		return t.submit(n)
+	}
+	return false
 }
 
 // propagate runs the rows and the symmetry handler until neither has more.

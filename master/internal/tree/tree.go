@@ -64,6 +64,9 @@ type Config struct {
 	// Restricted says that the MIP holds only some of the problem's solutions,
 	// so that its bound proves nothing about the run.
 	Restricted bool
+	// Discrete says that Check judges a point by its integer columns alone, rows
+	// included, so that it can stand in for an LP that fails.
+	Discrete bool
 	// Scale makes the LP rescale its matrix, for cuts of unknown size.
 	Scale bool
 	// Memory overrides the bytes that open nodes may take.
