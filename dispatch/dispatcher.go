@@ -24,6 +24,9 @@ const (
 	maxBatchBytes = 256 << 10
 	// backlog is the number of incoming messages that may wait for the loop.
 	backlog = 1 << 14
+	// joinLimit bounds the wait of New for a server that is overloaded, or whose
+	// cluster is electing a leader. One with no JetStream says so at once.
+	joinLimit = 30 * time.Second
 	// parting bounds the wait of Close for a server that does not respond.
 	parting = 100 * time.Millisecond
 )
@@ -88,7 +91,9 @@ func New(ctx context.Context, conn *nats.Conn, o Options) (*Dispatcher, error) {
 	l := newLoop(d)
 	if err = l.subscribe(); err == nil {
 		// The round trip also shows that the subscriptions are in place.
-		err = d.stream.create(ctx)
+		joining, stop := context.WithTimeout(ctx, joinLimit)
+		defer stop()
+		err = d.stream.create(joining)
 	}
 	if err != nil {
 		l.unsubscribe()
