@@ -13,7 +13,6 @@ STATIC_TAGS := netgo,osusergo
 WITH_TAGS = GOFLAGS="$$(go env GOFLAGS) -tags=$(STATIC_TAGS)"
 
 FUZZTIME ?= 10s
-LIMIT ?= 10
 
 # Go's own installer leaves it here, off the PATH.
 export PATH := $(PATH):/usr/local/go/bin
@@ -36,7 +35,7 @@ fuzz: setup-build
 	scripts/fuzz.sh $(FUZZTIME)
 
 bench: build
-	scripts/bench.sh $(BINARY) '$(DIR)' $(LIMIT) '$(SETS)' $(FLAGS)
+	scripts/bench.py $(BINARY) '$(DIR)' --figures='$(FIGURES)' --sets='$(SETS)' --limit='$(LIMIT)' --flags='$(FLAGS)'
 
 setup-build:
 	@scripts/setup.sh build
