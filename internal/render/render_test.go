@@ -22,6 +22,7 @@ import (
 	"github.com/oraclefarm/oraclefarm/master"
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/circle"
+	"github.com/oraclefarm/oraclefarm/problem/external"
 	"github.com/oraclefarm/oraclefarm/problem/knapsack"
 	"github.com/oraclefarm/oraclefarm/problem/linear"
 	"github.com/oraclefarm/oraclefarm/problem/packing"
@@ -145,7 +146,11 @@ func TestEveryKindOfSolution(t *testing.T) {
 		},
 		"other slots": {
 			foreign{parse[knapsack.Instance](`{"capacity":[10,9],"weight":[4,3],"cost":[[1,2],[5,5]]}`)}, `{"slots":[[1],[0]]}`,
-			"slot,item\n0,1\n1,0\n", []string{"2 items in 2 slots"},
+			"slot,slot_name,item,name\n0,,1,\n1,,0,\n", []string{"2 items in 2 slots"},
+		},
+		"external": {
+			parse[external.Instance](`{"oracle":{"kind":"mine","monotone":false},"slots":[{"name":"van"},{"name":"@bus"}],"items":[{"name":"=<b>","attributes":{}}]}`),
+			`{"slots":[[0]],"types":[1]}`, "slot,slot_name,item,name\n0,'@bus,0,'=<b>\n", []string{">@bus<", ">=&lt;b&gt;<"},
 		},
 		"scenarios": {
 			&linear.Instance{Columns: []linear.Column{y, x}, Scenarios: []linear.Scenario{{Name: "a", Probability: 0.25}, {Name: "b", Probability: 0.75}}},

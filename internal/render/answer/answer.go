@@ -11,6 +11,7 @@ import (
 
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/circle"
+	"github.com/oraclefarm/oraclefarm/problem/external"
 	"github.com/oraclefarm/oraclefarm/problem/knapsack"
 	"github.com/oraclefarm/oraclefarm/problem/linear"
 	"github.com/oraclefarm/oraclefarm/problem/packing"
@@ -39,6 +40,7 @@ func Read(instance problem.Instance, solution json.RawMessage) (Answer, error) {
 		Machines [][]int          `json:"machines"`
 		Tour     []int            `json:"tour"`
 		Slots    [][]int          `json:"slots"`
+		Types    []int            `json:"types"`
 	}
 	if err := json.Unmarshal(solution, &found); err != nil {
 		return nil, fmt.Errorf("reading the solution: %w", err)
@@ -54,8 +56,10 @@ func Read(instance problem.Instance, solution json.RawMessage) (Answer, error) {
 		return &Tour{in, found.Tour}, nil
 	case *knapsack.Instance:
 		return &Knapsacks{in, found.Slots}, nil
+	case *external.Instance:
+		return &Slots{found.Slots, found.Types, in}, nil
 	}
-	return &Slots{found.Slots}, nil
+	return &Slots{Slots: found.Slots}, nil
 }
 
 // Schedule has each machine's jobs in order.
@@ -123,8 +127,28 @@ func (k *Knapsacks) WeightOf(slot, item int) float64 {
 	return float64(k.Weight[min(slot, len(k.Weight)-1)][item])
 }
 
-// Slots has each slot's items, for a problem of which no more is known.
-type Slots struct{ Slots [][]int }
+// Slots has each slot's items, for a problem of which at most the names are known.
+type Slots struct {
+	Slots [][]int
+	types []int
+	named *external.Instance
+}
+
+// SlotName is empty if the slot has no name.
+func (s *Slots) SlotName(slot int) string {
+	if s.named == nil {
+		return ""
+	}
+	return s.named.Slots[s.types[slot]].Name
+}
+
+// ItemName is empty if the item has no name.
+func (s *Slots) ItemName(item int) string {
+	if s.named == nil {
+		return ""
+	}
+	return s.named.Items[item].Name
+}
 
 // Values has the columns of a linear model. With scenarios, Blocks has the same
 // columns for each in turn.

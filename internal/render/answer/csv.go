@@ -97,10 +97,10 @@ func (k *Knapsacks) table(row func(...string)) {
 }
 
 func (s *Slots) table(row func(...string)) {
-	row("slot", "item")
+	row("slot", "slot_name", "item", "name")
 	for i, items := range s.Slots {
 		for _, j := range items {
-			row(whole(i), whole(j))
+			row(whole(i), report.Cell(s.SlotName(i)), whole(j), report.Cell(s.ItemName(j)))
 		}
 	}
 }

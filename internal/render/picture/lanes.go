@@ -1,6 +1,7 @@
 package picture
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 
@@ -192,10 +193,11 @@ func knapsacks(k *answer.Knapsacks) *Picture {
 
 func slots(s *answer.Slots) *Picture {
 	l, pieces := lanes{noun: "slot", whole: true}, 0
-	for _, items := range s.Slots {
-		row := lane{track: float64(len(items)), total: svg.Count(len(items), "item")}
+	for i, items := range s.Slots {
+		row := lane{track: float64(len(items)), total: cmp.Or(svg.Shorten(s.SlotName(i), 1, 9), svg.Count(len(items), "item"))}
 		for k, j := range items {
-			row.blocks = append(row.blocks, block{to: float64(k + 1), color: svg.Color(j % maxGroups), label: strconv.Itoa(j), tip: "item " + strconv.Itoa(j)})
+			row.blocks = append(row.blocks, block{to: float64(k + 1), color: svg.Color(j % maxGroups),
+				label: cmp.Or(s.ItemName(j), strconv.Itoa(j)), tip: join("item "+strconv.Itoa(j), s.ItemName(j))})
 		}
 		l.rows, pieces = append(l.rows, row), pieces+len(items)
 	}
