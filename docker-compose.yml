@@ -41,7 +41,7 @@ services:
 
   master:
     <<: *member
-    command: solve "/instance/${INSTANCE_FILE:-kitchen.json}" --pool /pool/answers.db ${FLAGS:-}
+    command: solve "/instance/${INSTANCE_FILE:-pipes.json}" --pool /pool/answers.db ${FLAGS:-}
     working_dir: /out
     volumes:
       - pool:/pool

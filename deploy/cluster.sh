@@ -72,7 +72,8 @@ follow() {
 
 solve() {
   local id page status
-  INSTANCE=${INSTANCE:-examples/kitchen.json}
+  # The bounds alone close most examples; this one needs the workers.
+  INSTANCE=${INSTANCE:-examples/pipes.json}
   [[ -f $INSTANCE && -r $INSTANCE ]] || fail 2 "INSTANCE=$INSTANCE is not a file that can be read"
   [[ ${WORKERS:-1} =~ ^[1-9][0-9]*$ ]] || fail 2 "WORKERS=$WORKERS is not a whole number from 1"
   [[ -x bin/static/oraclefarm ]] || fail 2 "there is no static binary; run 'make static'"

@@ -103,7 +103,7 @@ func TestMakeClusterSolvesAndKeepsOnlyThePool(t *testing.T) {
 	}
 
 	// The master has no slot of its own, so the workers answered every call.
-	first := wantOptimum(t, c.run(t, "make", "--old-file=static", "cluster", "WORKERS=2", "FLAGS=--json"), kitchenOptimum)
+	first := wantOptimum(t, c.run(t, "make", "--old-file=static", "cluster", "WORKERS=2", "FLAGS=--json"), pipesOptimum)
 	if first.OracleCalls == 0 {
 		t.Error("the example needs no worker")
 	}
@@ -113,8 +113,8 @@ func TestMakeClusterSolvesAndKeepsOnlyThePool(t *testing.T) {
 	}
 
 	// A file that only its owner can read, with an awkward name.
-	own := write(t, filepath.Join(t.TempDir(), `Ann's "new" kitchen.json`), read(t, checkout, "examples/kitchen.json"))
-	again := wantOptimum(t, c.run(t, "make", "--old-file=static", "cluster", "WORKERS=1", "INSTANCE="+own, "FLAGS=--json --svg plan.svg"), kitchenOptimum)
+	own := write(t, filepath.Join(t.TempDir(), `Ann's "new" pipes.json`), read(t, checkout, "examples/kitchen.json"))
+	again := wantOptimum(t, c.run(t, "make", "--old-file=static", "cluster", "WORKERS=1", "INSTANCE="+own, "FLAGS=--json --svg plan.svg"), pipesOptimum)
 	if again.OracleCalls != 0 {
 		t.Errorf("with the kept pool, the same instance took %d calls", again.OracleCalls)
 	}

@@ -12,7 +12,7 @@ import (
 const (
 	cabinetsOptimum = 5
 	paintOptimum    = 115
-	kitchenOptimum  = 12
+	pipesOptimum    = 4
 )
 
 // product returns the one file of "make dist" that matches a pattern.
