@@ -26,6 +26,12 @@ const (
 	// lastBudget ends the rounds: what they have not closed by then is left to
 	// a search that is slower to start but needs no list of patterns.
 	lastBudget proto.Effort = 300_000_000
+	// patientBudget is the last round for a problem whose gap is too wide to list
+	// its patterns, unless heuristics may yet narrow it.
+	patientBudget = 8 * firstBudget
+	// rootRounds is how often, in the first round, the heuristics price a root LP
+	// that is low enough already. The lower it is, the more room dives have.
+	rootRounds = 8
 	// Beyond so many types of item or of slot, one round of pricing takes longer
 	// than a heuristic needs for a good solution.
 	mostTypes, mostSlots = 4_000, 256
@@ -41,8 +47,8 @@ type engine struct {
 	improver *space.Improver
 	random   *rand.Rand
 
-	types  []int
-	itemOf []int // by type; -1 without pieces
+	// types gives each item's type in the space.
+	types []int
 	// sizes are positive, and of use only to heuristics.
 	sizes  []float64
 	demand []int
@@ -133,9 +139,9 @@ func (e *engine) settleTrivial() bool {
 // It reports false if further rounds are of no use.
 func (e *engine) round(budget proto.Effort) bool {
 	if e.fills() {
-		// Heuristic patterns often give the optimum, and the better
-		// the incumbent, the less there is to prove.
-		e.improve(e.root, budget, int(budget/firstBudget)*8)
+		// Heuristic patterns often give the optimum, and the better the incumbent,
+		// the less there is to prove.
+		e.improve(e.root, budget, rootRounds*int(budget/firstBudget))
 		e.report("filled")
 		e.dives(e.root, budget/2, false)
 		e.report("dived on heuristics")
@@ -160,7 +166,9 @@ func (e *engine) round(budget proto.Effort) bool {
 	case hopeless:
 		return false
 	case tooMany:
-		return e.improver.Active() && !e.hasItemCosts() || slices.ContainsFunc(e.slots, e.hasFill) || budget < patientBudget
+		// The tree's own LP does well on item costs, and poorly on bins.
+		heuristics := e.improver.Active() && !e.hasItemCosts() || slices.ContainsFunc(e.slots, e.hasFill)
+		return heuristics || budget < patientBudget
 	default:
 		return true
 	}
@@ -173,10 +181,6 @@ func (e *engine) report(step string) {
 		"dual", e.best.bound+e.offset, "hopeful", e.hopeful.value+e.offset, "sure", e.sure.value+e.offset,
 		"cases", len(e.cases), "columns", len(e.catalogue.columns), "questions", e.run.OracleCalls.Load())
 }
-
-// patientBudget is the last round for a problem whose gap is too wide to list
-// its patterns, unless heuristics may yet narrow it.
-const patientBudget = 8 * firstBudget
 
 func (e *engine) done() bool {
 	return e.ctx.Err() != nil || e.run.Closed() || e.space.Desk.Err() != nil

@@ -19,6 +19,13 @@ const (
 	alternatives = 3
 	// setbacks is how many nodes without a better solution a dive may meet.
 	setbacks = 6
+	// spareRounds is how often a dive, once the first has failed, prices a node whose
+	// LP is low enough already. That leaves room for the rounding still to come.
+	spareRounds = 2
+	// noiseStep and mostNoise make each dive stray further than the last.
+	noiseStep, mostNoise = 0.1, 0.5
+	// nodeShares is the part of the dives' budget that one node may take.
+	nodeShares = 16
 )
 
 // diver is one dive.
@@ -41,7 +48,7 @@ func (e *engine) dives(start *node, budget proto.Effort, ask bool) {
 		if !e.leavesRoom(start) {
 			return
 		}
-		d := diver{engine: e, ask: ask, noise: min(0.5, 0.1*float64(e.dived)), nodeWork: budget / 16, setbacks: setbacks}
+		d := diver{engine: e, ask: ask, noise: min(mostNoise, noiseStep*float64(e.dived)), nodeWork: budget / nodeShares, setbacks: setbacks}
 		e.dived++
 		d.descend(start)
 	}
@@ -56,7 +63,7 @@ func (e *engine) leavesRoom(n *node) bool {
 
 // solve reports whether a node's sure LP can be brought within the cutoff.
 func (d *diver) solve(n *node) bool {
-	if d.improve(n, d.nodeWork, 0) {
+	if d.improve(n, d.nodeWork, min(d.dived-1, spareRounds)) {
 		return true
 	}
 	return d.ask && d.hope(n, d.work+d.nodeWork, rounded) != pruned && d.improve(n, 0, 0)

@@ -58,9 +58,8 @@ func (e *engine) rankItems() {
 		}
 	}
 	slices.SortStableFunc(e.types, func(a, b int) int { return cmp.Compare(size[b], size[a]) })
-	e.itemOf = slices.Repeat([]int{-1}, len(e.space.Types))
-	for j, t := range e.types {
-		e.itemOf[t], e.demand = j, append(e.demand, e.space.Types[t].Count)
+	for _, t := range e.types {
+		e.demand = append(e.demand, e.space.Types[t].Count)
 		e.sizes = append(e.sizes, size[t]+leastSize)
 	}
 }

@@ -84,20 +84,6 @@ func (p Pattern) Within(limit []int) Pattern {
 	return cut
 }
 
-// Holds reports whether p has all the pieces of q.
-func (p Pattern) Holds(q Pattern) bool {
-	k := 0
-	for _, t := range q {
-		for k < len(p) && p[k].Item < t.Item {
-			k++
-		}
-		if k == len(p) || p[k].Item != t.Item || p[k].Count < t.Count {
-			return false
-		}
-	}
-	return true
-}
-
 // Sum adds up a number for each piece.
 func (p Pattern) Sum(perItem []float64) float64 {
 	sum := 0.0

@@ -105,7 +105,7 @@ func TestSearchAgreesWithEnumeration(t *testing.T) {
 		}
 		for _, p := range all {
 			listed := slices.ContainsFunc(result.Leads, func(lead Lead) bool {
-				return lead.Pattern.Holds(p) && (listing == Maximal || p.Holds(lead.Pattern))
+				return lead.Pattern.holds(p) && (listing == Maximal || p.holds(lead.Pattern))
 			})
 			if k.Excludes(p) || listing != Best && p.Sum(w.profit) > q.Threshold && !listed {
 				t.Fatalf("seed %d: %v fits, but is excluded or not listed", seed, p)
@@ -146,4 +146,18 @@ func TestNoGoodsAreLifted(t *testing.T) {
 			t.Errorf("%v: got %v", c.p, got)
 		}
 	}
+}
+
+// holds reports whether p has all the pieces of q.
+func (p Pattern) holds(q Pattern) bool {
+	k := 0
+	for _, t := range q {
+		for k < len(p) && p[k].Item < t.Item {
+			k++
+		}
+		if k == len(p) || p[k].Item != t.Item || p[k].Count < t.Count {
+			return false
+		}
+	}
+	return true
 }
