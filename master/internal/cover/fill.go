@@ -14,8 +14,12 @@ import (
 func (e *engine) improve(n *node, budget proto.Effort, more int) bool {
 	p, until := e.sure, e.work+budget
 	p.enter(n)
+	attempts := fillAttempts
 	if !n.inDive() {
 		p.add(e.followIncumbent())
+		if budget >= ampleBudget {
+			attempts *= 2
+		}
 	}
 	for failures := 0; p.solve(); {
 		if e.work < until+firstBudget && p.add(p.browse(n)) {
@@ -30,7 +34,7 @@ func (e *engine) improve(n *node, budget proto.Effort, more int) bool {
 		}
 		if e.fill(n, failures) {
 			failures = 0
-		} else if failures++; failures == fillAttempts || enough {
+		} else if failures++; failures == attempts || enough {
 			return enough
 		}
 	}
@@ -41,6 +45,8 @@ const (
 	// fillAttempts is how often the heuristics may find nothing at the same prices,
 	// each time with more effort.
 	fillAttempts = 2
+	// ampleBudget is that from which they get twice as many, outside of dives.
+	ampleBudget = 4 * firstBudget
 	// fillWork and fillWorkPerItem make a first attempt cost about as much as the LP.
 	fillWork, fillWorkPerItem = 200, 20
 )
