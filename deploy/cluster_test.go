@@ -113,7 +113,7 @@ func TestMakeClusterSolvesAndKeepsOnlyThePool(t *testing.T) {
 	}
 
 	// A file that only its owner can read, with an awkward name.
-	own := write(t, filepath.Join(t.TempDir(), `Ann's "new" pipes.json`), read(t, checkout, "examples/kitchen.json"))
+	own := write(t, filepath.Join(t.TempDir(), `Ann's "new" pipes.json`), read(t, checkout, "examples/pipes.json"))
 	again := wantOptimum(t, c.run(t, "make", "--old-file=static", "cluster", "WORKERS=1", "INSTANCE="+own, "FLAGS=--json --svg plan.svg"), pipesOptimum)
 	if again.OracleCalls != 0 {
 		t.Errorf("with the kept pool, the same instance took %d calls", again.OracleCalls)
