@@ -8,7 +8,7 @@ LDFLAGS = -X main.version=$(VERSION) -X main.commit=$(COMMIT) \
 	-X main.clpVersion=$(shell pkg-config --modversion clp) -X main.nautyVersion=$(shell pkg-config --modversion nauty)
 
 # With these, host names and users are looked up without libc's plug-ins, which a
-# static binary cannot load. The checks use them too, and so compile NATS only once.
+# static binary cannot load. All builds use them, and so compile NATS only once.
 STATIC_TAGS := netgo,osusergo
 WITH_TAGS = GOFLAGS="$$(go env GOFLAGS) -tags=$(STATIC_TAGS)"
 
@@ -20,7 +20,7 @@ export PATH := $(PATH):/usr/local/go/bin
 .PHONY: build demo test lint fuzz bench setup-build setup-test clean
 
 build: setup-build
-	go build -ldflags '$(LDFLAGS)' -o $(BINARY) ./cmd/oraclefarm
+	go build -tags $(STATIC_TAGS) -ldflags '$(LDFLAGS)' -o $(BINARY) ./cmd/oraclefarm
 
 demo: build
 	$(BINARY) solve examples/cabinets.json --time-limit 30s
