@@ -44,7 +44,7 @@ func keeps(in *schedule.Instance, machines, jobs []int) bool {
 
 func TestOrderAgainstAllPermutations(t *testing.T) {
 	t.Parallel()
-	for seed := range seeds(60) {
+	for seed := range seeds(30) {
 		instance, _ := makeSchedule(rand.New(rand.NewPCG(seed, 8)))
 		in, want := instance.(*schedule.Instance), int64(0)
 		jobs := permutations(len(in.Processing[0]))

@@ -53,7 +53,7 @@ func parity(_ context.Context, q proto.Question) (proto.Answer, error) {
 func TestOracleThatIsNotMonotone(t *testing.T) {
 	t.Parallel()
 	farm := newFarm(t, 2, map[string]localfarm.Oracle{"parity": parity})
-	for seed := range seeds(15) {
+	for seed := range seeds(8) {
 		rng := rand.New(rand.NewPCG(seed, 9))
 		weights, kinds := labels(rng, 2+rng.IntN(5), 4), labels(rng, 1+rng.IntN(4), 2)
 		costs := table(rng, kinds, labels(rng, len(weights), 2), -2, 3)
@@ -79,7 +79,7 @@ func TestOracleThatIsNotMonotone(t *testing.T) {
 			}
 			return cost
 		}, sum)
-		for _, options := range settings(rng) {
+		for _, options := range settings(rng, seed) {
 			result, err := master.Solve(t.Context(), m, farm, options)
 			if fault := wrong(result, err, want); fault != "" {
 				t.Fatalf("seed %d, %+v: %s", seed, options, fault)

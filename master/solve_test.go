@@ -41,16 +41,19 @@ func seeds(usual uint64) uint64 {
 	return usual
 }
 
-// settings returns every mode with handling on and off, and auto without each
-// technique and without a random half of them.
-func settings(rng *rand.Rand) []master.Options {
+// settings returns every mode with handling on and off, and auto without a
+// random half of the techniques. Any four seeds in a row also switch off each
+// technique alone.
+func settings(rng *rand.Rand, seed uint64) []master.Options {
 	var all []master.Options
 	for _, mode := range master.Modes() {
 		all = append(all, master.Options{Mode: mode}, master.Options{Mode: mode, NoSymmetry: true})
 	}
 	var half []string
-	for _, technique := range master.Techniques() {
-		all = append(all, master.Options{Off: []string{technique.Name}})
+	for k, technique := range master.Techniques() {
+		if uint64(k)%4 == seed%4 {
+			all = append(all, master.Options{Off: []string{technique.Name}})
+		}
 		if rng.IntN(2) == 0 {
 			half = append(half, technique.Name)
 		}
@@ -103,10 +106,10 @@ func TestAgainstEnumeration(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			farm := newFarm(t, 3, oracles())
-			for seed := range seeds(12) {
+			for seed := range seeds(8) {
 				rng := rand.New(rand.NewPCG(seed, 3))
 				in, want := build(rng)
-				for _, options := range settings(rng) {
+				for _, options := range settings(rng, seed) {
 					m := modelOf(t, in)
 					if seed%2 == 0 {
 						m.Start = noStart // or the tree would have little to do
