@@ -39,7 +39,8 @@ func Solve(ctx context.Context, m model.Model, farm Farm, options Options) (Resu
 	if err = cmp.Or(err, m.Validate()); err != nil {
 		return Result{Status: Unknown, Objective: math.Inf(1), Bound: math.Inf(-1)}, err
 	}
-	l := &ledger{Run: run.New(settings), farm: farm, before: farm.Traffic(), scale: scaleOf(m)}
+	m, scale := scaled(m)
+	l := &ledger{Run: run.New(settings), farm: farm, before: farm.Traffic(), scale: scale}
 	ctx, cancel := l.Until(ctx)
 	defer cancel()
 	memory := remember(l, options)
@@ -71,16 +72,19 @@ func Solve(ctx context.Context, m model.Model, farm Farm, options Options) (Resu
 	return l.result(), err
 }
 
-func scaleOf(m model.Model) float64 {
+// scaled returns the model to search, and the ledger's scale for it.
+func scaled(m model.Model) (model.Model, float64) {
 	switch m := m.(type) {
 	case *model.Assignment:
-		return cmp.Or(m.Scale, 1)
+		return m, cmp.Or(m.Scale, 1)
 	case *model.Decomposition:
+		magnified, factor := classic.Magnify(m)
 		if m.Maximize {
-			return -1
+			factor = -factor
 		}
+		return magnified, factor
 	}
-	return 1
+	return m, 1
 }
 
 // search turns a panic into an error, since the caller of Solve could not
