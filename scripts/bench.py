@@ -159,18 +159,34 @@ def savings(bench: Bench) -> None:
     compare("Schedules of 16 to 24", [("symmetric/schedule", "-n(16|20|24)-")], "off", ("pool", "efcons"), ["separated"], 10)
 
 
+def write_set(folder: Path, files: dict[str, str]) -> Sample:
+    """Make a set of instances whose answers are not known."""
+    folder.mkdir()
+    for name, content in files.items():
+        (folder / name).write_text(content)
+    (folder / "answers.csv").write_text("file,lower,upper\n" + "".join(f"{name},-inf,inf\n" for name in files))
+    return [(str(folder), "")]
+
+
 def ablation(bench: Bench) -> None:
-    packing = [("symmetric/rect", "-n(60|100)-"), ("symmetric/circle", "-n(30|50)-"), ("public/class", r"0[13578]\.2bp --instance 35$"),
+    packing = [("symmetric/rect", "-n100-"), ("symmetric/circle", "-n(30|50)-"), ("public/class", r"0[13578]\.2bp --instance 35$"),
                ("public/cutlists", "gcut(3|11)d|BSX|CHL6"), ("public/assignment", "c10[56]0")]
-    schedules = [("symmetric/schedule", "-n(60|80)-"), ("public/rabadi", "^(11on[68]|[46]0on2)")]
-    header("Sample", "Off", "Closed", "Mean s", "Objectives against best known", "Oracle calls")
-    for title, sample, names in [
-        ("packing", packing, "bounds search cover whole shrink lift fill exchange copies dive restrict enumerate"),
-        ("schedules", schedules, "bounds search split quotient tighten round"),
-    ]:
-        for name in ["", *names.split()] if re.search(bench.pattern, title) else []:
-            runs = bench.solve(sample, 2, *(["--off", name] if name else []))
-            row(title, name or "nothing", closed(runs), f"{mean(runs):.2f}", excess(runs), total(runs, "oracle_calls"))
+    bins = [{"width": w, "height": h, "cost": cost} for w, h, cost in [(100, 100, 100), (120, 80, 93), (70, 90, 67)]]
+    orders = (json.loads(bench.output("generate", "rect", "--items", "40", "--groups", "8", "--seed", str(seed))) for seed in range(6))
+    header("Sample", "Off", "Closed", "Mean s", "Oracle calls")
+    with tempfile.TemporaryDirectory() as scratch:
+        priced = write_set(Path(scratch) / "priced", {f"{k}.json": json.dumps(order | {"bins": bins}) for k, order in enumerate(orders)})
+        model = bench.output("generate", "facility", "--facilities", "4", "--groups", "4", "--customers", "4", "--scenarios", "4000", "--scenario-groups", "4000")
+        for title, sample, limit, names in [
+            ("packing", packing, 2, "bounds search cover shrink lift fill grow exchange dive restrict enumerate"),
+            ("priced bins", priced, 2, "copies dive restrict enumerate exchange"),
+            ("circles", [("symmetric/circle", "")], 2, "whole grow shrink lift"),
+            ("schedules", [("symmetric/schedule", "-n(60|80)-"), ("public/rabadi", "^(11on[68]|[46]0on2)")], 2, "bounds search split quotient tighten round"),
+            ("scenarios", write_set(Path(scratch) / "scenarios", {"model.mps": model}), 10, "bundle"),
+        ]:
+            for name in ["", *names.split()] if re.search(bench.pattern, title) else []:
+                runs = bench.solve(sample, limit, *(["--off", name] if name else []))
+                row(title, name or "nothing", closed(runs), f"{mean(runs):.2f}", total(runs, "oracle_calls"))
 
 
 def slots(bench: Bench) -> None:
@@ -209,11 +225,14 @@ def linear(bench: Bench) -> None:
     header("Instance", "oraclefarm s", "cbc s")
     for run, cells in zip(ours, csv.reader(theirs, delimiter="|")):
         row(cells[1].strip(), f"{run.seconds:.2f}" if run.closed else "open", "open" if "open" in cells[2] else cells[3].strip())
-    with tempfile.NamedTemporaryFile("w", suffix=".mps") as model:
-        model.write(bench.output("generate", "facility"))
-        model.flush()
-        calls = [json.loads(bench.output("solve", model.name, "--json", "--mode", mode))["stats"]["oracle_calls"] for mode in ["plain", "pool"]]
-    print(f"\n`generate facility`: {calls[0]} oracle calls in plain and {calls[1]} in pool, which saves {100 * (1 - calls[1] / calls[0]):.0f}%.")
+    print()
+    header("Scenarios, of 4 kinds", "Calls in plain", "Calls in pool", "Saved")
+    for scenarios in ["12", "20", "40"]:
+        with tempfile.NamedTemporaryFile("w", suffix=".mps") as model:
+            model.write(bench.output("generate", "facility", "--facilities", "12", "--groups", "3", "--scenarios", scenarios, "--scenario-groups", "4"))
+            model.flush()
+            calls = [json.loads(bench.output("solve", model.name, "--json", "--mode", mode))["stats"]["oracle_calls"] for mode in ["plain", "pool"]]
+        row(scenarios, *calls, f"{100 * (1 - calls[1] / calls[0]):.0f}%")
 
 
 def nodes(_: Bench) -> None:
@@ -221,7 +240,7 @@ def nodes(_: Bench) -> None:
 
 
 def farm(bench: Bench) -> None:
-    print("```\n" + bench.output("loadtest") + "```")
+    print("```\n" + bench.output("loadtest") + bench.output("loadtest", "--slots", "2", "--questions", "1000000", "--duration", "60s") + "```")
 
 
 def soundness(bench: Bench) -> None:
