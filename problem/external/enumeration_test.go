@@ -205,3 +205,28 @@ func TestThePythonOracleAgreesWithEnumeration(t *testing.T) {
 func TestAnOracleThatIsNotMonotoneAgreesWithEnumeration(t *testing.T) {
 	checkAgainstEnumeration(t, rule(offBeat).solve, offBeat, false)
 }
+
+// The weights fill exactly two slots, which first fit misses, and the rounding of
+// the large costs must not lift the bound to three.
+func TestCostsThatCancelLeaveTheBoundValid(t *testing.T) {
+	farm := localfarm.New(1, map[string]localfarm.Oracle{"ext-jobs": rule(func(int, []job) bool { return true }).solve})
+	defer farm.Close()
+	in := &Instance{
+		Oracle: Oracle{Kind: "jobs", Monotone: new(true)},
+		Slots:  []Slot{{Capacity: map[string]problem.Decimal{"kg": 10}}},
+	}
+	costs := []problem.Decimal{1e12, 0, 1, 2, 3, -1e12}
+	for j, kg := range []problem.Decimal{3, 4, 4, 3, 3, 3} {
+		in.Items = append(in.Items, Item{Weight: map[string]problem.Decimal{"kg": kg}, Cost: costs[j : j+1]})
+	}
+	for _, mode := range master.Modes() {
+		m, err := in.Model()
+		if err != nil {
+			t.Fatal(err)
+		}
+		result, err := master.Solve(t.Context(), m, farm, master.Options{Mode: mode})
+		if err != nil || result.Objective != 8 || result.Bound != 8 {
+			t.Errorf("%s: %g and bound %g, %v; want 8", mode, result.Objective, result.Bound, err)
+		}
+	}
+}

@@ -26,6 +26,10 @@ import (
 // one unit for integer weights that a float64 adds exactly.
 const capacityNoise = 1e-15
 
+// roundoff bounds the relative error of one operation on floats, and
+// termRoundings the operations that make one term of [Space.Floor].
+const roundoff, termRoundings = 0x1p-52, 8
+
 // Type is a set of items that are interchangeable in the whole problem.
 type Type struct {
 	Items []int
@@ -251,7 +255,11 @@ func (s *Space) step() float64 {
 
 // Floor is the bound from giving each piece its cheapest slot, where it pays
 // for its share of the first capacity. It is +Inf if a piece has no slot.
+//
+// Costs of both signs can cancel and leave little but the rounding of the sum,
+// so the most that this can come to is taken off.
 func (s *Space) Floor() float64 {
+	noise := float64(len(s.Types)+termRoundings) * roundoff
 	total := 0.0
 	for t, typ := range s.Types {
 		least := math.Inf(1)
@@ -259,11 +267,11 @@ func (s *Space) Floor() float64 {
 			if slot.Count == 0 || slot.Most[t] == 0 {
 				continue
 			}
-			cost := slot.ItemCost[t]
+			cost, share := slot.ItemCost[t], 0.0
 			if len(slot.Capacities) > 0 && slot.Capacities[0].Limit > 0 {
-				cost += slot.Cost * slot.Capacities[0].Weight[t] / room(slot.Capacities[0])
+				share = slot.Cost * slot.Capacities[0].Weight[t] / room(slot.Capacities[0])
 			}
-			least = min(least, cost)
+			least = min(least, cost+share-noise*(math.Abs(cost)+share))
 		}
 		if typ.Count > 0 {
 			total += least * float64(typ.Count)
