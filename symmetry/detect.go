@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math/big"
 	"slices"
 
@@ -91,26 +90,6 @@ func (c *compiled) project(generators [][]canon.Move) []Permutation {
 	}
 	slices.SortFunc(projected, func(p, q Permutation) int { return slices.CompareFunc(p, q, byStart) })
 	return slices.CompactFunc(projected, slices.Equal)
-}
-
-// IsSymmetry reports whether a permutation of the variables extends to an
-// automorphism of the graph. It takes about linear time unless the graph has
-// much symmetry even with every variable fixed.
-func IsSymmetry(ctx context.Context, g *Graph, p Permutation) (bool, error) {
-	c, err := g.compile()
-	if err != nil {
-		return false, err
-	}
-	from, to := make([]int, len(p)), make([]int, len(p))
-	for k, m := range p {
-		from[k], to[k] = m.From, m.To
-	}
-	slices.Sort(from)
-	slices.Sort(to)
-	if !slices.Equal(from, to) || len(slices.Compact(to)) < len(p) || len(p) > 0 && (from[0] < 0 || from[len(p)-1] >= c.variables) {
-		return false, fmt.Errorf("symmetry: the moves are no permutation of the %d variables", c.variables)
-	}
-	return (&extender{compiled: c}).extends(ctx, p)
 }
 
 // extender tests permutations of the variables. One extends to an automorphism

@@ -24,8 +24,9 @@ func TestDetectAgainstBruteForce(t *testing.T) {
 			t.Fatalf("trial %d: the generators give %v, want %v", trial, got, want)
 		}
 		for _, p := range [][]int{r.Perm(g.variables), want[r.IntN(len(want))]} {
-			if got := must(IsSymmetry(t.Context(), g, sparse(p)))(t); got != contains(want, p) {
-				t.Fatalf("trial %d: IsSymmetry(%v) = %v", trial, p, got)
+			e := extender{compiled: must(g.compile())(t)}
+			if got := must(e.extends(t.Context(), sparse(p)))(t); got != contains(want, p) {
+				t.Fatalf("trial %d: extends(%v) = %v", trial, p, got)
 			}
 		}
 	}

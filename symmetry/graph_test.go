@@ -41,11 +41,6 @@ func TestMistakesAreErrors(t *testing.T) {
 			t.Errorf("%s: no error", name)
 		}
 	}
-	for _, p := range []Permutation{{{0, 1}}, {{0, 2}, {2, 0}}, {{0, 1}, {0, 1}, {1, 0}, {1, 0}}} {
-		if _, err := IsSymmetry(t.Context(), circles(1, 1), p); err == nil {
-			t.Errorf("%v: no error", p)
-		}
-	}
 }
 
 func TestDOTKeepsNamesAsText(t *testing.T) {
