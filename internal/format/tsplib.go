@@ -10,10 +10,11 @@ import (
 
 	"github.com/oraclefarm/oraclefarm/internal/text"
 	"github.com/oraclefarm/oraclefarm/problem/tour"
+	"github.com/oraclefarm/oraclefarm/worker/tsp"
 )
 
-// maxCities keeps the distance matrix within maxValues.
-const maxCities = 5000
+// maxCities is the oracle's limit, so that no matrix is built only to be refused.
+const maxCities = tsp.MaxPieces
 
 // tsplibKeys are the keys that can stand in a file of type TSP or ATSP.
 var tsplibKeys = []string{

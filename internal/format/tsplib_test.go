@@ -62,7 +62,7 @@ func TestTSPLIBMistakes(t *testing.T) {
 	wantErrors(t, Options{}, map[string]string{
 		strings.Replace(triangle, "TSP (", "CVRP (", 1):                 "f:3: …only TSP and ATSP",
 		strings.Replace(triangle, ":3", ":4", 1):                        "f:9: the section ends after 3 cities",
-		strings.Replace(triangle, ":3", ":99999", 1):                    "f:4: …limit of 5000",
+		strings.Replace(triangle, ":3", ":3001", 1):                     "f:4: …limit of 3000",
 		strings.Replace(triangle, "EUC_2D", "SPECIAL", 1):               "f:5: unknown weight type",
 		strings.Replace(triangle, "3 0 4e0", "1 0 4", 1):                "f:8: city 1 is given twice",
 		strings.Replace(triangle, "4e0", "NaN", 1):                      "f:8: …not a number",
