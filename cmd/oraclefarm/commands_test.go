@@ -124,7 +124,11 @@ func TestMistakesExitWithTwo(t *testing.T) {
 		"solve a.json --pool a.json":         "not a pool file",
 		"solve a.json --pool p --mode plain": "uses no pool",
 		"verify a.json a.json":               "not a result",
-		"symmetry a.json --json --dot":       "dot",
+		"solve a.json --csv --json":          "the name of a file",
+		"solve a.json --svg -":               "the name of a file",
+		"solve a.json --pool --json":         "the name of a file",
+		"symmetry a.json --json --dot":       "not both",
+		"compare a.json --json --csv":        "not both",
 		"compare a.json bad.json":            "bad.json:2: ",
 		"generate cube --items 3":            "rect",
 		"generate rect --items 3 --groups 4": "--groups",
@@ -146,6 +150,9 @@ func TestTheEnvironmentSetsFlagsAndSecretsStayHidden(t *testing.T) {
 	d.env = []string{"ORACLEFARM_BIN=6x6", "ORACLEFARM_JSON=true"}
 	wantText(t, d.output("solve -"), `"objective":2,`)
 	wantText(t, d.output("solve - --bin 12x6"), `"objective":1,`)
+	d.env = []string{"ORACLEFARM_JSON=yes"}
+	_, complaint := d.run(exitBadInput, "solve -")
+	wantText(t, complaint, "ORACLEFARM_JSON must be true or false")
 
 	d.env = []string{"ORACLEFARM_TOKEN=hunter2", "ORACLEFARM_TIME_LIMIT=soon"}
 	shown := d.output("solve --help")
@@ -278,6 +285,15 @@ func TestCompare(t *testing.T) {
 	if err != nil || len(rows) != 1+len(master.Modes()) || !slices.Equal(rows[1][:5], []string{"'=jobs", "auto", "off", "optimal", "5"}) {
 		t.Errorf("got %q, %v", rows, err)
 	}
+}
+
+func TestCompareGivesTheBinOnlyToLists(t *testing.T) {
+	d := newDesk(t)
+	d.write("set/squares.json", squares)
+	d.write("set/list.csv", "w,h,qty\n6,6,4\n")
+	_, stderr := d.run(exitOK, "compare set --bin 12x6 --modes auto --symmetry on")
+	wantText(t, stderr, "list.csv: auto with symmetry on is optimal at 2", "squares.json: auto with symmetry on is optimal at 3",
+		"squares.json: --bin is not used")
 }
 
 func TestCompareKeepsFinishedRunsOnCtrlC(t *testing.T) {

@@ -49,7 +49,6 @@ status is 1.`,
 	choiceFlag(command, &f.symmetry, "symmetry", []string{"on", "off", "both"}, "symmetry handling in the tree")
 	command.Flags().BoolVar(&f.asCSV, "csv", false, "print CSV")
 	command.Flags().BoolVar(&f.eachRun, "runs", false, "print a row for each run instead of the means")
-	command.MarkFlagsMutuallyExclusive("json", "csv")
 	f.outputs = outputFlags(command.Flags(), []outputFlag[*compare.Report]{
 		{"output", "also write the comparison as JSON to `OUT`", func(r *compare.Report, w io.Writer) error { return report.JSON(w, r) }},
 		{"html", "write the comparison as charts to `OUT`", render.WriteComparison},
@@ -58,6 +57,9 @@ status is 1.`,
 }
 
 func (f *compareFlags) run(ctx context.Context, paths []string) (err error) {
+	if f.asJSON && f.asCSV {
+		return usagef("give --json or --csv, not both; --output writes the JSON to a file")
+	}
 	if f.modes == nil {
 		f.modes = master.Modes()
 	}

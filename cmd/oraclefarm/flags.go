@@ -145,6 +145,19 @@ func arguments(count int) cobra.PositionalArgs {
 	}
 }
 
+// writtenFileFlag registers a flag that names a file to write. If the name is left
+// out, the next flag would pass for it, so one with a leading dash is refused.
+func writtenFileFlag(flags *pflag.FlagSet, path *string, name, usage string) {
+	flag := &parsed{form: "FILE"}
+	flag.parse = func(string) error {
+		if *path = flag.current; strings.HasPrefix(*path, "-") {
+			return errors.New("expected the name of a file to write; put ./ before one that starts with a dash")
+		}
+		return nil
+	}
+	flags.Var(flag, name, usage)
+}
+
 // outputFlag is a flag that names a file to write from a command's result.
 type outputFlag[R any] struct {
 	name, usage string
@@ -155,7 +168,7 @@ func outputFlags[R any](flags *pflag.FlagSet, table []outputFlag[R]) []app.Outpu
 	outputs := make([]app.Output[R], len(table))
 	for at, flag := range table {
 		outputs[at].Render = flag.render
-		flags.StringVar(&outputs[at].Path, flag.name, "", flag.usage)
+		writtenFileFlag(flags, &outputs[at].Path, flag.name, flag.usage)
 	}
 	return outputs
 }

@@ -64,6 +64,9 @@ With --nats it measures that server and the workers on it, and adds local slots 
 	flags.DurationSliceVar(&f.costs, "cost", nil, "`LIST` of simulated times of a question (default 0s)")
 	flags.Float64SliceVar(&f.hitRates, "hit-rate", nil, "`LIST` of shares of lookups that the pool answers, from 0 to 1 (default 0)")
 	flags.IntSliceVar(&f.open, "open", nil, "`LIST` of numbers of questions kept open (default enough to fill the slots)")
+	for _, name := range []string{"cost", "hit-rate"} {
+		flags.Lookup(name).DefValue = "" // Help would add "(default [])".
+	}
 	flags.IntVar(&f.lookups, "questions", 200_000, "end a row after `N` lookups, hits included")
 	flags.DurationVar(&f.duration, "duration", 2*time.Second, "ask no more in a row after this time")
 	flags.BoolVar(&f.asJSON, "json", false, "print JSON")

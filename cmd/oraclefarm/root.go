@@ -43,10 +43,7 @@ func execute(ctx context.Context, root *cobra.Command, args []string) error {
 	root.SetArgs(args)
 	root.SetFlagErrorFunc(explainFlagError)
 	root.PersistentPreRunE = func(command *cobra.Command, _ []string) error {
-		if err := applyEnvironment(command.Flags()); err != nil {
-			return err
-		}
-		err := errors.Join(command.ValidateRequiredFlags(), command.ValidateFlagGroups())
+		err := applyEnvironment(command.Flags())
 		running = err == nil
 		return err
 	}
@@ -66,7 +63,9 @@ func applyEnvironment(flags *pflag.FlagSet) (err error) {
 		if value == "" || flag.Changed || flag.Name == "help" || err != nil {
 			return
 		}
-		if failure := flags.Set(flag.Name, value); failure != nil {
+		if failure := flags.Set(flag.Name, value); failure != nil && flag.Value.Type() == "bool" {
+			err = fmt.Errorf("%s must be true or false", name)
+		} else if failure != nil {
 			err = fmt.Errorf("%s: %w", name, failure)
 		}
 	})

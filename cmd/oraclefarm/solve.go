@@ -106,7 +106,7 @@ Techniques of the mode auto, which --off switches off:` + describeTechniques(),
 	flags := command.Flags()
 	choiceFlag(command, &f.options.Mode, "mode", master.Modes(), "how cuts are found and kept")
 	choiceFlag(command, &f.symmetry, "symmetry", []string{"on", "off"}, "symmetry handling in the tree")
-	flags.StringVar(&f.pool, "pool", "", "keep oracle answers and the best solution in `FILE`, for later runs")
+	writtenFileFlag(flags, &f.pool, "pool", "keep oracle answers and the best solution in `FILE`, for later runs")
 	flags.StringVar(&f.http, "http", "", "serve a live page, /metrics and /healthz on `HOST:PORT`")
 	flags.StringVar(&f.profile, "cpuprofile", "", "write a CPU profile to `FILE`")
 	flags.Lookup("cpuprofile").Hidden = true

@@ -23,8 +23,10 @@ items, and generators. Items and slots count from 0.`,
 	input := inputFlags(command.Flags())
 	asJSON := command.Flags().Bool("json", false, "print JSON")
 	asDOT := command.Flags().Bool("dot", false, "print the symmetry detection graph for Graphviz")
-	command.MarkFlagsMutuallyExclusive("json", "dot")
 	command.RunE = func(command *cobra.Command, args []string) error {
+		if *asJSON && *asDOT {
+			return usagef("give --json or --dot, not both")
+		}
 		source, err := app.Load(command.Context(), args[0], *input, os.Stderr)
 		if err != nil {
 			return err

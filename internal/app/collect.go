@@ -80,6 +80,10 @@ func loadFolder(folder string, o format.Options, notes io.Writer) (all []*format
 
 // readEach reads all the instances of a file, unless one has been chosen.
 func readEach(file *text.File, o format.Options, notes io.Writer) ([]*format.Source, error) {
+	if o.Bin != nil && !format.TakesBin(file) {
+		fmt.Fprintf(notes, "note: %s: --bin is not used, since this is no cut list or circle list\n", file.Name)
+		o.Bin = nil
+	}
 	count := 1
 	if o.Instance == 0 {
 		count = max(format.Count(file), 1)

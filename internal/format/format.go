@@ -100,13 +100,25 @@ var readers = []reader{
 	{"a Rabadi schedule", nil, isRabadi, readRabadi, ""},
 }
 
-// Read reads and validates the instance in a file.
-func Read(file *text.File, o Options) (*Source, error) {
+// findReader returns the index of a file's reader, or -1.
+func findReader(file *text.File) int {
 	at := slices.IndexFunc(readers, func(r reader) bool { return r.recognise(file) })
 	if at < 0 {
 		extension := strings.ToLower(filepath.Ext(file.Name))
 		at = slices.IndexFunc(readers, func(r reader) bool { return slices.Contains(r.extensions, extension) })
 	}
+	return at
+}
+
+// TakesBin reports whether a file is of a format that leaves the bin to [Options].
+func TakesBin(file *text.File) bool {
+	at := findReader(file)
+	return at >= 0 && readers[at].takes == "--bin"
+}
+
+// Read reads and validates the instance in a file.
+func Read(file *text.File, o Options) (*Source, error) {
+	at := findReader(file)
 	if at < 0 {
 		first := file.LineAt(strings.Index(file.Text, strings.TrimSpace(file.Text)))
 		return nil, file.Errorf(first, "the format is not recognised; expected JSON, a CSV list with a header "+

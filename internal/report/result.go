@@ -80,7 +80,7 @@ func (r *Result) WriteText(w io.Writer) error {
 			// What was not sent is taken to be as large as what was.
 			fmt.Fprintf(&out, " and about %s", terminal.Bytes(float64(s.Bytes)*float64(saved)/float64(s.OracleCalls)))
 		}
-		fmt.Fprintf(&out, " (%d exact hits, %d by dominance, %d joined)\n", s.HitsExact, s.HitsDominance, s.Joined)
+		fmt.Fprintf(&out, " (%s, %d by dominance, %d joined)\n", terminal.Plural(s.HitsExact, "exact hit"), s.HitsDominance, s.Joined)
 		fmt.Fprintf(&out, "farm: %s, %s in %s", terminal.Plural(s.OracleCalls, "oracle call"),
 			terminal.Bytes(float64(s.Bytes)), terminal.Plural(s.Messages, "message"))
 		if s.Retries > 0 {
