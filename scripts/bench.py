@@ -173,29 +173,36 @@ def ablation(bench: Bench) -> None:
                ("public/cutlists", "gcut(3|11)d|BSX|CHL6"), ("public/assignment", "c10[56]0")]
     bins = [{"width": w, "height": h, "cost": cost} for w, h, cost in [(100, 100, 100), (120, 80, 93), (70, 90, 67)]]
     orders = (json.loads(bench.output("generate", "rect", "--items", "40", "--groups", "8", "--seed", str(seed))) for seed in range(6))
+    tight = {path.name: json.loads(path.read_text()) for path in sorted(bench.dir.glob("public/one-bin/E0[2-5]N*.json"))}
     header("Sample", "Off", "Closed", "Mean s", "Oracle calls")
     with tempfile.TemporaryDirectory() as scratch:
         priced = write_set(Path(scratch) / "priced", {f"{k}.json": json.dumps(order | {"bins": bins}) for k, order in enumerate(orders)})
-        model = bench.output("generate", "facility", "--facilities", "4", "--groups", "4", "--customers", "4", "--scenarios", "4000", "--scenario-groups", "4000")
-        for title, sample, limit, names in [
-            ("packing", packing, 2, "bounds search cover shrink lift fill grow exchange dive restrict enumerate"),
-            ("priced bins", priced, 2, "copies dive restrict enumerate exchange"),
-            ("circles", [("symmetric/circle", "")], 2, "whole grow shrink lift"),
-            ("schedules", [("symmetric/schedule", "-n(60|80)-"), ("public/rabadi", "^(11on[68]|[46]0on2)")], 2, "bounds search split quotient tighten round"),
-            ("scenarios", write_set(Path(scratch) / "scenarios", {"model.mps": model}), 10, "bundle"),
+        spill = write_set(Path(scratch) / "spill", {name: json.dumps(data | {"bins": [data["bins"][0] | {"count": 9}]}) for name, data in tight.items()})
+        model = bench.output("generate", "facility", "--facilities", "6", "--groups", "6", "--scenarios", "8000", "--scenario-groups", "8000")
+        for title, sample, limit, always, names in [
+            ("packing", packing, 2, [], "bounds search cover shrink lift fill dive"),
+            ("priced bins", priced, 2, [], "copies enumerate"),
+            ("one bin or two", spill, 2, [], "whole"),
+            ("no heuristics", [("symmetric/rect", "-n(60|100)-"), ("public/class", r"0[35]\.2bp --instance 1[13]$")], 2, ["search", "fill"], "grow exchange restrict"),
+            ("cut lists", [("public/cutlists", "gcut|AVX|BSX|CLX")], 5, [], "exchange restrict"),
+            ("schedules", [("symmetric/schedule", "-n(60|80)-"), ("public/rabadi", "^(11on[68]|[46]0on2)")], 2, [], "split quotient tighten"),
+            ("long schedules", [("public/rabadi", "^(60|80|100)on2")], 10, [], "round"),
+            ("scenarios", write_set(Path(scratch) / "scenarios", {"model.mps": model}), 20, [], "bundle"),
         ]:
             for name in ["", *names.split()] if re.search(bench.pattern, title) else []:
-                runs = bench.solve(sample, limit, *(["--off", name] if name else []))
-                row(title, name or "nothing", closed(runs), f"{mean(runs):.2f}", total(runs, "oracle_calls"))
+                off = ",".join([*always, *name.split()])
+                runs = bench.solve(sample, limit, *(["--off", off] if off else []))
+                row(title, off or "nothing", closed(runs), f"{mean(runs):.2f}", total(runs, "oracle_calls"))
 
 
 def slots(bench: Bench) -> None:
-    header("Flags", "1 slot", "16 slots", "Speed-up", "Extra questions")
-    for flags in [[], ["--off", "bounds,search,fill"]]:
-        one, many = (bench.solve([("symmetric/rect", "-n(30|40|60)-.*(mixed|small)")], 120, "--delay", "50ms", "--workers", n, *flags) for n in ["1", "16"])
+    header("Instances", "Flags", "1 slot", "16 slots", "Speed-up", "Extra questions")
+    rectangles, circles = ("symmetric/rect", "-n(30|40|60)-.*(mixed|small)"), ("symmetric/circle", "-n(30|50)-")
+    for sample, flags in [(rectangles, []), (rectangles, ["--off", "bounds,search,fill"]), (circles, [])]:
+        one, many = (bench.solve([sample], 120, "--delay", "50ms", "--workers", n, *flags) for n in ["1", "16"])
         times, calls = [sum(run.seconds for run in runs) for runs in (one, many)], [total(runs, "oracle_calls") for runs in (one, many)]
         cells = (f"{closed(runs)}, {t:.1f} s, {c} questions" for runs, t, c in zip((one, many), times, calls))
-        row(" ".join(flags) or "none", *cells, f"{times[0] / times[1]:.1f}", f"{100 * (calls[1] / max(calls[0], 1) - 1):+.0f}%")
+        row(sample[0], " ".join(flags) or "none", *cells, f"{times[0] / times[1]:.1f}", f"{100 * (calls[1] - calls[0]) / max(calls[0], 1):+.0f}%")
 
 
 def overheads(bench: Bench) -> None:

@@ -141,9 +141,15 @@ func (r *lpReader) column() (int, error) {
 }
 
 func (r *lpReader) integer(binary bool) error {
+	name, known := r.token, len(r.Columns)
 	j, err := r.column()
 	if err != nil {
 		return err
+	}
+	// It may head a section that we lack, whose columns would be taken for integers.
+	if j == known && name.first && r.token.first && r.inSection() {
+		r.line = name.line
+		return r.errorf("%s is neither a section nor a column of the model; if it is a column, list it under Bounds", text.Quote(name.text))
 	}
 	r.Columns[j].Integer = true
 	if binary {

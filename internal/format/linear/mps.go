@@ -61,9 +61,22 @@ func (r *mpsRow) sides(side float64) (lower, upper float64) {
 func readMPS(file *text.File) (*mps, error) {
 	return readDeck(file, func(at *place) *mps {
 		return &mps{
+			Instance: linear.Instance{Maximize: commentedMaximum(file)},
 			place: at, rows: map[string]*mpsRow{}, columns: map[string]int{}, sets: map[string]string{}, seen: map[string]bool{},
 		}
 	})
+}
+
+// commentedMaximum reports whether the comments at the top say to maximise,
+// which is how PuLP states the sense. An OBJSENSE section overrides them.
+func commentedMaximum(file *text.File) bool {
+	for _, line := range file.Lines() {
+		line = strings.TrimSpace(line)
+		if sense, ok := strings.CutPrefix(strings.ToUpper(line), "*SENSE:"); ok || !strings.HasPrefix(line, "*") {
+			return ok && lpKeywords[strings.TrimSpace(sense)] == lpMaximize
+		}
+	}
+	return false
 }
 
 func (m *mps) header(keyword string, rest []string) error {

@@ -338,3 +338,17 @@ func FuzzDec(f *testing.F) {
 		sound(t, in, applyDec(&text.File{Text: content}, in))
 	})
 }
+
+func TestSenseInAComment(t *testing.T) {
+	for head, want := range map[string]bool{"*SENSE:Maximize\n": true, "*SENSE:Minimize\n": false, "*SENSE:Maximize\nOBJSENSE MIN\n": false} {
+		in, err := readFiles(t, "m.mps", head+"NAME m\nROWS\n N cost\nCOLUMNS\n x cost 1\nENDATA\n")
+		if err != nil || in.Maximize != want {
+			t.Errorf("%q: %+v, %v", head, in, err)
+		}
+	}
+}
+
+func TestUnknownSectionIsNoColumn(t *testing.T) {
+	_, err := readFiles(t, "m.lp", "Minimize\n x + y\nSubject To\n x + y >= 1\nBinaries\n x\nSemicontinuous\n y\nEnd\n")
+	wantError(t, err, `m.lp:7: "Semicontinuous" is neither a section nor a column`)
+}
