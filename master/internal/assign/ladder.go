@@ -38,6 +38,12 @@ func (f *formulation) addLadders(c *slotCopy) {
 		default:
 			c.tallies[g] = f.addTally(c, cells, heights[g], classAssignment, preference[g])
 			c.ladders[g] = f.addLadder(c, c.tallies[g], heights[g], preference[g])
+			// With symmetry handling, a branch on a piece is one on its twins too, and
+			// the handler deduces more from it than from a branch on a count.
+			if f.Run.Symmetry && !f.quotient {
+				f.Class[c.tallies[g]] = classTwin
+				continue
+			}
 			for _, cell := range cells {
 				f.Class[cell] = classTwin
 			}
