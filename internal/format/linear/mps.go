@@ -62,7 +62,7 @@ func readMPS(file *text.File) (*mps, error) {
 	return readDeck(file, func(at *place) *mps {
 		return &mps{
 			Instance: linear.Instance{Maximize: commentedMaximum(file)},
-			place: at, rows: map[string]*mpsRow{}, columns: map[string]int{}, sets: map[string]string{}, seen: map[string]bool{},
+			place:    at, rows: map[string]*mpsRow{}, columns: map[string]int{}, sets: map[string]string{}, seen: map[string]bool{},
 		}
 	})
 }
