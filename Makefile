@@ -26,7 +26,7 @@ demo: build
 	$(BINARY) solve examples/cabinets.json --time-limit 30s
 
 test: lint
-	$(WITH_TAGS) go test -race -vet=off -timeout 20m ./...
+	$(WITH_TAGS) GORACE=atexit_sleep_ms=0 go test -race -vet=off -timeout 20m ./...
 
 lint: setup-test
 	$(WITH_TAGS) scripts/lint.sh

@@ -13,10 +13,16 @@ if [[ -n $unformatted ]]; then
   exit 1
 fi
 
-go vet ./...
-
 if [[ ! -x $tools/golangci-lint ]]; then
   echo "lint: installing golangci-lint $version into $tools" >&2
-  GOTOOLCHAIN=$(go env GOVERSION) GOBIN=$tools go install -ldflags '-s -w' "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$version"
+  GOTOOLCHAIN=$(go env GOVERSION) GOBIN=$tools go install -ldflags '-s -w' "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$version" &
+  installing=$!
 fi
+
+# Much of a cold go vet is one large package, which leaves a core to the installation.
+vetted=0
+go vet ./... || vetted=$?
+[[ -z ${installing:-} ]] || wait "$installing"
+((vetted == 0)) || exit "$vetted"
+
 "$tools/golangci-lint" run --allow-parallel-runners ./...

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/master/internal/space"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/pool"
@@ -33,7 +34,7 @@ func holds(rows []model.Row, values []float64) bool {
 // groups, and the bit mask of each group.
 func oneCopy(rng *rand.Rand, n, groups int) (*formulation, *slotCopy, []uint) {
 	slot := &space.Slot{Subproblem: &model.Subproblem{Monotone: rng.IntN(2) == 0}, Groups: make([][]int, groups)}
-	f := &formulation{Space: &space.Space{}, style: style{extended: true}}
+	f := &formulation{Space: &space.Space{Run: run.New(run.Settings{})}, style: style{extended: true}}
 	c, masks := &slotCopy{Slot: slot}, make([]uint, groups)
 	for j := range n {
 		g := j
