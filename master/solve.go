@@ -136,7 +136,7 @@ func solveAssignment(ctx context.Context, a *model.Assignment, r *run.Run, d *de
 	}
 	improver.Turn(ctx, desk.FirstEffort)
 	if r.On(run.Cover) && cover.Applies(s) && !r.Closed() {
-		cover.Solve(improver.Context(), s, improver)
+		cover.Solve(ctx, s, improver)
 	}
 	if r.Closed() || ctx.Err() != nil || d.Err() != nil {
 		return nil

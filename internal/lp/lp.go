@@ -48,11 +48,8 @@ type Limits struct {
 // Basis is a snapshot of the status of every column and then every row.
 type Basis []byte
 
-// The entries of a Basis that callers may need to read or make.
-const (
-	Basic   byte = 1
-	AtLower byte = 3
-)
+// Basic is the entry of a Basis for a column or a slack that is basic.
+const Basic byte = 1
 
 // Engine is a minimisation LP that is changed in place and solved again from
 // its last basis. It is not safe for concurrent use. Slices that it returns are

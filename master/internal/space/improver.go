@@ -26,7 +26,6 @@ const (
 type Improver struct {
 	space    *Space
 	searcher model.Searcher
-	ctx      context.Context
 	stop     context.CancelFunc
 	running  sync.WaitGroup
 }
@@ -35,7 +34,7 @@ type Improver struct {
 // when done.
 func (s *Space) Improve(ctx context.Context) *Improver {
 	ctx, stop := context.WithCancel(ctx)
-	im := &Improver{space: s, ctx: ctx, stop: stop}
+	im := &Improver{space: s, stop: stop}
 	if s.Model.Search == nil || !s.Run.On(run.Search) || s.Run.Closed() {
 		return im
 	}
@@ -45,10 +44,6 @@ func (s *Space) Improve(ctx context.Context) *Improver {
 	}
 	return im
 }
-
-// Context is done once the solve's is, or the heuristic has closed the run. A
-// search that waits on it does not sit out a long question for nothing.
-func (im *Improver) Context() context.Context { return im.ctx }
 
 // Active reports whether there is a heuristic at work.
 func (im *Improver) Active() bool { return im.searcher != nil }
@@ -83,7 +78,6 @@ func (im *Improver) wanted(ctx context.Context) bool {
 }
 
 func (im *Improver) loop(ctx context.Context) {
-	defer im.stop()
 	success := time.Now()
 	for effort := firstTurn; im.wanted(ctx); effort = min(2*effort, longestTurn) {
 		start := time.Now()
