@@ -6,21 +6,46 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
-	"github.com/oraclefarm/oraclefarm/internal/farm"
+	"github.com/oraclefarm/oraclefarm/dispatch"
 	"github.com/oraclefarm/oraclefarm/proto"
 	"github.com/oraclefarm/oraclefarm/worker"
 )
 
 func measure(t *testing.T, oracle worker.Oracle, c Case) (Result, error) {
-	f, err := farm.Open(t.Context(), farm.Config{Slots: 4, Oracles: map[string]worker.Oracle{Kind: oracle}})
+	server, err := dispatch.StartServer(dispatch.ServerOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer f.Close()
-	return Run(t.Context(), f.Dispatcher, c)
+	defer server.Close()
+	conn, err := server.Connect()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close()
+	farm, err := dispatch.New(t.Context(), conn, dispatch.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer farm.Close()
+
+	ctx, stop := context.WithCancel(t.Context())
+	var running sync.WaitGroup
+	defer running.Wait()
+	defer stop()
+	running.Go(func() {
+		defer stop()
+		if err := worker.Run(ctx, conn, worker.Options{Slots: 4, Oracles: map[string]worker.Oracle{Kind: oracle}}); err != nil {
+			t.Error(err)
+		}
+	})
+	for farm.Slots(Kind) == 0 && ctx.Err() == nil {
+		time.Sleep(time.Millisecond)
+	}
+	return Run(t.Context(), farm, c)
 }
 
 func TestTheCountEndsACaseAndHitsCostNoQuestion(t *testing.T) {

@@ -14,8 +14,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/oraclefarm/oraclefarm/internal/compare"
-	"github.com/oraclefarm/oraclefarm/internal/report"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/compare"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/report"
 	"github.com/oraclefarm/oraclefarm/master"
 )
 
@@ -340,4 +340,14 @@ func TestEveryCommandHasAnExample(t *testing.T) {
 		}
 	}
 	check(newRootCommand())
+}
+
+func TestExportKeepsTheOptimum(t *testing.T) {
+	d := newDesk(t)
+	d.write("model.lp", "max\n 2 y + 3 b\nst\n y + 2 b <= 3.5\n y <= 2\nbinary\n b\nend\n")
+	d.write("whole.mps", d.output("export model.lp"))
+	wantText(t, d.output("solve whole.mps --json"), `"objective":6,`)
+	d.write("tour.json", d.output("generate tour --items 4"))
+	_, complaint := d.run(2, "export tour.json")
+	wantText(t, complaint, "tour.json is not a linear model")
 }

@@ -10,12 +10,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/oraclefarm/oraclefarm/internal/app"
-	"github.com/oraclefarm/oraclefarm/internal/compare"
-	"github.com/oraclefarm/oraclefarm/internal/format"
-	"github.com/oraclefarm/oraclefarm/internal/render"
-	"github.com/oraclefarm/oraclefarm/internal/report"
-	"github.com/oraclefarm/oraclefarm/internal/terminal"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/app"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/compare"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/format"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/render"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/report"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/terminal"
 	"github.com/oraclefarm/oraclefarm/master"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/oraclefarm/oraclefarm/internal/farm"
-	"github.com/oraclefarm/oraclefarm/internal/metrics"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/farm"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/metrics"
 	"github.com/oraclefarm/oraclefarm/proto"
 	"github.com/oraclefarm/oraclefarm/worker"
 )

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/oraclefarm/oraclefarm/internal/format"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/format"
 	"github.com/oraclefarm/oraclefarm/problem/external"
 	"github.com/oraclefarm/oraclefarm/worker"
 	"github.com/oraclefarm/oraclefarm/worker/exec"

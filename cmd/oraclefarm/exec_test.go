@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/oraclefarm/oraclefarm/internal/compare"
-	"github.com/oraclefarm/oraclefarm/internal/report"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/compare"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/report"
 	"github.com/oraclefarm/oraclefarm/master"
 )
 

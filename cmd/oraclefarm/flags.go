@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/oraclefarm/oraclefarm/internal/app"
-	"github.com/oraclefarm/oraclefarm/internal/format"
-	"github.com/oraclefarm/oraclefarm/internal/text"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/app"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/format"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/packing"
 )

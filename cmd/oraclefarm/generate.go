@@ -6,10 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/oraclefarm/oraclefarm/internal/format"
-	"github.com/oraclefarm/oraclefarm/internal/format/linear"
-	"github.com/oraclefarm/oraclefarm/internal/generate"
-	"github.com/oraclefarm/oraclefarm/internal/text"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/format"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/format/linear"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/generate"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
 	"github.com/oraclefarm/oraclefarm/problem"
 )
 

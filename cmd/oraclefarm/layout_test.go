@@ -14,20 +14,27 @@ const module = "github.com/oraclefarm/oraclefarm/"
 
 // importRules says what the packages in a folder may import from this module.
 // The first rule whose folder matches applies, and $1 is the matched folder.
+// Every package needs a rule.
 var importRules = []struct{ folder, allowed string }{
 	{`proto`, `$1(/.*)?`},
 	{`symmetry`, `$1(/.*)?`},
-	{`pool|dispatch`, `proto|$1/.*`},
-	{`worker$|worker/internal`, `proto|worker/internal/.*`},
+	{`internal`, `proto|$1/.*`},
+	{`pool|dispatch`, `proto|internal/.*|$1/.*`},
+	{`worker$`, `proto|internal/.*`},
 	{`worker/[^/]+`, `proto|internal/.*|$1(/.*)?`},
 	{`master`, `proto|symmetry|pool|internal/.*|$1(/.*)?`},
-	{`problem`, `proto|symmetry|master/model|worker/.+|$1(/.*)?`},
+	{`problem`, `proto|symmetry|master/model|internal/.*|worker/.+|$1(/.*)?`},
+	{`loadtest`, `proto|pool|dispatch|worker`},
+	{`examples`, `proto|symmetry|pool|dispatch|worker|master(/model)?|$1/.*`},
+	{`deploy`, ``},
+	{`cmd/oraclefarm`, `.*`},
 }
 
 // reachRules names what a folder must not reach, even through other packages.
 var reachRules = []struct{ folder, forbidden, reason string }{
 	{`master`, `github.com/nats-io/.*|problem(/.*)?|worker(/.*)?|dispatch`, "the master knows no concrete problem and no NATS"},
 	{`worker/(rect|circle|knapsack|tsp|lp)`, `github.com/nats-io/.*|net/http`, "an oracle has no network in it"},
+	{`internal`, `problem(/.*)?|master(/.*)?|worker(/.*)?|dispatch|pool|symmetry`, "the engine stands on it"},
 	{`proto|worker$|dispatch|pool|worker/(rect|circle|knapsack)`, `internal/lp|symmetry/internal/nauty`, "it must build without cgo"},
 }
 
@@ -66,15 +73,17 @@ func TestImportRules(t *testing.T) {
 		if len(p.CgoFiles) > 0 && path != "internal/lp" && path != "symmetry/internal/nauty" {
 			t.Errorf("%s uses cgo, which belongs in the two bindings", path)
 		}
-		if at := slices.IndexFunc(importRules, func(r struct{ folder, allowed string }) bool { return within(r.folder, path) != "" }); at >= 0 {
-			rule := importRules[at]
-			allowed := regexp.MustCompile(`^(` + strings.ReplaceAll(rule.allowed, "$1", within(rule.folder, path)) + `)$`)
-			for _, imported := range p.Imports {
-				if own, ok := strings.CutPrefix(imported, module); ok && !allowed.MatchString(own) {
-					t.Errorf("%s may not import %s", path, own)
-				}
-				checked++
+		at := slices.IndexFunc(importRules, func(r struct{ folder, allowed string }) bool { return within(r.folder, path) != "" })
+		if at < 0 {
+			t.Errorf("%s has no import rule", path)
+			continue
+		}
+		allowed := regexp.MustCompile(`^(` + strings.ReplaceAll(importRules[at].allowed, "$1", within(importRules[at].folder, path)) + `)$`)
+		for _, imported := range p.Imports {
+			if own, ok := strings.CutPrefix(imported, module); ok && !allowed.MatchString(own) {
+				t.Errorf("%s may not import %s", path, own)
 			}
+			checked++
 		}
 		for _, rule := range reachRules {
 			forbidden := regexp.MustCompile(`^(` + module + `)?(` + rule.forbidden + `)$`)

@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/oraclefarm/oraclefarm/internal/farm"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/farm"
 	"github.com/oraclefarm/oraclefarm/loadtest"
 	"github.com/oraclefarm/oraclefarm/proto"
 	"github.com/oraclefarm/oraclefarm/worker"

@@ -12,7 +12,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/oraclefarm/oraclefarm/internal/text"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
 )
 
 // The exit statuses.

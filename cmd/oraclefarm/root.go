@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/oraclefarm/oraclefarm/internal/text"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
 )
 
 func newRootCommand() *cobra.Command {
@@ -30,7 +30,7 @@ after Ctrl-C.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(newSolveCommand(), newVerifyCommand(), newSymmetryCommand(), newCompareCommand(), newGenerateCommand(), newPoolCommand())
+	root.AddCommand(newSolveCommand(), newVerifyCommand(), newSymmetryCommand(), newCompareCommand(), newGenerateCommand(), newExportCommand(), newPoolCommand())
 	root.AddCommand(newWorkerCommand(), newBrokerCommand(), newStatusCommand(), newHealthCommand(), newLoadtestCommand())
 	root.AddCommand(newManualCommand())
 	return root

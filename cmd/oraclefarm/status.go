@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/oraclefarm/oraclefarm/internal/farm"
-	"github.com/oraclefarm/oraclefarm/internal/metrics"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/farm"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/metrics"
 )
 
 func newStatusCommand() *cobra.Command {

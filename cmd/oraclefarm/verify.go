@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/oraclefarm/oraclefarm/internal/app"
-	"github.com/oraclefarm/oraclefarm/internal/text"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/app"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
 )
 
 func newVerifyCommand() *cobra.Command {

@@ -1,7 +1,7 @@
 package main
 
 import (
-	"github.com/oraclefarm/oraclefarm/internal/format"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/format"
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/circle"
 	"github.com/oraclefarm/oraclefarm/problem/external"

@@ -9,7 +9,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/oraclefarm/oraclefarm/internal/farm"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/farm"
 	"github.com/oraclefarm/oraclefarm/loadtest"
 )
 

@@ -1,0 +1,50 @@
+package format
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/format/linear"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
+)
+
+func isModel(file *text.File) bool { return linear.Recognise(file) && !isTable(file) }
+
+func readModel(file *text.File, o Options) (*Source, error) {
+	model, err := linear.Read(file, o.Dec)
+	if err != nil {
+		return nil, err
+	}
+	// A row or a column has no one line. Its last mention is where its bounds are.
+	return &Source{Instance: model, place: func(path string) (int, string) {
+		switch parts := splitPath(path); {
+		case len(parts) < 2:
+		case parts[0] == "columns" && len(model.Columns) > 0:
+			return lastMention(file, model.Columns[parts.index(1, len(model.Columns))].Name), ""
+		case parts[0] == "rows" && len(model.Rows) > 0:
+			return lastMention(file, model.Rows[parts.index(1, len(model.Rows))].Name), ""
+		}
+		return 0, ""
+	}}, nil
+}
+
+// lastMention prefers a line with a comparison, since an LP file lists its integer
+// columns after its bounds.
+func lastMention(file *text.File, name string) (last int) {
+	bounds := 0
+	for number, line := range file.Lines() {
+		if !strings.Contains(line, name) {
+			continue
+		}
+		words := strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(" \t:<>=", r) })
+		if slices.Contains(words, name) {
+			if last = number; strings.ContainsAny(line, "<>=") {
+				bounds = number
+			}
+		}
+	}
+	if bounds > 0 {
+		return bounds
+	}
+	return last
+}

@@ -1,0 +1,113 @@
+package answer
+
+import (
+	"bytes"
+	"encoding/csv"
+	"io"
+	"slices"
+	"strconv"
+	"unicode/utf8"
+
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/report"
+)
+
+// WriteCSV writes a row for each piece, job, stop, item or column of a result.
+// With no solution there is only the header.
+func WriteCSV(result *report.Result, w io.Writer) error {
+	if result.Instance == nil {
+		return nil
+	}
+	answer, err := Read(result.Instance, result.Solution)
+	if err != nil {
+		return err
+	}
+	var out bytes.Buffer
+	sheet := csv.NewWriter(&out)
+	answer.table(func(cells ...string) { _ = sheet.Write(cells) }) // A Buffer does not fail.
+	sheet.Flush()
+	// Excel reads UTF-8 only after a byte-order mark, which plain scripts trip on.
+	if utf8.RuneCount(out.Bytes()) < out.Len() {
+		if _, err := io.WriteString(w, "\ufeff"); err != nil {
+			return err
+		}
+	}
+	_, err = out.WriteTo(w)
+	return err
+}
+
+func figure[T ~float64](value T) string { return strconv.FormatFloat(float64(value)+0, 'f', -1, 64) }
+
+var whole = strconv.Itoa
+
+func (p *Packing) table(row func(...string)) {
+	shape := []string{"width", "height", "rotated"}
+	if p.Round {
+		shape = []string{"radius"}
+	}
+	row(append([]string{"bin", "bin_type", "bin_name", "item", "name", "x", "y"}, shape...)...)
+	for _, layout := range p.Layouts {
+		rows := make([][]string, len(layout.Items))
+		for k, piece := range layout.Items {
+			rows[k] = []string{
+				"", whole(layout.Type), report.Cell(p.Types[layout.Type].Name),
+				whole(piece.Item), report.Cell(p.Items[piece.Item].Name), figure(piece.X), figure(piece.Y),
+			}
+			if width, height := p.Extent(piece); p.Round {
+				rows[k] = append(rows[k], figure(width/2))
+			} else {
+				rows[k] = append(rows[k], figure(width), figure(height), strconv.FormatBool(piece.Rotated))
+			}
+		}
+		for bin := range layout.Count {
+			for _, cells := range rows {
+				cells[0] = whole(layout.First + bin)
+				row(cells...)
+			}
+		}
+	}
+}
+
+func (s *Schedule) table(row func(...string)) {
+	row("machine", "position", "job", "setup", "start", "processing", "end")
+	for i, jobs := range s.Machines {
+		for k, job := range jobs {
+			row(whole(i), whole(k+1), whole(job.Index), figure(job.Setup), figure(job.Start), figure(s.Processing[i][job.Index]), figure(job.End))
+		}
+	}
+}
+
+func (t *Tour) table(row func(...string)) {
+	row("position", "city", "next", "distance", "x", "y")
+	for k, city := range t.Cities {
+		x, y := "", ""
+		if t.Points != nil {
+			x, y = figure(t.Points[city][0]), figure(t.Points[city][1])
+		}
+		row(whole(k+1), whole(city), whole(t.Cities[(k+1)%len(t.Cities)]), strconv.FormatInt(t.Leg(k), 10), x, y)
+	}
+}
+
+func (k *Knapsacks) table(row func(...string)) {
+	row("slot", "item", "weight", "cost")
+	for i, items := range k.Slots {
+		for _, j := range items {
+			row(whole(i), whole(j), figure(k.WeightOf(i, j)), figure(k.Cost[i][j]))
+		}
+	}
+}
+
+func (s *Slots) table(row func(...string)) {
+	row("slot", "slot_name", "item", "name")
+	for i, items := range s.Slots {
+		for _, j := range items {
+			row(whole(i), report.Cell(s.SlotName(i)), whole(j), report.Cell(s.ItemName(j)))
+		}
+	}
+}
+
+func (v *Values) table(row func(...string)) {
+	row("name", "value")
+	for _, column := range slices.Concat(v.Master, v.Blocks) {
+		row(report.Cell(column.Name), figure(column.Value))
+	}
+}

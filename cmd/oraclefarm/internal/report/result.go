@@ -1,0 +1,139 @@
+// Package report holds the result of a solve, and writes it for scripts and for
+// people.
+package report
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/terminal"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
+	"github.com/oraclefarm/oraclefarm/master"
+	"github.com/oraclefarm/oraclefarm/problem"
+)
+
+// Result is the outcome of one solve, in the form that --json prints.
+type Result struct {
+	Status master.Status `json:"status"`
+	// Objective and Bound are nil where there is none.
+	Objective *float64 `json:"objective"`
+	Bound     *float64 `json:"bound"`
+	// Solution has passed the instance's Verify, or is nil.
+	Solution json.RawMessage `json:"solution"`
+	// Reason names the obstacle of an instance that is plainly infeasible.
+	Reason string       `json:"reason,omitempty"`
+	Stats  master.Stats `json:"stats"`
+
+	// The rest is for pictures and pages. Each may be missing.
+	Name     string           `json:"-"`
+	Instance problem.Instance `json:"-"`
+	History  []master.Point   `json:"-"`
+}
+
+// Finite returns nil for an infinite value, which JSON cannot hold.
+func Finite(value float64) *float64 {
+	if math.IsInf(value, 0) || math.IsNaN(value) {
+		return nil
+	}
+	if value == 0 {
+		return new(0.0) // Never -0.
+	}
+	return &value
+}
+
+// Closed reports whether the status is a proof.
+func Closed(status master.Status) bool { return status != master.Feasible && status != master.Unknown }
+
+// JSON writes a value on one line.
+func JSON[T any](w io.Writer, value T) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}
+
+// WriteJSON writes the result for scripts.
+func (r *Result) WriteJSON(w io.Writer) error { return JSON(w, r) }
+
+// WriteText writes the solution, then the verdict, then what the pool saved.
+// The verdict comes late so that a long solution does not scroll it away.
+func (r *Result) WriteText(w io.Writer) error {
+	var out bytes.Buffer
+	if r.Solution != nil {
+		if err := r.Instance.Describe(&out, r.Solution); err != nil {
+			return err
+		}
+		out.WriteByte('\n')
+	}
+	s := r.Stats
+	fmt.Fprintf(&out, "%s (%.2f s, %s)\n", r.verdict(), s.Seconds, terminal.Plural(s.Nodes, "node"))
+	if r.Reason != "" {
+		fmt.Fprintln(&out, r.Reason)
+	}
+	if s.Lookups > 0 {
+		saved := s.Lookups - s.Misses
+		fmt.Fprintf(&out, "pool: saved %d of %s", saved, terminal.Plural(s.Lookups, "oracle call"))
+		if saved > 0 && s.OracleCalls > 0 {
+			// What was not sent is taken to be as large as what was.
+			fmt.Fprintf(&out, " and about %s", terminal.Bytes(float64(s.Bytes)*float64(saved)/float64(s.OracleCalls)))
+		}
+		fmt.Fprintf(&out, " (%s, %d by dominance, %d joined)\n", terminal.Plural(s.HitsExact, "exact hit"), s.HitsDominance, s.Joined)
+		fmt.Fprintf(&out, "farm: %s, %s in %s", terminal.Plural(s.OracleCalls, "oracle call"),
+			terminal.Bytes(float64(s.Bytes)), terminal.Plural(s.Messages, "message"))
+		if s.Retries > 0 {
+			fmt.Fprintf(&out, ", %d retried", s.Retries)
+		}
+		out.WriteByte('\n')
+	}
+	_, err := io.WriteString(w, text.Printable(out.String()))
+	return err
+}
+
+func (r *Result) verdict() string {
+	switch r.Status {
+	case master.Optimal:
+		return "optimal: objective " + terminal.Value(r.Objective)
+	case master.Feasible:
+		return fmt.Sprintf("feasible: objective %s, bound %s, gap %s", terminal.Value(r.Objective), terminal.Value(r.Bound), Gap(r.Objective, r.Bound))
+	case master.Infeasible:
+		return "infeasible: there is no solution"
+	case master.Unknown:
+		return "unknown: stopped with no solution, bound " + terminal.Value(r.Bound)
+	}
+	return "unbounded: the objective can be improved without end"
+}
+
+// Gap is relative to the larger of the two in size, or "none".
+func Gap(objective, bound *float64) string {
+	if objective == nil || bound == nil {
+		return "none"
+	}
+	if *objective == *bound {
+		return "0%"
+	}
+	return fmt.Sprintf("%.2f%%", 100*math.Abs(*objective-*bound)/max(math.Abs(*objective), math.Abs(*bound)))
+}
+
+// Progress is the status line of a running solve.
+func Progress(now master.Result) string {
+	objective, bound, s := Finite(now.Objective), Finite(now.Bound), now.Stats
+	brief := func(value *float64) string {
+		if value == nil {
+			return "none"
+		}
+		return fmt.Sprintf("%.8g", *value)
+	}
+	return fmt.Sprintf("%.1f s  nodes %d  best %s  bound %s  gap %s  hits %.0f%%", s.Seconds, s.Nodes,
+		brief(objective), brief(bound), Gap(objective, bound), 100*float64(s.Lookups-s.Misses)/float64(max(s.Lookups, 1)))
+}
+
+// Cell keeps a user's text from being run as a formula by a spreadsheet.
+func Cell(s string) string {
+	if strings.IndexAny(strings.TrimLeft(s, " \n"), "=+-@\t\r") == 0 {
+		s = "'" + s
+	}
+	return text.Printable(s)
+}
