@@ -13,6 +13,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/proto"
 	"github.com/oraclefarm/oraclefarm/worker/circle/internal/place"
 	"github.com/oraclefarm/oraclefarm/worker/circle/internal/prove"
@@ -31,7 +32,7 @@ const (
 	// layout is sought.
 	maxPieces, maxPlaced = 1 << 30, 50_000
 	// headStart is the work that the search for a layout gets before the proof.
-	headStart scene.Ticks = 30_000
+	headStart effort.Ticks = 30_000
 	// fewCircles is the most for which the proof gets the larger share of the work.
 	fewCircles = 12
 )
@@ -80,9 +81,9 @@ func Solve(ctx context.Context, q proto.Question) (proto.Answer, error) {
 	case pieces > maxPlaced:
 		return proto.Answer{}, fmt.Errorf("circle question: %d circles in one bin are over the limit of %d", pieces, maxPlaced)
 	default:
-		meter := scene.NewMeter(ctx, q.Effort)
+		meter := effort.New(ctx, q.Effort)
 		answer.Verdict, answer.Witness = decide(body.scene(), meter, uint64(q.Effort))
-		answer.Work = meter.Effort()
+		answer.Work = meter.Work()
 	}
 	return answer, nil
 }
@@ -135,15 +136,15 @@ func (b Bin) rulesOut(parts []Part) bool {
 
 // decide runs the proof, on the largest circles if there are too many, and gives
 // the search for a layout its turns whenever the proof asks whether to stop.
-func decide(s *scene.Scene, meter *scene.Meter, seed uint64) (proto.Verdict, [][]float64) {
+func decide(s *scene.Scene, meter *effort.Meter, seed uint64) (proto.Verdict, [][]float64) {
 	var (
 		search  = place.New(s.Circles, meter, seed)
 		largest = s.Circles[:min(len(s.Circles), prove.MaxCircles)]
 		layout  []float64
 		// owed is the search's share of the work so far, less what it has had.
-		owed, seen scene.Ticks
+		owed, seen effort.Ticks
 	)
-	quarters := scene.Ticks(4)
+	quarters := effort.Ticks(4)
 	if len(s.Circles) <= fewCircles {
 		quarters = 1
 	}

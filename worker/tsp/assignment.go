@@ -45,7 +45,7 @@ type assigner struct {
 func solveByAssignment(best *improver, steps int64) int64 {
 	n := best.net.size
 	s := &assigner{
-		net: best.net, best: best, end: best.meter.used + steps,
+		net: best.net, best: best, end: best.meter.Spent() + steps,
 		forbidden: make([]bool, n*n), kept: make([]bool, n),
 		distance: make([]int64, n), via: make([]int, n), waiting: make([]int, n), seen: make([]bool, n),
 	}
@@ -69,7 +69,7 @@ func solveByAssignment(best *improver, steps int64) int64 {
 
 // spent pays for setting up one path, and reports whether to give up.
 func (s *assigner) spent() bool {
-	return !s.best.meter.spend(8*s.net.size) || s.best.meter.used >= s.end
+	return !s.best.meter.Spend(8*s.net.size) || s.best.meter.Spent() >= s.end
 }
 
 func (s *assigner) level(depth int) *matching {
@@ -148,7 +148,7 @@ func (s *assigner) augment(m *matching, from int) bool {
 	}
 	all, reached, last := open, int64(0), unmatched
 	for a := from; a != unmatched; a = m.before[last] {
-		s.best.meter.used += int64(3*open + 10)
+		s.best.meter.Spend(3*open + 10)
 		costs, forbidden, base, nearest := s.net.row(a), s.forbidden[a*n:], reached-m.out[a], 0
 		for k, b := range s.waiting[:open] {
 			if d := base + costs[b] - m.in[b]; d < s.distance[b] && !forbidden[b] {

@@ -7,6 +7,8 @@ package tsp
 import (
 	"math/rand/v2"
 	"slices"
+
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 )
 
 const (
@@ -21,7 +23,7 @@ const (
 type improver struct {
 	net       *network
 	symmetric bool
-	meter     *meter
+	meter     *effort.Meter
 	random    *rand.Rand
 
 	node       []int   // by stop
@@ -37,7 +39,7 @@ type improver struct {
 }
 
 // newImprover starts from the nearest neighbour's tour.
-func newImprover(net *network, symmetric bool, m *meter) *improver {
+func newImprover(net *network, symmetric bool, m *effort.Meter) *improver {
 	s := &improver{net: net, symmetric: symmetric, meter: m, random: rand.New(rand.NewPCG(1, 2))}
 	for node, visits := range net.visits {
 		for range visits {
@@ -59,7 +61,7 @@ func newImprover(net *network, symmetric bool, m *meter) *improver {
 		}
 		s.tour[k], s.tour[nearest] = s.tour[nearest], s.tour[k]
 	}
-	m.spend(n * n)
+	m.Spend(n * n)
 	s.best = slices.Clone(s.tour)
 	s.bestLength = net.length(s.nodes())
 	s.restore()
@@ -105,7 +107,7 @@ func (s *improver) chooseNeighbours(rank func(a, b int) float64) {
 		}
 		s.near[a] = near
 	}
-	s.meter.spend(4 * n * n)
+	s.meter.Spend(4 * n * n)
 }
 
 // keepLeast puts an entry into a list that is sorted by rank. A list that is at
@@ -126,7 +128,7 @@ func keepLeast(list []int, entry int, rank []float64) []int {
 
 // improve searches for about the given steps, or until it reaches the bound.
 func (s *improver) improve(steps, bound int64) {
-	end := s.meter.used + steps
+	end := s.meter.Spent() + steps
 	s.wake(s.tour...)
 	for {
 		s.descend()
@@ -136,7 +138,7 @@ func (s *improver) improve(steps, bound int64) {
 		} else {
 			s.restore()
 		}
-		if !s.meter.spend(2*len(s.tour)) || s.meter.used >= end || s.bestLength <= bound || len(s.tour) < 5 {
+		if !s.meter.Spend(2*len(s.tour)) || s.meter.Spent() >= end || s.bestLength <= bound || len(s.tour) < 5 {
 			return
 		}
 		s.kick()
@@ -182,7 +184,7 @@ func (s *improver) take(first, end int) {
 // put writes the buffer over the stops from first on.
 func (s *improver) put(first int) {
 	s.write(s.at[first], s.buffer)
-	s.meter.used += int64(4 * len(s.buffer))
+	s.meter.Spend(4 * len(s.buffer))
 	s.buffer = s.buffer[:0]
 }
 
@@ -196,7 +198,7 @@ func (s *improver) wake(stops ...int) {
 }
 
 func (s *improver) descend() {
-	for len(s.awake) > 0 && s.meter.spend(neighbourCount*stepsPerTry) {
+	for len(s.awake) > 0 && s.meter.Spend(neighbourCount*stepsPerTry) {
 		a := s.awake[len(s.awake)-1]
 		s.awake, s.isAwake[a] = s.awake[:len(s.awake)-1], false
 		if s.symmetric && (s.reverse(a, 1) || s.reverse(a, len(s.tour)-1)) {
@@ -216,7 +218,7 @@ func (s *improver) exchange(a int) {
 		}
 		c := s.before(d)
 		opened += s.cost(c, d)
-		s.meter.used += neighbourCount * stepsPerTry
+		s.meter.Spend(neighbourCount * stepsPerTry)
 		for _, f := range s.near[c] {
 			if opened <= s.cost(c, f) || s.distance(b, f) <= s.distance(b, d) {
 				continue

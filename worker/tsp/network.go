@@ -3,6 +3,8 @@ package tsp
 import (
 	"math"
 	"slices"
+
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 )
 
 // network is the one form that all methods work on: a closed tour that visits
@@ -62,9 +64,9 @@ func (n *network) symmetric() bool {
 // That is so if moving a visit of g from between any a and b to the side of
 // another visit of g never costs more. Such moves part no other node's visits.
 // The network must have two nodes or more.
-func (n *network) gather(m *meter) {
+func (n *network) gather(m *effort.Meter) {
 	for g, visits := range n.visits {
-		if visits > 1 && m.spend(n.size*n.size) && n.neverShortcut(g) {
+		if visits > 1 && m.Spend(n.size*n.size) && n.neverShortcut(g) {
 			n.fixed += int64(visits-1) * n.at(g, g)
 			n.visits[g] = 1
 		}

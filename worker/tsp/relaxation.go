@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/internal/lp"
 )
 
@@ -20,8 +21,8 @@ const (
 	// maxIdle is how many solves in a row a cut may be slack before it goes.
 	maxIdle = 12
 	// A solve and a pivot cost these steps, and more by the size of the LP.
-	stepsPerSolve = 100 * stepsPerUnit
-	stepsPerPivot = 4 * stepsPerUnit
+	stepsPerSolve = 70_000
+	stepsPerPivot = 2_800
 )
 
 // link is an arc or, in a symmetric network, an edge with a ≤ b.
@@ -39,7 +40,7 @@ type cutRow struct {
 type relaxation struct {
 	net       *network
 	symmetric bool
-	meter     *meter
+	meter     *effort.Meter
 	engine    lp.Engine
 	// ceiling caps every cost: a dearer link is in no better tour anyway.
 	ceiling int64
@@ -110,7 +111,7 @@ func (r *relaxation) addLinks(links []link) {
 		r.lower, r.upper = append(r.lower, 0), append(r.upper, columns[k].Upper)
 	}
 	r.engine.AddColumns(columns)
-	r.meter.spend(len(links) * (200 + 8*len(r.cuts)))
+	r.meter.Spend(len(links) * (200 + 8*len(r.cuts)))
 }
 
 func (r *relaxation) addCuts(cuts []cut) {
@@ -127,7 +128,7 @@ func (r *relaxation) addCuts(cuts []cut) {
 		r.cuts = append(r.cuts, row)
 	}
 	r.engine.AddRows(rows)
-	r.meter.spend(stepsPerSolve + 8*len(cuts)*len(r.links))
+	r.meter.Spend(stepsPerSolve + 8*len(cuts)*len(r.links))
 }
 
 // tally turns runs of an index into coefficients.
@@ -178,8 +179,8 @@ func (r *relaxation) solve(pivots int) lp.Status {
 		entries += len(r.cuts[c].columns)
 	}
 	perPivot := stepsPerPivot + entries + 24*(len(r.degrees)+len(r.cuts))
-	status := r.engine.Dual(r.meter.ctx, lp.Limits{Iterations: 1 + int(min(int64(pivots), r.meter.left()/int64(perPivot)))})
-	r.meter.spend(stepsPerSolve + 20*entries + perPivot*r.engine.Iterations())
+	status := r.engine.Dual(r.meter.Context(), lp.Limits{Iterations: 1 + int(min(int64(pivots), r.meter.Left()/int64(perPivot)))})
+	r.meter.Spend(stepsPerSolve + 20*entries + perPivot*r.engine.Iterations())
 	return status
 }
 
@@ -250,7 +251,7 @@ func (r *relaxation) priceAll(reduced []float64) {
 		for b := range size {
 			reduced[a*size+b] = r.cost(link{a, b}) - y[a] - y[r.head(b)] - slack
 		}
-		r.meter.spend(6 * size)
+		r.meter.Spend(6 * size)
 	}
 	for c, dual := range y[len(r.degrees):] {
 		if dual == 0 {
@@ -266,7 +267,7 @@ func (r *relaxation) priceAll(reduced []float64) {
 			reduced[tooth.a*size+tooth.b] -= dual
 			reduced[tooth.b*size+tooth.a] -= dual
 		}
-		if !r.meter.spend(2 * len(cut.nodes) * len(cut.nodes)) {
+		if !r.meter.Spend(2 * len(cut.nodes) * len(cut.nodes)) {
 			return // the cuts left out could only raise the estimates
 		}
 	}

@@ -20,17 +20,17 @@ const (
 // spent, and returns the bound.
 func branchAndCut(best *improver, bound int64) int64 {
 	net, m := best.net, best.meter
-	if m.left() == 0 {
+	if m.Left() == 0 {
 		return bound
 	}
 	r := newRoot(best)
 	defer func() { r.lp.engine.Close() }()
 	bound = max(bound, r.solve())
-	if m.left() > 0 && bound < best.bestLength {
+	if m.Left() > 0 && bound < best.bestLength {
 		best.chooseNeighbours(func(a, b int) float64 { return r.reduced[a*net.size+b] })
-		best.improve(min(secondSearchSteps*int64(len(best.tour)*len(best.tour)), m.left()/3), bound)
+		best.improve(min(secondSearchSteps*int64(len(best.tour)*len(best.tour)), m.Left()/3), bound)
 	}
-	if m.left() > 0 && bound < best.bestLength && r.narrow() {
+	if m.Left() > 0 && bound < best.bestLength && r.narrow() {
 		bound = r.explore(bound, 0)
 	}
 	return min(bound, best.bestLength)
@@ -67,7 +67,7 @@ func (r *root) solve() (bound int64) {
 		inside := r.floor
 		r.floor = outside.atLeast()
 		bound = max(bound, r.roundUp(r.floor))
-		if r.meter.left() == 0 || bound >= r.best.bestLength {
+		if r.meter.Left() == 0 || bound >= r.best.bestLength {
 			return bound
 		}
 		links := r.cheapestLinks(-integrality * r.lp.scale)
@@ -92,7 +92,7 @@ func (r *root) firstLinks() []link {
 		for a := range size {
 			r.reduced[a*size+b] = float64(r.net.at(a, b) - in)
 		}
-		r.meter.spend(8 * size)
+		r.meter.Spend(8 * size)
 	}
 	links, tour := r.cheapestLinks(math.Inf(1)), r.best.nodes()
 	for k, a := range tour {
@@ -115,7 +115,7 @@ func (r *root) cheapestLinks(below float64) (links []link) {
 		for _, b := range heads {
 			links = r.admit(links, a, b)
 		}
-		r.meter.spend(4 * size)
+		r.meter.Spend(4 * size)
 	}
 	return links
 }
@@ -141,7 +141,7 @@ func (r *root) eachLink(visit func(l link, index int)) {
 				visit(link{a, b}, a*r.net.size+b)
 			}
 		}
-		r.meter.spend(4 * r.net.size)
+		r.meter.Spend(4 * r.net.size)
 	}
 }
 
@@ -154,7 +154,7 @@ func (r *root) narrow() bool {
 			links = append(links, l)
 		}
 	})
-	if len(links) > maxLinks || int64(len(links)*(200+8*len(r.lp.cuts))) > r.meter.left() {
+	if len(links) > maxLinks || int64(len(links)*(200+8*len(r.lp.cuts))) > r.meter.Left() {
 		return false
 	}
 	var cuts []cut

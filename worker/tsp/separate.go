@@ -16,6 +16,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/worker/tsp/internal/mincut"
 )
 
@@ -52,7 +53,7 @@ type flow struct {
 // separator finds cuts that one LP solution violates.
 type separator struct {
 	net     *network
-	meter   *meter
+	meter   *effort.Meter
 	support []flow
 	found   []cut
 	// dropped holds some of the cuts that have left the LP.
@@ -100,7 +101,7 @@ func (s *separator) load(links []link, values []float64) {
 			s.support = append(s.support, f)
 		}
 	}
-	s.meter.spend(len(values) + 100*len(all))
+	s.meter.Spend(len(values) + 100*len(all))
 }
 
 // keep adds a cut to those found, if it is violated and new.
@@ -111,7 +112,7 @@ func (s *separator) keep(c cut) bool {
 			activity += f.value
 		}
 	}
-	s.meter.spend(4 * len(s.support))
+	s.meter.Spend(4 * len(s.support))
 	same := func(d cut) bool { return c.limit == d.limit && slices.Equal(c.nodes, d.nodes) }
 	if activity < c.limit+minViolation || slices.ContainsFunc(s.found, same) {
 		return false
@@ -135,7 +136,7 @@ func (s *separator) smallerSide(member func(node int) bool) cut {
 			c.limit += float64(s.net.visits[node])
 		}
 	}
-	s.meter.spend(20 * s.net.size)
+	s.meter.Spend(20 * s.net.size)
 	return c
 }
 
@@ -197,7 +198,7 @@ func (s *separator) minimumCuts(roots []int) {
 	for k := range alive {
 		alive[k] = k
 	}
-	for ; len(alive) > 1 && s.meter.spend(len(alive)*len(alive)); alive = alive[:len(alive)-1] {
+	for ; len(alive) > 1 && s.meter.Spend(len(alive)*len(alive)); alive = alive[:len(alive)-1] {
 		clear(pull)
 		for k := 1; k < len(alive); k++ {
 			added, tightest := s.weights[alive[k-1]*n:], k
@@ -260,7 +261,7 @@ func (s *separator) oddCuts() {
 			parent[node] = nodes[0]
 		}
 		for k, node := range nodes[1:] {
-			if !s.meter.spend(100 * len(nodes)) {
+			if !s.meter.Spend(100 * len(nodes)) {
 				return
 			}
 			if graph.Cut(node, parent[node]) < 1-minViolation {

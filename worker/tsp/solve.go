@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -27,17 +28,17 @@ func Solve(ctx context.Context, q proto.Question) (proto.Answer, error) {
 	if err != nil {
 		return proto.Answer{}, fmt.Errorf("bad %s question: %w", Kind, err)
 	}
-	m := newMeter(ctx, q.Effort)
+	m := effort.New(ctx, q.Effort)
 	net := newNetwork(&body)
 	tour, bound, proven := shortestTour(net, m)
-	answer := proto.Answer{ID: q.ID, Witness: body.witness(net, tour), Bound: float64(bound + net.fixed), Work: m.work()}
+	answer := proto.Answer{ID: q.ID, Witness: body.witness(net, tour), Bound: float64(bound + net.fixed), Work: min(m.Work(), max(q.Effort, 0))}
 	if proven {
 		answer.Verdict = proto.Yes
 	}
 	return answer, nil
 }
 
-func shortestTour(net *network, m *meter) (tour []int, bound int64, proven bool) {
+func shortestTour(net *network, m *effort.Meter) (tour []int, bound int64, proven bool) {
 	if net.size == 1 {
 		if net.visits[0] > 1 {
 			bound = int64(net.visits[0]) * net.at(0, 0)
@@ -46,7 +47,7 @@ func shortestTour(net *network, m *meter) (tour []int, bound int64, proven bool)
 	}
 	net.gather(m)
 	table := int64(tableSteps(net))
-	affordable := func() bool { return table <= min(maxTableSteps, m.left()) }
+	affordable := func() bool { return table <= min(maxTableSteps, m.Left()) }
 	if table > quickTableSteps || !affordable() {
 		best := newImprover(net, net.symmetric(), m)
 		if bound = tryQuickly(best, table); bound == best.bestLength {
@@ -57,7 +58,7 @@ func shortestTour(net *network, m *meter) (tour []int, bound int64, proven bool)
 			return best.nodes(), bound, bound == best.bestLength
 		}
 	}
-	m.spend(int(table))
+	m.Spend(int(table))
 	tour = solveByTable(net)
 	return tour, net.length(tour), true
 }
@@ -67,11 +68,11 @@ func shortestTour(net *network, m *meter) (tour []int, bound int64, proven bool)
 func tryQuickly(best *improver, table int64) int64 {
 	net, m := best.net, best.meter
 	bound, square := net.reductionBound(), int64(len(best.tour)*len(best.tour))
-	if m.left() == 0 || bound == best.bestLength {
+	if m.Left() == 0 || bound == best.bestLength {
 		return bound
 	}
 	best.chooseNeighbours(func(a, b int) float64 { return float64(net.at(a, b)) })
-	best.improve(min(firstSearchSteps*square, m.left()/4), bound)
+	best.improve(min(firstSearchSteps*square, m.Left()/4), bound)
 	if best.symmetric || len(best.tour) > net.size || bound == best.bestLength {
 		return bound
 	}
@@ -79,5 +80,5 @@ func tryQuickly(best *improver, table int64) int64 {
 	if table <= maxTableSteps {
 		steps = table
 	}
-	return max(bound, solveByAssignment(best, min(steps, m.left()/3)))
+	return max(bound, solveByAssignment(best, min(steps, m.Left()/3)))
 }

@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/internal/lp"
 )
 
@@ -24,7 +25,7 @@ const (
 
 type tree struct {
 	net       *network
-	meter     *meter
+	meter     *effort.Meter
 	best      *improver
 	lp        *relaxation
 	separator separator
@@ -70,7 +71,7 @@ func (t *tree) tighten(depth int) (bound float64, solved bool) {
 			return bound, true
 		}
 		cuts := t.separator.separate(t.lp.links, t.values)
-		if len(cuts) == 0 || t.meter.left() == 0 {
+		if len(cuts) == 0 || t.meter.Left() == 0 {
 			return bound, true
 		}
 		t.separator.remember(t.lp.dropIdleCuts())
@@ -83,7 +84,7 @@ func fractional(value float64) bool { return math.Abs(value-math.Round(value)) >
 // explore searches the present node, of which a bound is known, and returns a
 // bound on those of its tours that are better than the best.
 func (t *tree) explore(known int64, depth int) int64 {
-	if known >= t.best.bestLength || t.meter.left() == 0 {
+	if known >= t.best.bestLength || t.meter.Left() == 0 {
 		return known
 	}
 	if t.determined() {
@@ -92,7 +93,7 @@ func (t *tree) explore(known int64, depth int) int64 {
 	}
 	bound, solved := t.tighten(depth)
 	known = max(known, t.roundUp(bound))
-	if known >= t.best.bestLength || t.meter.left() == 0 {
+	if known >= t.best.bestLength || t.meter.Left() == 0 {
 		return known
 	}
 	defer t.undo(len(t.trail))
@@ -171,7 +172,7 @@ func (t *tree) choose(bound float64, solved bool) (column int, split float64) {
 	probes, bestScore := 0, -1.0
 	for _, j := range candidates {
 		g, below := &t.gains[j], t.values[j]-math.Floor(t.values[j])
-		if g.tries[0] < reliable && probes < maxProbes && t.meter.left() > 0 {
+		if g.tries[0] < reliable && probes < maxProbes && t.meter.Left() > 0 {
 			probes++
 			g.record(0, t.probe(j, t.lp.lower[j], math.Floor(t.values[j]), bound)/below)
 			g.record(1, t.probe(j, math.Ceil(t.values[j]), t.lp.upper[j], bound)/(1-below))
@@ -217,7 +218,7 @@ func (t *tree) offer(values []float64) bool {
 			}
 		}
 	}
-	t.meter.spend(4*len(values) + 100*t.net.size)
+	t.meter.Spend(4*len(values) + 100*t.net.size)
 	if !slices.Equal(degrees, t.lp.degrees) {
 		return false
 	}

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -141,7 +142,7 @@ func TestTreeAgainstTable(t *testing.T) {
 		q := randomQuestion(random, groups, groups+1+random.IntN(2)*random.IntN(14-groups))
 		net := newNetwork(&q)
 		want := net.length(solveByTable(net))
-		best := newImprover(net, net.symmetric(), newMeter(t.Context(), ample))
+		best := newImprover(net, net.symmetric(), effort.New(t.Context(), ample))
 		r := newRoot(best)
 		bound := r.solve()
 		if bound <= want && bound < best.bestLength && r.narrow() {
@@ -161,7 +162,7 @@ func TestAssignmentAgainstTable(t *testing.T) {
 		q := randomQuestion(random, groups, groups)
 		net := newNetwork(&q)
 		want := net.length(solveByTable(net))
-		best := newImprover(net, false, newMeter(t.Context(), ample))
+		best := newImprover(net, false, effort.New(t.Context(), ample))
 		if bound := solveByAssignment(best, random.Int64N(2000)); bound > want {
 			t.Fatalf("%+v: got bound %d from a short search, above %d", q, bound, want)
 		}

@@ -84,14 +84,14 @@ func (w *workshop) drawStyle(window box) style {
 // build moves pieces from the stock into a window of a sheet while any fits.
 func (w *workshop) build(s *sheet, window box) {
 	st := w.drawStyle(window)
-	for len(w.loose) > 0 && !w.cancelled {
+	for len(w.loose) > 0 && !w.Stopped() {
 		sampled, before := len(w.loose) > mostOptions, len(s.blocks)
 		least := w.listOptions(&st, window)
 		if len(w.options) == 0 {
 			return
 		}
-		w.gaps.survey(window, s.blocks, least, w.meter)
-		for len(w.gaps.list) > 0 && len(w.options) > 0 && !w.cancelled {
+		w.gaps.survey(window, s.blocks, least, w.Meter)
+		for len(w.gaps.list) > 0 && len(w.options) > 0 && !w.Stopped() {
 			w.fillGap(s, &st)
 		}
 		if !sampled || len(s.blocks) == before {
@@ -109,12 +109,12 @@ func (w *workshop) buildWell(s *sheet, window box) {
 	if added < manyPieces || added > crowded {
 		return
 	}
-	for tries := w.below(2 * added); tries > 0 && len(w.loose) > 0 && !w.cancelled; tries-- {
+	for tries := w.below(2 * added); tries > 0 && len(w.loose) > 0 && !w.Stopped(); tries-- {
 		from, mark := kept+w.below(len(s.blocks)-kept), len(w.journal)
 		w.tail = append(w.tail[:0], s.blocks[from:]...)
 		w.release(w.tail)
 		s.blocks = s.blocks[:from]
-		w.spend(20 + 15*len(w.tail))
+		w.Spend(20 + 15*len(w.tail))
 		if w.build(s, window); len(s.blocks) == from || w.gain(mark) < 0 {
 			w.rollBack(mark)
 			s.blocks = append(s.blocks[:from], w.tail...)
@@ -157,7 +157,7 @@ func (w *workshop) listOptions(st *style, window box) size {
 			}
 		}
 	}
-	w.spend(60 + 5*len(w.loose)/stride + 12*len(w.options))
+	w.Spend(60 + 5*len(w.loose)/stride + 12*len(w.options))
 	return least
 }
 
@@ -170,7 +170,7 @@ type corner struct {
 // fillGap puts a block into the next gap, or gives up the gap if none fits.
 func (w *workshop) fillGap(s *sheet, st *style) {
 	index, at := w.nextCorner(w.frame(s.bin), st)
-	w.spend(20 + 5*len(w.gaps.list) + 2*len(w.options))
+	w.Spend(20 + 5*len(w.gaps.list) + 2*len(w.options))
 	first := 0
 	for first < len(w.options) && !at.gap.takes(w.options[first].size) {
 		first++
@@ -196,7 +196,7 @@ func (w *workshop) fillGap(s *sheet, st *style) {
 			}
 		}
 	}
-	w.spend(50 + 3*len(s.blocks) + len(w.options) + w.gaps.occupy(b.box))
+	w.Spend(50 + 3*len(s.blocks) + len(w.options) + w.gaps.occupy(b.box))
 }
 
 func (w *workshop) nextCorner(frame box, st *style) (index int, at corner) {
@@ -272,7 +272,7 @@ func (w *workshop) choose(options []option, st *style, gap box, level size) (cho
 			best, chosen, columns, rows = score, *o, nx, ny
 		}
 	}
-	w.spend(work)
+	w.Spend(work)
 	return chosen, columns, rows
 }
 

@@ -6,7 +6,11 @@ package search
 // places. Pieces gain worth while they are left over, as in guided local search, so
 // the awkward ones get in and those that are easy to place come out.
 
-import "math"
+import (
+	"math"
+
+	"github.com/oraclefarm/oraclefarm/internal/effort"
+)
 
 const (
 	// A move ruins from fewestRuined to mostRuined sheets, and has at most mostDrafts
@@ -60,7 +64,7 @@ type exchange struct {
 	binArea float64
 }
 
-func newExchange(c *catalogue, m *meter, seed uint64) *exchange {
+func newExchange(c *catalogue, m *effort.Meter, seed uint64) *exchange {
 	e := &exchange{workshop: newWorkshop(c, m, seed, 2), spare: make([]int, len(c.Bins)), drafts: make([]draft, 0, mostDrafts), tally: make([]int32, len(c.kinds))}
 	for _, bin := range c.Bins {
 		e.binArea = max(e.binArea, bin.Area())
@@ -82,7 +86,7 @@ func (e *exchange) start(l *layout, budget int64) {
 		for _, b := range s.blocks {
 			e.set(b.kind, e.left[b.kind]-b.pieces*int32(s.times))
 		}
-		e.spend(20 + 10*len(s.blocks))
+		e.Spend(20 + 10*len(s.blocks))
 	}
 	copy(e.density, e.premium)
 	e.tighten(budget)
@@ -110,7 +114,7 @@ func (e *exchange) tighten(budget int64) {
 		if t.times--; t.times == 0 {
 			drop(&e.trays, worst)
 		}
-		e.spend(5 * len(e.trays))
+		e.Spend(5 * len(e.trays))
 	}
 	e.commit()
 }
@@ -128,13 +132,13 @@ func (e *exchange) save(l *layout) {
 	l.reset()
 	for i := range e.trays {
 		l.add(e.catalogue, &e.trays[i].sheet)
-		e.spend(10 + 2*len(e.trays[i].blocks))
+		e.Spend(10 + 2*len(e.trays[i].blocks))
 	}
 }
 
 // move tries one change.
 func (e *exchange) move() {
-	e.spend(200)
+	e.Spend(200)
 	e.drafts = e.drafts[:0]
 	retyped := 0
 	if len(e.Bins) > 1 && e.chance(retypeChance) {
@@ -271,7 +275,7 @@ func (e *exchange) reweigh() {
 	for _, kind := range e.loose {
 		e.density[kind] = min(e.density[kind]+growth, highestDensity)
 	}
-	e.spend(2 * len(e.loose))
+	e.Spend(2 * len(e.loose))
 	if e.moves, e.rounds = 0, e.rounds+1; e.rounds%len(e.kinds) == 0 {
 		for k := range e.density {
 			e.density[k] -= fading * (e.density[k] - e.premium[k])

@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem/rect/internal/grid"
 	"github.com/oraclefarm/oraclefarm/proto"
@@ -36,7 +37,7 @@ type Filler struct {
 func NewFiller(in *grid.Instance) *Filler {
 	c := newCatalogue(in)
 	f := &Filler{
-		knapsack: knapsack{workshop: newWorkshop(c, &meter{}, 0, 0)}, dealer: newDealer(c),
+		knapsack: knapsack{workshop: newWorkshop(c, &effort.Meter{}, 0, 0)}, dealer: newDealer(c),
 		recent: make([]podium, len(in.Bins)), idle: make([]int32, len(c.kinds)),
 	}
 	// A single bin can pick the densest pieces, where a plan has to place them all.
@@ -47,22 +48,22 @@ func NewFiller(in *grid.Instance) *Filler {
 // Fill is [model.Hints.Fill] for one bin. The fillings differ in their pieces. Room
 // that is left goes to pieces of profit 0, which makes a better column at no cost.
 // One filling is always finished, which for thousands of shapes exceeds a small effort.
-func (f *Filler) Fill(ctx context.Context, bin int, profit []float64, limit []int, effort proto.Effort) [][]model.Piece {
-	f.watch(ctx)
+func (f *Filler) Fill(ctx context.Context, bin int, profit []float64, limit []int, budget proto.Effort) [][]model.Piece {
+	f.Watch(ctx)
 	f.price(bin, profit, limit)
 	best := &f.recent[bin]
 	f.old, *best = *best, podium{places: mostFillings, list: f.old.list[:0]}
 	for i := range f.old.list {
 		f.recall(&f.old.list[i].sheet, best)
 	}
-	f.solve(bin, best, ticksOf(effort))
+	f.solve(bin, best, effort.Of(budget))
 
 	for k, pieces := range f.idle {
 		f.set(int32(k), pieces)
 		f.density[k] = 1
 	}
 	var fillings [][]model.Piece
-	for i, returned := 0, 0; i < len(best.list) && returned < mostReturned && !f.cancelled; i++ {
+	for i, returned := 0, 0; i < len(best.list) && returned < mostReturned && !f.Stopped(); i++ {
 		f.draft.copyFrom(&best.list[i].sheet)
 		f.build(&f.draft, f.frame(bin))
 		f.rollBack(0)

@@ -1,5 +1,7 @@
 package search
 
+import "github.com/oraclefarm/oraclefarm/internal/effort"
+
 // gaps is the empty part of a bin as its maximal rectangles, which overlap (Lai
 // and Chan 1997). Those that cannot take a piece of the least size are left out.
 type gaps struct {
@@ -9,18 +11,18 @@ type gaps struct {
 }
 
 // survey finds the gaps that blocks leave in a window, and none if it is cancelled.
-func (g *gaps) survey(window box, blocks []block, least size, m *meter) {
+func (g *gaps) survey(window box, blocks []block, least size, m *effort.Meter) {
 	g.list, g.least = append(g.list[:0], window), least
 	for i := range blocks {
 		if !blocks[i].meets(window) {
 			continue
 		}
-		if m.spend(g.occupy(blocks[i].box)); m.cancelled {
+		if m.Spend(g.occupy(blocks[i].box)); m.Stopped() {
 			g.list = g.list[:0]
 			return
 		}
 	}
-	m.spend(2 * len(blocks))
+	m.Spend(2 * len(blocks))
 }
 
 // occupy takes a box out of the gaps, and returns its work.

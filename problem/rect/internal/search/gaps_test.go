@@ -2,8 +2,11 @@ package search
 
 import (
 	"maps"
+	"math"
 	"math/rand/v2"
 	"testing"
+
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 )
 
 // maximalBoxes tries every box in a window.
@@ -42,7 +45,7 @@ func TestGapsAreTheMaximalEmptyBoxes(t *testing.T) {
 			x, y := r.Int64N(9), r.Int64N(9)
 			blocks[i].box = box{x, y, x + 1 + r.Int64N(4), y + 1 + r.Int64N(4)}
 		}
-		g.survey(window, blocks, least, &meter{ctx: t.Context()})
+		g.survey(window, blocks, least, effort.New(t.Context(), math.MaxInt64))
 		got := map[box]int{}
 		for _, b := range g.list {
 			got[b]++

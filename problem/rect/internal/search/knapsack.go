@@ -1,5 +1,7 @@
 package search
 
+import "github.com/oraclefarm/oraclefarm/internal/effort"
+
 // One bin of high worth: short runs of ruin and recreate under a falling threshold,
 // each from an empty bin or from one of the best so far.
 
@@ -57,8 +59,8 @@ type knapsack struct {
 // solve offers sheets of a bin to a podium, for some work but with one run at least.
 // The podium's sheets must be of that bin and within the stock, which
 // is the same afterwards.
-func (k *knapsack) solve(bin int, best *podium, work ticks) {
-	for deadline, first := k.now+work, true; first || k.before(deadline); first = false {
+func (k *knapsack) solve(bin int, best *podium, work effort.Ticks) {
+	for deadline, first := k.Spent()+work, true; first || k.Before(deadline); first = false {
 		k.current.bin, k.current.blocks = bin, k.current.blocks[:0]
 		if len(best.list) > 0 && k.chance(resumeChance) {
 			k.current.copyFrom(&best.list[k.below(len(best.list))].sheet)
@@ -78,10 +80,10 @@ func (k *knapsack) solve(bin int, best *podium, work ticks) {
 }
 
 // anneal is one run. It reports whether it placed the whole stock.
-func (k *knapsack) anneal(best *podium, deadline ticks) bool {
+func (k *knapsack) anneal(best *podium, deadline effort.Ticks) bool {
 	worth, blocks := k.worth(&k.current), len(k.current.blocks)
 	moves, heat := movesPerBlock*blocks, firstThreshold*worth/float64(blocks)
-	for move := moves; move > 0 && k.before(deadline) && len(k.loose) > 0; move-- {
+	for move := moves; move > 0 && k.Before(deadline) && len(k.loose) > 0; move-- {
 		k.draft.copyFrom(&k.current)
 		k.build(&k.draft, k.ruin(&k.draft))
 		gain := k.gain(0)

@@ -3,6 +3,7 @@ package search
 import (
 	"math"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem/rect/internal/grid"
 )
@@ -65,7 +66,7 @@ func (l *layout) add(c *catalogue, s *sheet) {
 }
 
 // expand returns a layout of all the pieces as a plan, or nil if it is cancelled.
-func (c *catalogue) expand(l *layout, m *meter) model.Plan {
+func (c *catalogue) expand(l *layout, m *effort.Meter) model.Plan {
 	counts := make([]int, len(c.Items))
 	for j, item := range c.Items {
 		counts[j] = item.Count
@@ -74,7 +75,7 @@ func (c *catalogue) expand(l *layout, m *meter) model.Plan {
 	for i := range l.sheets {
 		for range l.sheets[i].times {
 			pieces := d.deal(&l.sheets[i], counts)
-			if m.spend(60 * len(pieces)); m.cancelled {
+			if m.Spend(60 * len(pieces)); m.Stopped() {
 				return nil
 			}
 			plan = append(plan, model.Filling{Slot: l.sheets[i].bin, Pieces: pieces})
@@ -85,7 +86,7 @@ func (c *catalogue) expand(l *layout, m *meter) model.Plan {
 
 // condense returns a valid plan as a layout, with one sheet for all the fillings
 // that have the same pieces. It reports false if it is cancelled.
-func (c *catalogue) condense(plan model.Plan, m *meter) (l layout, ok bool) {
+func (c *catalogue) condense(plan model.Plan, m *effort.Meter) (l layout, ok bool) {
 	index, tally := map[uint64]int{}, make([]int32, len(c.kinds))
 	var s sheet
 	for _, filling := range plan {
@@ -96,7 +97,7 @@ func (c *catalogue) condense(plan model.Plan, m *meter) (l layout, ok bool) {
 			s.blocks = append(s.blocks, block{box{x, y, x + piece.w, y + piece.h}, c.kindOf[p.Item], 1, turned})
 			s.joinLast()
 		}
-		if m.spend(50 + 30*len(filling.Pieces)); m.cancelled {
+		if m.Spend(50 + 30*len(filling.Pieces)); m.Stopped() {
 			return layout{}, false
 		}
 		mark := s.signature()

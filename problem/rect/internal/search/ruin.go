@@ -16,7 +16,7 @@ const (
 // worth building in.
 func (w *workshop) ruin(s *sheet) box {
 	frame, n := w.frame(s.bin), len(s.blocks)
-	w.spend(40 + 10*min(n, crowded) + n)
+	w.Spend(40 + 10*min(n, crowded) + n)
 	// The work of building a sheet grows at least with the square of its blocks.
 	afford := crowded / float64(max(n, crowded))
 	keep := 0
@@ -159,5 +159,5 @@ func (w *workshop) pushApart(blocks []block, width, pivot int64) {
 		b.x0, b.x1 = stop-b.width(), stop
 	}
 	w.order = order
-	w.spend(20 + len(blocks)*(20+len(blocks)))
+	w.Spend(20 + len(blocks)*(20+len(blocks)))
 }

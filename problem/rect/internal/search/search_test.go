@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"testing"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem/rect/internal/greedy"
 	"github.com/oraclefarm/oraclefarm/problem/rect/internal/grid"
@@ -191,7 +192,7 @@ func TestBinsAreTradedForCheaperOnes(t *testing.T) {
 		singly = append(singly, model.Filling{Slot: 2, Pieces: []model.Piece{grid.Piece(0, 0, 0, false)}})
 	}
 	singly = append(singly, model.Filling{Slot: 1, Pieces: []model.Piece{grid.Piece(0, 0, 0, false), grid.Piece(0, 5, 0, false)}})
-	m := &meter{ctx: t.Context()}
+	m := effort.New(t.Context(), math.MaxInt64)
 	e := newExchange(newCatalogue(in), m, 1)
 	l, _ := e.condense(singly, m)
 	if e.start(&l, 10); len(l.sheets) != 2 || l.cost != 17 {
@@ -218,8 +219,8 @@ func cutList(scale int) *grid.Instance {
 func TestLargeCountsTakeFewSheetsAndLittleWork(t *testing.T) {
 	in := cutList(5000)
 	s := New(in, 1)
-	s.watch(t.Context())
-	for s.before(ticksOf(20_000)) {
+	s.Watch(t.Context())
+	for s.Before(effort.Of(20_000)) {
 		s.advance()
 	}
 	area := s.meanArea * float64(s.pieces) / in.Bins[0].Area()
@@ -250,7 +251,7 @@ func TestCrowdedBinsStayValid(t *testing.T) {
 	for range 400 {
 		in.Items = append(in.Items, item(3+r.Int64N(30), 3+r.Int64N(30), 1+r.IntN(2), r.IntN(2) == 0))
 	}
-	m := &meter{ctx: t.Context()}
+	m := effort.New(t.Context(), math.MaxInt64)
 	q := newSequence(newCatalogue(in), m, 1)
 	for !q.step() {
 	}

@@ -3,6 +3,7 @@ package search
 import (
 	"context"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem/rect/internal/grid"
 	"github.com/oraclefarm/oraclefarm/proto"
@@ -13,17 +14,17 @@ const (
 	sequenceShare = 0.35
 	// firstPatience is how long the exchange may fail, for each of its trays, before it
 	// starts afresh. It grows with each fresh start.
-	firstPatience ticks = 4_000_000
+	firstPatience effort.Ticks = 4_000_000
 	// reportWork is the work, for each piece, between two plans that are not known to
 	// be optimal. It keeps the writing and checking of huge plans from taking over.
-	reportWork ticks = 1000
+	reportWork effort.Ticks = 1000
 )
 
 // Searcher implements [model.Searcher]. It shares its work between building plans
 // bin by bin (sequence.go) and saving a bin in the best one (exchange.go).
 type Searcher struct {
 	*catalogue
-	meter
+	effort.Meter
 	sequence *sequence
 	exchange *exchange
 	// best is the cheapest plan so far, from here or elsewhere.
@@ -31,25 +32,25 @@ type Searcher struct {
 	started bool
 
 	// deadline carries what a step overran into the next.
-	deadline, sequenceWork, nextReport ticks
+	deadline, sequenceWork, nextReport effort.Ticks
 	// giveUp is when the exchange starts afresh.
-	giveUp, patience ticks
+	giveUp, patience effort.Ticks
 }
 
 // New returns a Searcher that shares nothing but the instance, which it only reads.
 func New(in *grid.Instance, seed uint64) *Searcher {
 	s := &Searcher{catalogue: newCatalogue(in), best: layout{cost: noPlan}, patience: firstPatience}
-	s.sequence, s.exchange = newSequence(s.catalogue, &s.meter, seed), newExchange(s.catalogue, &s.meter, seed)
+	s.sequence, s.exchange = newSequence(s.catalogue, &s.Meter, seed), newExchange(s.catalogue, &s.Meter, seed)
 	return s
 }
 
 // Step implements [model.Searcher].
-func (s *Searcher) Step(ctx context.Context, best model.Plan, bound float64, effort proto.Effort) model.Plan {
-	s.watch(ctx)
-	s.deadline = min(s.deadline, s.now) + ticksOf(effort)
+func (s *Searcher) Step(ctx context.Context, best model.Plan, bound float64, budget proto.Effort) model.Plan {
+	s.Watch(ctx)
+	s.deadline = min(s.deadline, s.Spent()) + effort.Of(budget)
 	known := s.costOf(best)
 	if known < s.best.cost {
-		adopted, ok := s.condense(best, &s.meter)
+		adopted, ok := s.condense(best, &s.Meter)
 		if !ok {
 			return nil
 		}
@@ -57,18 +58,18 @@ func (s *Searcher) Step(ctx context.Context, best model.Plan, bound float64, eff
 		s.restart(&s.best)
 	}
 	open := func() bool { return s.pieces > 0 && float64(s.best.cost) > max(bound, 0) }
-	for open() && s.before(s.deadline) {
+	for open() && s.Before(s.deadline) {
 		s.advance()
 	}
-	if s.best.cost >= known || best != nil && open() && s.now < s.nextReport {
+	if s.best.cost >= known || best != nil && open() && s.Spent() < s.nextReport {
 		return nil
 	}
-	s.nextReport = s.now + reportWork*ticks(s.pieces)
-	return s.expand(&s.best, &s.meter)
+	s.nextReport = s.Spent() + reportWork*effort.Ticks(s.pieces)
+	return s.expand(&s.best, &s.Meter)
 }
 
 func (s *Searcher) advance() {
-	if !s.started || float64(s.sequenceWork) < sequenceShare*float64(s.now) {
+	if !s.started || float64(s.sequenceWork) < sequenceShare*float64(s.Spent()) {
 		s.extend()
 	} else {
 		s.improve()
@@ -77,15 +78,15 @@ func (s *Searcher) advance() {
 
 // extend works on the current pass, and takes its result if that is of use.
 func (s *Searcher) extend() {
-	q, start := s.sequence, s.now
+	q, start := s.sequence, s.Spent()
 	over := q.step()
-	s.sequenceWork += s.now - start
+	s.sequenceWork += s.Spent() - start
 	switch {
 	case !over:
 	case len(q.loose) == 0 && q.pass.cost < s.best.cost:
 		s.best, q.pass = q.pass, s.best
 		s.restart(&s.best)
-	case !s.started || s.now > s.giveUp:
+	case !s.started || s.Spent() > s.giveUp:
 		s.patience += s.patience / 4
 		if s.best.cost == noPlan || len(q.loose) == 0 && q.pass.cost == s.best.cost {
 			s.restart(&q.pass)
@@ -101,7 +102,7 @@ func (s *Searcher) restart(from *layout) {
 	s.wait()
 }
 
-func (s *Searcher) wait() { s.giveUp = s.now + s.patience*ticks(len(s.exchange.trays)+1) }
+func (s *Searcher) wait() { s.giveUp = s.Spent() + s.patience*effort.Ticks(len(s.exchange.trays)+1) }
 
 func (s *Searcher) improve() {
 	e := s.exchange

@@ -8,12 +8,14 @@ package search
 import (
 	"cmp"
 	"slices"
+
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 )
 
 const (
 	// The work for one layout grows from pass to pass, between these.
-	firstLayoutWork ticks = 10_000
-	lastLayoutWork  ticks = 3_000_000
+	firstLayoutWork effort.Ticks = 10_000
+	lastLayoutWork  effort.Ticks = 3_000_000
 	// binTrials is the number of bin types that compete for one layout.
 	binTrials = 4
 	// correction is how far a density moves in one pass, and strandedRise its factor if
@@ -28,7 +30,7 @@ type sequence struct {
 	// spare is the bins that the pass has left, and byPrice orders the types by cost
 	// per area.
 	spare, byPrice []int
-	layoutWork     ticks
+	layoutWork     effort.Ticks
 	over           bool
 
 	trial  podium
@@ -36,7 +38,7 @@ type sequence struct {
 	uses   []int32
 }
 
-func newSequence(c *catalogue, m *meter, seed uint64) *sequence {
+func newSequence(c *catalogue, m *effort.Meter, seed uint64) *sequence {
 	q := &sequence{
 		knapsack: knapsack{workshop: newWorkshop(c, m, seed, 1)}, spare: make([]int, len(c.Bins)),
 		over: true, trial: podium{places: 1}, uses: make([]int32, len(c.kinds)),
@@ -58,7 +60,7 @@ func (q *sequence) step() bool {
 		q.begin()
 	}
 	found := q.pick()
-	if q.cancelled {
+	if q.Stopped() {
 		return false
 	}
 	if found {
@@ -87,9 +89,9 @@ func (q *sequence) begin() {
 func (q *sequence) pick() (found bool) {
 	var bestWorth, bestCost float64
 	trials := 0
-	for rank := 0; rank < len(q.byPrice) && trials < binTrials && !q.cancelled; rank++ {
+	for rank := 0; rank < len(q.byPrice) && trials < binTrials && !q.Stopped(); rank++ {
 		bin := q.byPrice[rank]
-		if q.spend(10); q.spare[bin] == 0 || found && q.below(len(q.byPrice)-rank) >= binTrials-trials {
+		if q.Spend(10); q.spare[bin] == 0 || found && q.below(len(q.byPrice)-rank) >= binTrials-trials {
 			continue
 		}
 		if !q.fillOne(bin) {
@@ -108,7 +110,7 @@ func (q *sequence) pick() (found bool) {
 func (q *sequence) fillOne(bin int) bool {
 	first := slices.IndexFunc(q.loose, func(kind int32) bool { return q.Bins[bin].Holds(q.kinds[kind].Shape) })
 	if first < 0 {
-		q.spend(4 * len(q.loose))
+		q.Spend(4 * len(q.loose))
 		q.spare[bin] = 0
 		return false
 	}
@@ -147,5 +149,5 @@ func (q *sequence) correct(s *sheet) {
 		weight := correction * float64(b.pieces) * float64(s.times) / float64(q.kinds[b.kind].Count)
 		q.density[b.kind] += weight * (q.premium[b.kind]/used - q.density[b.kind])
 	}
-	q.spend(30 * len(s.blocks))
+	q.Spend(30 * len(s.blocks))
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/problem/rect/internal/grid"
 )
 
@@ -109,7 +110,7 @@ func (s *stock) rollBack(mark int) {
 // workshop is a stock with the tools to move pieces between it and sheets.
 type workshop struct {
 	*catalogue
-	*meter
+	*effort.Meter
 	stock
 	dice
 
@@ -122,8 +123,8 @@ type workshop struct {
 	order   []*block
 }
 
-func newWorkshop(c *catalogue, m *meter, seed, stream uint64) workshop {
-	w := workshop{catalogue: c, meter: m, stock: newStock(c.premium), greeds: []int{0, 1, 2}}
+func newWorkshop(c *catalogue, m *effort.Meter, seed, stream uint64) workshop {
+	w := workshop{catalogue: c, Meter: m, stock: newStock(c.premium), greeds: []int{0, 1, 2}}
 	w.Seed(scramble(seed), scramble(stream+1))
 	return w
 }
@@ -134,7 +135,7 @@ func (w *workshop) restock() {
 		w.set(int32(k), int32(w.kinds[k].Count))
 	}
 	w.commit()
-	w.spend(5 * len(w.kinds))
+	w.Spend(5 * len(w.kinds))
 }
 
 // gain is the worth that has left the stock since the journal had a length.

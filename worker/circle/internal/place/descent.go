@@ -5,8 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
-
-	"github.com/oraclefarm/oraclefarm/worker/circle/internal/scene"
 )
 
 const (
@@ -58,7 +56,7 @@ func (d *descent) run(layout []float64) float64 {
 		if d.at.F < clean || slope <= jamRatio*d.at.F*min(math.Sqrt(d.at.F)/reach, 0.1) || d.meter.Out() {
 			break
 		}
-		d.meter.Spend(scene.Ticks(130 + 8*len(d.circles)))
+		d.meter.Spend(130 + 8*len(d.circles))
 		step := steepestStep
 		if fresh {
 			d.method.InitDirection(&d.at, d.direction)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/worker/circle/internal/scene"
 )
 
@@ -25,7 +26,7 @@ type pair struct {
 // springs measures the overlap of layouts.
 type springs struct {
 	circles []scene.Circle
-	meter   *scene.Meter
+	meter   *effort.Meter
 	// give is the overlap that costs no energy.
 	give float64
 
@@ -37,7 +38,7 @@ type springs struct {
 	sweep  []int32
 }
 
-func newSprings(circles []scene.Circle, meter *scene.Meter) *springs {
+func newSprings(circles []scene.Circle, meter *effort.Meter) *springs {
 	s := &springs{circles: circles, meter: meter, listed: make([]float64, 2*len(circles))}
 	for i, c := range circles {
 		s.skin += skinShare * c.Reach / float64(len(circles))
@@ -69,7 +70,7 @@ func (s *springs) list(layout []float64) {
 				s.near = append(s.near, pair{a, b, need})
 			}
 		}
-		s.meter.Spend(scene.Ticks(60 + 4*steps))
+		s.meter.Spend(60 + 4*steps)
 	}
 }
 
@@ -83,7 +84,7 @@ func (s *springs) pairs(layout []float64) []pair {
 			}
 		}
 	}
-	s.meter.Spend(scene.Ticks(2*len(s.near) + 15*len(s.circles)))
+	s.meter.Spend(2*len(s.near) + 15*len(s.circles))
 	return s.near
 }
 

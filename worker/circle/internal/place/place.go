@@ -10,6 +10,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/worker/circle/internal/scene"
 )
 
@@ -39,7 +40,7 @@ type Search struct {
 }
 
 // New returns a search of at least one circle.
-func New(circles []scene.Circle, meter *scene.Meter, seed uint64) *Search {
+func New(circles []scene.Circle, meter *effort.Meter, seed uint64) *Search {
 	return &Search{
 		descent: newDescent(newSprings(circles, meter)),
 		random:  rand.New(rand.NewPCG(seed, 0)),
@@ -79,7 +80,7 @@ func (s *Search) Resume(layout []float64) []float64 {
 
 // settle descends from next, and keeps the result as the base if it is lower.
 func (s *Search) settle() []float64 {
-	s.meter.Spend(scene.Ticks(500 + 30*len(s.circles)))
+	s.meter.Spend(500 + 30*len(s.circles))
 	energy := s.run(s.next)
 	if energy < nearlyFits && s.finish(s.next) {
 		return s.next
@@ -196,5 +197,5 @@ func (s *Search) intoHole(i int) {
 		}
 	}
 	copy(s.next[2*i:], hole[:])
-	s.meter.Spend(scene.Ticks(holeSamples * (10 + 2*len(s.circles))))
+	s.meter.Spend(holeSamples * (10 + 2*len(s.circles)))
 }

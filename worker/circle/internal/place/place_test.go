@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/worker/circle/internal/scene"
 )
 
@@ -32,7 +33,7 @@ func TestEnergyAndGradientAlongARandomWalk(t *testing.T) {
 			radii[i], x[2*i], x[2*i+1] = 0.2*random.Float64()*random.Float64(), random.Float64()-0.5, random.Float64()-0.5
 		}
 		circles := scene.New(1, 0.8, 0.01, radii).Circles
-		s := newSprings(circles, scene.NewMeter(t.Context(), 0))
+		s := newSprings(circles, effort.New(t.Context(), 0))
 		for range 30 {
 			for k := range x {
 				x[k] += 0.03 * (random.Float64() - 0.5)
@@ -49,7 +50,7 @@ func TestEnergyAndGradientAlongARandomWalk(t *testing.T) {
 
 func TestHopsDoNotAllocate(t *testing.T) {
 	circles := scene.New(12, 10, 0, []float64{3, 3, 2.5, 2.5, 2, 2}).Circles
-	s := New(circles, scene.NewMeter(t.Context(), 1e9), 1)
+	s := New(circles, effort.New(t.Context(), 1e9), 1)
 	if allocations := testing.AllocsPerRun(100, func() { s.Hop() }); allocations > 0 {
 		t.Errorf("a hop allocates %v times", allocations)
 	}

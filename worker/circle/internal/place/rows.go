@@ -96,6 +96,6 @@ func (s *Search) rows(layout []float64) bool {
 	for k := range layout {
 		layout[k] = sites[k/2][k&1] + shake*s.signed()
 	}
-	s.meter.Spend(scene.Ticks(500 + 40*n))
+	s.meter.Spend(500 + 40*n)
 	return true
 }

@@ -76,7 +76,7 @@ func (s *arcs) run(boxes []box, need [][]float64) Outcome {
 			s.pairs, s.live = append(s.pairs, p), append(s.live, s.push(chord))
 		}
 	}
-	s.meter.Spend(scene.Ticks(80*len(s.pairs) + 5*len(boxes)*len(boxes)))
+	s.meter.Spend(80*len(s.pairs) + 5*len(boxes)*len(boxes))
 	s.start(s.vertex(0))
 	outcome, _ := s.node(0)
 	return outcome
@@ -110,7 +110,7 @@ func (s *arcs) node(depth int) (Outcome, levels) {
 		s.pairs[k], s.live[k] = child.pair, s.push(child.chord)
 		s.live = append(s.live, s.push(child.side))
 		s.vertex(depth + 1).set(v)
-		s.meter.Spend(scene.Ticks(100 + len(v.numbers)/4))
+		s.meter.Spend(100 + len(v.numbers)/4)
 		outcome, reason := s.node(depth + 1)
 		s.pairs[k], s.live[k], s.rows, s.live = parent, chord, s.rows[:rows], s.live[:live]
 		if outcome != Refuted || reason&level == 0 {
@@ -141,7 +141,7 @@ func (s *arcs) choose(v *vertex) int {
 			best, highest = k, score
 		}
 	}
-	s.meter.Spend(scene.Ticks(8 * len(s.pairs)))
+	s.meter.Spend(8 * len(s.pairs))
 	return best
 }
 

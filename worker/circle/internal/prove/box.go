@@ -90,7 +90,7 @@ func (s *search) contract(boxes []box, fresh int) bool {
 	for changed := uint64(1) << fresh; changed != 0; {
 		i := bits.Len64(changed) - 1
 		changed &^= 1 << i
-		s.meter.Spend(avoidTicks * scene.Ticks(len(boxes)))
+		s.meter.Spend(avoidTicks * len(boxes))
 		for j := range boxes {
 			if j == i {
 				continue

@@ -16,6 +16,7 @@ package prove
 import (
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/worker/circle/internal/scene"
 )
 
@@ -53,7 +54,7 @@ type search struct {
 
 // Run searches for a layout of 1 to MaxCircles circles, the largest first. It
 // calls stop often, and gives up once that returns true.
-func Run(circles []scene.Circle, meter *scene.Meter, stop func() bool) (Outcome, []float64) {
+func Run(circles []scene.Circle, meter *effort.Meter, stop func() bool) (Outcome, []float64) {
 	if min(circles[0].Room[0], circles[0].Room[1]) < -scene.Slack {
 		return Refuted, nil
 	}
@@ -69,7 +70,7 @@ func Run(circles []scene.Circle, meter *scene.Meter, stop func() bool) (Outcome,
 			s.kinds = append(s.kinds, s.kinds[i-1])
 		} else {
 			s.kinds = append(s.kinds, &kind{grid: newGrid(c.Room, need[i]), first: i})
-			meter.Spend(scene.Ticks(500 + 60*len(s.kinds[i].cells)))
+			meter.Spend(500 + 60*len(s.kinds[i].cells))
 		}
 		s.kinds[i].last = i
 	}
@@ -163,6 +164,6 @@ func (s *search) copyOf(boxes []box, depth int) []box {
 	for depth >= len(s.stack) {
 		s.stack = append(s.stack, make([]box, 0, len(s.cell)))
 	}
-	s.meter.Spend(scene.Ticks(30 + 2*len(boxes)))
+	s.meter.Spend(30 + 2*len(boxes))
 	return append(s.stack[depth], boxes...)
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/worker/circle/internal/place"
 	"github.com/oraclefarm/oraclefarm/worker/circle/internal/scene"
 )
@@ -45,7 +46,7 @@ func overlap(circles []scene.Circle, x []float64) float64 {
 
 func run(t *testing.T, circles []scene.Circle) Outcome {
 	t.Helper()
-	meter := scene.NewMeter(t.Context(), ample)
+	meter := effort.New(t.Context(), ample)
 	outcome, layout := Run(circles, meter, meter.Out)
 	if outcome == Open || outcome == Found && !(overlap(circles, layout) <= scene.Accept) {
 		t.Fatalf("%v: outcome %d with %v", circles, outcome, layout)
@@ -56,7 +57,7 @@ func run(t *testing.T, circles []scene.Circle) Outcome {
 // runArcs uses the last stage alone, on the whole bin.
 func runArcs(t *testing.T, circles []scene.Circle) Outcome {
 	t.Helper()
-	meter := scene.NewMeter(t.Context(), ample)
+	meter := effort.New(t.Context(), ample)
 	s := arcs{program: program{meter: meter}, stop: meter.Out}
 	boxes, need := make([]box, len(circles)), make([][]float64, len(circles))
 	for i, c := range circles {
@@ -138,7 +139,7 @@ func TestNoLayoutLiesBeyondTheFirstRefutation(t *testing.T) {
 			}
 		}
 		below, beyond := at(found*(1-1e-6)), at(refuted*(1+1e-6))
-		meter := scene.NewMeter(t.Context(), 1000)
+		meter := effort.New(t.Context(), 1000)
 		for search := place.New(beyond, meter, 1); !meter.Out(); {
 			if layout := search.Hop(); layout != nil {
 				t.Fatalf("%v was refuted, but has the layout %v", beyond, layout)

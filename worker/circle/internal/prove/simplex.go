@@ -3,6 +3,7 @@ package prove
 import (
 	"math"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/worker/circle/internal/scene"
 )
 
@@ -65,7 +66,7 @@ func (v *vertex) set(from *vertex) {
 // It is solved millions of times with a few dozen columns, by a dense dual
 // simplex method that is not trusted: only [program.certify] refutes anything.
 type program struct {
-	meter        *scene.Meter
+	meter        *effort.Meter
 	lower, upper []float64
 	// rows is a stack of all that were made on the way to the current node, and
 	// live lists those that no later one has replaced.
@@ -112,7 +113,7 @@ func (p *program) start(v *vertex) {
 func (p *program) solve(v *vertex) (why levels, refuted bool) {
 	size := len(p.lower)
 	for range pivotsPerColumn * size {
-		p.meter.Spend(scene.Ticks(3*len(p.live) + 9*size))
+		p.meter.Spend(3*len(p.live) + 9*size)
 		entering, shortfall := p.enter(v)
 		if shortfall <= feasible {
 			break
@@ -194,7 +195,7 @@ func (p *program) pivot(v *vertex, leaving int, shortfall float64) {
 		}
 		updates++
 	}
-	p.meter.Spend(scene.Ticks(updates * size))
+	p.meter.Spend(updates * size)
 }
 
 // certify adds up the entering row and the tight rows, with the weights that the
@@ -225,6 +226,6 @@ func (p *program) certify(v *vertex, entering int32) (why levels, refuted bool) 
 	for c, coefficient := range p.sum {
 		excess -= larger(coefficient*p.lower[c], coefficient*p.upper[c])
 	}
-	p.meter.Spend(scene.Ticks(6 * len(p.sum)))
+	p.meter.Spend(6 * len(p.sum))
 	return why, excess > 0
 }

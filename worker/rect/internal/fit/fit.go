@@ -6,6 +6,7 @@ package fit
 import (
 	"context"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -24,8 +25,8 @@ type Place struct {
 
 // Decide returns its verdict, with Yes a place for each piece in the order of
 // the parts, and the work done. Sizes are from 1 to 2^51.
-func Decide(ctx context.Context, width, height int64, parts []Part, effort proto.Effort) (proto.Verdict, []Place, proto.Effort) {
-	m := rootMeter(ctx, effort)
+func Decide(ctx context.Context, width, height int64, parts []Part, budget proto.Effort) (proto.Verdict, []Place, proto.Effort) {
+	m := effort.New(ctx, budget)
 	in, ok := newInstance(width, height, parts)
 	result := refuted
 	if ok {
@@ -36,7 +37,7 @@ func Decide(ctx context.Context, width, height int64, parts []Part, effort proto
 			result.layout[i].y *= unitY
 		}
 	}
-	work := min(proto.Effort(m.used/ticksPerUnit)+1, max(effort, 0))
+	work := min(m.Work(), max(budget, 0))
 	return result.verdict, result.places(parts), work
 }
 
@@ -78,7 +79,7 @@ func (o outcome) transposed() outcome {
 
 // decide may change the instance. withCores also looks for a refutation among
 // the largest pieces alone.
-func decide(in *instance, m *meter, withCores bool) outcome {
+func decide(in *instance, m *effort.Meter, withCores bool) outcome {
 	if in.slack() < 0 {
 		return refuted
 	}
@@ -92,7 +93,7 @@ func decide(in *instance, m *meter, withCores bool) outcome {
 	if len(in.kinds) == 0 {
 		return fits(fixed)
 	}
-	if !m.spend(0) {
+	if m.Out() {
 		return outcome{}
 	}
 	widths, heights := in.scales(m)
@@ -101,23 +102,23 @@ func decide(in *instance, m *meter, withCores bool) outcome {
 	}
 
 	turned := in.transposed()
-	methods := []method{{share: placementShare(in), run: func(m *meter) outcome { return place(in, turned, m) }}}
+	methods := []method{{share: placementShare(in), run: func(m *effort.Meter) outcome { return place(in, turned, m) }}}
 	if in.searchable() {
 		methods = append(methods,
-			method{share: searchShare, run: func(m *meter) outcome { return newSweep(in, m).run() }})
+			method{share: searchShare, run: func(m *effort.Meter) outcome { return newSweep(in, m).run() }})
 		if !in.equals(turned) {
 			methods = append(methods,
-				method{share: searchShare, run: func(m *meter) outcome { return newSweep(turned, m).run().transposed() }})
+				method{share: searchShare, run: func(m *effort.Meter) outcome { return newSweep(turned, m).run().transposed() }})
 		}
 	}
-	methods = append(methods, method{share: searchShare, after: fittingDelay, run: func(m *meter) outcome {
+	methods = append(methods, method{share: searchShare, after: fittingDelay, run: func(m *effort.Meter) outcome {
 		if moreWidths, moreHeights := in.fitted(widths, heights, m); in.exceeds(moreWidths, moreHeights, m) {
 			return refuted
 		}
 		return outcome{}
 	}})
 	if withCores && in.pieces() > smallestCore {
-		methods = append(methods, method{share: coreShare, after: coreDelay, run: func(m *meter) outcome { return refuteCores(in, m) }})
+		methods = append(methods, method{share: coreShare, after: coreDelay, run: func(m *effort.Meter) outcome { return refuteCores(in, m) }})
 	}
 	result := race(methods, m)
 	if result.verdict == proto.Yes {
@@ -146,8 +147,8 @@ const smallestCore = 6
 
 // refuteCores decides ever larger sets of the largest pieces. Where these do not
 // fit, the small pieces only multiply the size of the proof.
-func refuteCores(in *instance, m *meter) outcome {
-	for size := smallestCore; size < in.pieces() && m.spend(200*size); size += 1 + size/24 {
+func refuteCores(in *instance, m *effort.Meter) outcome {
+	for size := smallestCore; size < in.pieces() && m.Spend(200*size); size += 1 + size/24 {
 		if result := decide(in.largest(size), m, false); result.verdict != proto.Yes {
 			return result
 		}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -127,7 +128,7 @@ func (q question) checkAll(t *testing.T, fit bool) {
 	verdict, places, _ := Decide(context.Background(), q.w, q.h, q.parts, math.MaxInt64)
 	check("the oracle", verdict, places)
 	if in, ok := newInstance(q.w, q.h, q.parts); ok && len(in.kinds) > 0 {
-		m := rootMeter(context.Background(), math.MaxInt64)
+		m := effort.New(context.Background(), math.MaxInt64)
 		along, across := newSweep(in, m).run(), newSweep(in.transposed(), m).run().transposed()
 		check("the sweep along x", along.verdict, along.places(q.parts))
 		check("the sweep along y", across.verdict, across.places(q.parts))
@@ -200,7 +201,7 @@ func TestSecondPass(t *testing.T) {
 		}
 		q.checkAll(t, q.bruteForce())
 		in, _ := newInstance(q.w, q.h, q.parts)
-		s := newSweep(in, rootMeter(t.Context(), math.MaxInt64))
+		s := newSweep(in, effort.New(t.Context(), math.MaxInt64))
 		if s.run(); s.eager {
 			t.Errorf("%v no longer needs the second pass", q)
 		}
@@ -211,7 +212,7 @@ func TestSecondPass(t *testing.T) {
 func TestLateRefutationsAreSound(t *testing.T) {
 	r, byCores, byScales := rand.New(rand.NewPCG(3, 3)), 0, 0
 	for range 300 {
-		q, m := randomQuestion(r, 14), rootMeter(t.Context(), math.MaxInt64)
+		q, m := randomQuestion(r, 14), effort.New(t.Context(), math.MaxInt64)
 		in, _ := newInstance(q.w, q.h, q.parts)
 		fit := newSweep(in, m).run().verdict == proto.Yes
 		widths, heights := in.scales(m)

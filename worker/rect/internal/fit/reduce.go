@@ -8,6 +8,7 @@ package fit
 import (
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/worker/rect/scale"
 )
 
@@ -56,8 +57,8 @@ func (in *instance) axes() (x, y scale.Axis) {
 // reduce changes the instance into an equivalent one, and returns the pieces
 // that it placed for good, or false if it finds that the pieces do not fit. It
 // ends early if m stops it.
-func (in *instance) reduce(m *meter) (fixed []placed, ok bool) {
-	for len(in.kinds) > 0 && m.spend(0) {
+func (in *instance) reduce(m *effort.Meter) (fixed []placed, ok bool) {
+	for len(in.kinds) > 0 && !m.Out() {
 		in.lift(m)
 		before := len(fixed)
 		if fixed, ok = in.strip(fixed); !ok || in.slack() < 0 {
@@ -71,7 +72,7 @@ func (in *instance) reduce(m *meter) (fixed []placed, ok bool) {
 	return fixed, true
 }
 
-func (in *instance) lift(m *meter) {
+func (in *instance) lift(m *effort.Meter) {
 	x, y := in.axes()
 	x.Lift()
 	y.Lift()
@@ -84,7 +85,7 @@ func (in *instance) lift(m *meter) {
 			entry++
 		}
 	}
-	m.spend(entry * (100 + min(entry, 256)*int(10+min((in.w+in.h)/128, 64))))
+	m.Spend(entry * (100 + min(entry, 256)*int(10+min((in.w+in.h)/128, 64))))
 }
 
 // strip cuts off the pieces that span the bin.
@@ -122,17 +123,17 @@ func (in *instance) strip(fixed []placed) ([]placed, bool) {
 
 // scales returns conservative scales for the entries of axes: fewer where there
 // are many kinds.
-func (in *instance) scales(m *meter) (widths, heights []scale.Scale) {
+func (in *instance) scales(m *effort.Meter) (widths, heights []scale.Scale) {
 	const mostParameters, parameterBudget = 12, 20_000
 	parameters := min(mostParameters, parameterBudget/len(in.kinds))
 	x, y := in.axes()
 	widths, heights = x.Scales(parameters), y.Scales(parameters)
-	m.spend(20 * (len(widths) + len(heights)) * len(x.Sizes))
+	m.Spend(20 * (len(widths) + len(heights)) * len(x.Sizes))
 	return widths, heights
 }
 
 // fitted adds scales that are each the best for the one before, on the other axis.
-func (in *instance) fitted(widths, heights []scale.Scale, m *meter) (moreWidths, moreHeights []scale.Scale) {
+func (in *instance) fitted(widths, heights []scale.Scale, m *effort.Meter) (moreWidths, moreHeights []scale.Scale) {
 	const rounds = 3
 	var axes [2]scale.Axis
 	axes[0], axes[1] = in.axes()
@@ -142,7 +143,7 @@ func (in *instance) fitted(widths, heights []scale.Scale, m *meter) (moreWidths,
 		for round := range rounds {
 			along := (first + round) % 2
 			s, steps, ok := axes[along].Fitted(across)
-			if !m.spend(5000+2*steps) || !ok {
+			if !m.Spend(5000+2*steps) || !ok {
 				break
 			}
 			scales[along], across = append(scales[along], s), s
@@ -153,7 +154,7 @@ func (in *instance) fitted(widths, heights []scale.Scale, m *meter) (moreWidths,
 
 // exceeds reports whether the pieces have more area than the bin under some pair
 // of scales.
-func (in *instance) exceeds(widths, heights []scale.Scale, m *meter) bool {
+func (in *instance) exceeds(widths, heights []scale.Scale, m *effort.Meter) bool {
 	for _, f := range widths {
 		for _, g := range heights {
 			room, entry := f.Capacity*g.Capacity, 0
@@ -167,7 +168,7 @@ func (in *instance) exceeds(widths, heights []scale.Scale, m *meter) bool {
 				return true
 			}
 		}
-		if !m.spend(3 * len(heights) * len(in.kinds)) {
+		if !m.Spend(3 * len(heights) * len(in.kinds)) {
 			break
 		}
 	}

@@ -9,6 +9,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 )
 
 // maxSingles is the most pieces that the local search orders one by one. Beyond
@@ -20,7 +22,7 @@ type ledge struct{ x, y int64 }
 
 type skyline struct {
 	in     *instance
-	meter  *meter
+	meter  *effort.Meter
 	order  []kind
 	pieces int
 
@@ -32,7 +34,7 @@ type skyline struct {
 	area float64
 }
 
-func newSkyline(in *instance, m *meter) *skyline {
+func newSkyline(in *instance, m *effort.Meter) *skyline {
 	s := &skyline{in: in, meter: m, pieces: in.pieces()}
 	if s.pieces > maxSingles {
 		s.order = slices.Clone(in.kinds)
@@ -54,7 +56,7 @@ func (s *skyline) pack() ([]placed, bool) {
 	s.ledges = append(s.ledges[:0], ledge{0, s.in.h}, ledge{0, 0}, ledge{s.in.w, s.in.h})
 	s.layout, s.area = s.layout[:0], 0
 	for len(s.waiting) > 0 {
-		if !s.meter.spend(40 + 2*len(s.ledges) + 4*len(s.waiting)) {
+		if !s.meter.Spend(40 + 2*len(s.ledges) + 4*len(s.waiting)) {
 			return nil, false
 		}
 		lowest := 1
@@ -150,13 +152,13 @@ var startingOrders = []func(shape) float64{
 
 // place looks for a layout until it is stopped: from each starting order, in the
 // instance and in its transpose, with ever longer local searches.
-func place(in, transposed *instance, m *meter) outcome {
+func place(in, transposed *instance, m *effort.Meter) outcome {
 	random := rand.New(rand.NewPCG(1, 2))
 	skylines := [2]*skyline{newSkyline(in, m), newSkyline(transposed, m)}
 	for moves := 0; ; moves = min(4*moves+8, math.MaxInt32/8) {
 		for _, key := range startingOrders {
 			for side, s := range skylines {
-				if !m.spend(100 * len(s.order)) {
+				if !m.Spend(100 * len(s.order)) {
 					return outcome{}
 				}
 				slices.SortStableFunc(s.order, func(a, b kind) int { return cmp.Compare(key(b.ways[0]), key(a.ways[0])) })
@@ -176,7 +178,7 @@ func place(in, transposed *instance, m *meter) outcome {
 // reports whether all the pieces were placed.
 func (s *skyline) improve(moves int, random *rand.Rand) bool {
 	_, done := s.pack()
-	for best := s.area; moves > 0 && !done && !s.meter.stopped; moves-- {
+	for best := s.area; moves > 0 && !done && !s.meter.Stopped(); moves-- {
 		a, b := &s.order[random.IntN(len(s.order))], &s.order[random.IntN(len(s.order))]
 		oldA, oldB := *a, *b
 		if a.n == 2 && (a.ways == b.ways || random.IntN(3) == 0) {

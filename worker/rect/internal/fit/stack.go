@@ -11,6 +11,8 @@ package fit
 import (
 	"math"
 	"slices"
+
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 )
 
 type stacking uint8
@@ -37,7 +39,7 @@ type strip struct {
 
 type stacker struct {
 	height int64
-	meter  *meter
+	meter  *effort.Meter
 	// bars ascend by lo, and firstBar[i] is the first with lo ≥ i.
 	bars     []bar
 	firstBar []int
@@ -66,8 +68,8 @@ func (s *stacker) stack(pieces []started, budget int64) stacking {
 			s.strips[j].spare -= b.h
 		}
 	}
-	s.meter.spend(30 * len(pieces))
-	s.deadline = s.meter.used + min(budget, math.MaxInt64-s.meter.used)
+	s.meter.Spend(30 * len(pieces))
+	s.deadline = s.meter.Spent() + min(budget, math.MaxInt64-s.meter.Spent())
 	return s.search(len(pieces))
 }
 
@@ -75,7 +77,7 @@ func (s *stacker) search(left int) stacking {
 	if left == 0 {
 		return stacked
 	}
-	if !s.meter.spend(40+4*len(s.strips)) || s.meter.used > s.deadline {
+	if !s.meter.Spend(40+4*len(s.strips)) || s.meter.Spent() > s.deadline {
 		return abandoned
 	}
 	lo, hi := s.lowest()

@@ -22,6 +22,8 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
+
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 )
 
 // The largest instance that is swept, which bounds the memory of the recursion.
@@ -70,7 +72,7 @@ type column struct {
 
 type sweep struct {
 	in      *instance
-	meter   *meter
+	meter   *effort.Meter
 	options []option
 	pruner
 	// The kind mirrored has a piece that starts at or before middle.
@@ -94,7 +96,7 @@ type sweep struct {
 	layout []placed
 }
 
-func newSweep(in *instance, m *meter) *sweep {
+func newSweep(in *instance, m *effort.Meter) *sweep {
 	n := in.pieces()
 	s := &sweep{
 		in: in, meter: m, left: n, doomed: math.MaxInt,
@@ -112,7 +114,7 @@ func newSweep(in *instance, m *meter) *sweep {
 	}
 	s.chooseMirrored()
 	s.pruner = newPruner(in)
-	m.spend(2000 + len(s.table) + 100*len(s.options))
+	m.Spend(2000 + len(s.table) + 100*len(s.options))
 	return s
 }
 
@@ -133,7 +135,7 @@ func (s *sweep) run() outcome {
 		switch {
 		case s.layout != nil:
 			return fits(s.layout)
-		case s.meter.stopped:
+		case s.meter.Stopped():
 			return outcome{}
 		case s.filled == 0:
 			return refuted
@@ -144,7 +146,7 @@ func (s *sweep) run() outcome {
 
 // over reports whether the search below the started pieces is to be left.
 func (s *sweep) over() bool {
-	return len(s.started) >= s.doomed || s.layout != nil || s.meter.stopped
+	return len(s.started) >= s.doomed || s.layout != nil || s.meter.Stopped()
 }
 
 // open searches on from a column in which no piece has started yet. depth counts
@@ -152,16 +154,16 @@ func (s *sweep) over() bool {
 func (s *sweep) open(c column, depth int) {
 	kinds := len(s.waiting)
 	c.heights = s.table[depth*(kinds+1):][:kinds+1]
-	if !s.meter.spend(80+12*kinds+10*s.left) || s.hopeless(&c) {
+	if !s.meter.Spend(80+12*kinds+10*s.left) || s.hopeless(&c) {
 		return
 	}
-	s.meter.spend(200)
+	s.meter.Spend(200)
 	if s.nogoods.has(s.state(&c)) {
 		return
 	}
 	filled := s.filled
 	s.extend(&c, 0, depth)
-	if s.filled == filled && !s.meter.stopped && (filled == 0 || c.skipped == 0) {
+	if s.filled == filled && !s.meter.Stopped() && (filled == 0 || c.skipped == 0) {
 		s.nogoods.add(s.state(&c))
 	}
 }
@@ -172,7 +174,7 @@ func (s *sweep) extend(c *column, from, depth int) {
 		s.stack()
 		return
 	}
-	s.meter.spend(45 + 3*(len(s.options)-from))
+	s.meter.Spend(45 + 3*(len(s.options)-from))
 	reach := s.in.w - c.x
 	if c.first < len(s.running) {
 		reach = s.running[c.first].end - c.x
@@ -255,9 +257,9 @@ func (s *sweep) advance(c *column, step int64, depth int) {
 // stack looks for the y of the pieces, which have all started.
 func (s *sweep) stack() {
 	s.filled++
-	before := s.meter.used
+	before := s.meter.Spent()
 	if s.stacker.stack(s.started, math.MaxInt64) != stacked {
-		budget := s.meter.used - before + 2000
+		budget := s.meter.Spent() - before + 2000
 		for s.doomed = len(s.started); s.stacker.stack(s.started[:s.doomed-1], budget) == unstackable; {
 			s.doomed--
 		}
