@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"strings"
+	"time"
 	"unicode"
 )
 
@@ -75,6 +76,7 @@ type Result struct {
 	Error   string      `msgpack:"error,omitempty"`
 	// Micros is how long the question held its slot. Batches are sized by it.
 	Micros uint64 `msgpack:"micros,omitempty"`
+	Data   Raw    `msgpack:"data,omitempty"`
 }
 
 // Answer returns what may be believed of a result: one that has an error, or
@@ -88,7 +90,10 @@ func (r Result) Answer() Answer {
 	case math.IsNaN(r.Bound):
 		return Answer{ID: r.ID, Error: "the oracle gave a bound that is not a number"}
 	}
-	return Answer{ID: r.ID, Verdict: Verdict(r.Verdict), Witness: r.Witness, Bound: r.Bound, Work: max(r.Work, 0)}
+	return Answer{
+		ID: r.ID, Verdict: Verdict(r.Verdict), Witness: r.Witness, Bound: r.Bound, Work: max(r.Work, 0),
+		Data: r.Data, Took: time.Duration(min(r.Micros, math.MaxInt64/1000)) * time.Microsecond,
+	}
 }
 
 // printable makes a peer's text fit for one line of a terminal.

@@ -1,5 +1,7 @@
 package proto
 
+import "time"
+
 // Verdict is an oracle's three-valued answer.
 type Verdict uint8
 
@@ -60,6 +62,13 @@ type Answer struct {
 	// Error, if set, says why the oracle gave no verdict: a bad question, a
 	// panic, or attempts used up. The verdict is then Undecided.
 	Error string
+	// Data is the job's own message, for what does not fit a witness: the loads
+	// that a search has found, or the [Branch]es that are left of a [Split].
+	Data Raw
+	// Took is how long the question held its worker slot, as the worker measured
+	// it. An oracle sets it only if it computes outside the goroutine that called
+	// it, to the time that this took.
+	Took time.Duration
 }
 
 // Traffic counts a master's use of the network, in both directions.

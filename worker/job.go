@@ -93,7 +93,7 @@ func (w *worker) answer(ctx context.Context, from proto.Address, ask proto.Ask) 
 		a, err = w.consult(ctx, q)
 	}
 	result := proto.Result{
-		ID: ask.ID, Verdict: int64(a.Verdict), Witness: a.Witness, Bound: a.Bound, Work: a.Work, Error: a.Error,
+		ID: ask.ID, Verdict: int64(a.Verdict), Witness: a.Witness, Bound: a.Bound, Work: a.Work, Error: a.Error, Data: a.Data,
 	}
 	if err != nil {
 		result = proto.Result{ID: ask.ID, Error: fmt.Sprintf("%s oracle on %s: %.900v", q.Kind, w.Name, err)}

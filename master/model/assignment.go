@@ -33,9 +33,27 @@ type Assignment struct {
 	// that there is no solution. It may stop once it reaches enough, the cost of
 	// the best known solution. Only the auto mode uses it.
 	Bound func(ctx context.Context, enough float64) float64
-	// Search, if set, returns a heuristic that the auto mode runs beside its
-	// exact search.
+	// Search, if set, returns a heuristic that the auto mode runs in the master,
+	// beside its exact search. Searches that improve take its place.
 	Search func(seed uint64) Searcher
+	// Searches, if set, are the problem's own jobs for the farm. Only the auto
+	// mode uses them.
+	Searches *Searches
+}
+
+// Searches are jobs with a [proto.Search] for their body.
+type Searches struct {
+	// Kind names them to the farm.
+	Kind string
+	// Instance returns their shared part.
+	Instance func() (proto.Raw, error)
+	// Run does a job in the master, for when no worker offers the kind. It may be
+	// called from several goroutines.
+	Run func(context.Context, proto.Question) (proto.Answer, error)
+	// Improves and Prices say which jobs there are. Exact says that those that
+	// price also bound the profit, and can list every load. They are then trusted
+	// as an oracle's no is.
+	Improves, Prices, Exact bool
 }
 
 // Item is something to assign.
