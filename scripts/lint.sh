@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Runs gofmt, go vet and golangci-lint on all the code. The linter is built once,
-# into the user's cache.
+# Runs gofmt, go vet and golangci-lint on all the Go, and lint-scripts.sh on the
+# Python and shell. golangci-lint is built once, into the user's cache.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -12,6 +12,8 @@ if [[ -n $unformatted ]]; then
   printf 'These files need gofmt -w:\n%s\n' "$unformatted" >&2
   exit 1
 fi
+
+scripts/lint-scripts.sh
 
 if [[ ! -x $tools/golangci-lint ]]; then
   echo "lint: installing golangci-lint $version into $tools" >&2

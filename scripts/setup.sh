@@ -46,6 +46,9 @@ need_static() {
 need_test() {
   need_command git git
   need_command python3 python3
+  need_command flake8 flake8
+  need_command mypy mypy
+  need_command shellcheck shellcheck
   if [[ -z $(type -P chromium chromium-browser google-chrome) ]]; then
     if grep -qs '^ID=ubuntu' /etc/os-release; then
       echo "setup: Ubuntu has Chromium only as a snap; 'snap install chromium' enables the browser tests" >&2
