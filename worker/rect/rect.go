@@ -62,19 +62,27 @@ func (q *Question) validate() error {
 	return nil
 }
 
-// Solve answers a question whose body is a [Question]. The answer depends only
-// on the body and the effort. If ctx ends first, Solve returns its error.
-func Solve(ctx context.Context, q proto.Question) (proto.Answer, error) {
-	body, err := proto.Decode[Question](q.Body)
+func decode(raw proto.Raw) (Question, []fit.Part, error) {
+	body, err := proto.Decode[Question](raw)
 	if err == nil {
 		err = body.validate()
 	}
 	if err != nil {
-		return proto.Answer{ID: q.ID}, fmt.Errorf("rect question: %w", err)
+		return body, nil, fmt.Errorf("rect question: %w", err)
 	}
 	parts := make([]fit.Part, len(body.Parts))
 	for i, part := range body.Parts {
 		parts[i] = fit.Part{Width: part.Width, Height: part.Height, Count: part.Count, Rotate: part.Rotate}
+	}
+	return body, parts, nil
+}
+
+// Solve answers a question whose body is a [Question]. The answer depends only
+// on the body and the effort. If ctx ends first, Solve returns its error.
+func Solve(ctx context.Context, q proto.Question) (proto.Answer, error) {
+	body, parts, err := decode(q.Body)
+	if err != nil {
+		return proto.Answer{ID: q.ID}, err
 	}
 	verdict, places, work := fit.Decide(ctx, body.Width, body.Height, parts, q.Effort)
 	answer := proto.Answer{ID: q.ID, Verdict: verdict, Witness: witness(places), Work: work}

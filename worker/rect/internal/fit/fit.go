@@ -8,6 +8,7 @@ import (
 
 	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/proto"
+	"github.com/oraclefarm/oraclefarm/worker/rect/scale"
 )
 
 // Part is Count equal pieces. Rotate allows each a quarter turn.
@@ -31,11 +32,7 @@ func Decide(ctx context.Context, width, height int64, parts []Part, budget proto
 	result := refuted
 	if ok {
 		unitX, unitY := in.divide()
-		result = decide(in, m, true)
-		for i := range result.layout {
-			result.layout[i].x *= unitX
-			result.layout[i].y *= unitY
-		}
+		result = decide(in, m, true).magnified(unitX, unitY)
 	}
 	work := min(m.Work(), max(budget, 0))
 	return result.verdict, result.places(parts), work
@@ -68,63 +65,106 @@ func (o outcome) places(parts []Part) []Place {
 	return places
 }
 
-// transposed swaps the axes of the layout, in place.
-func (o outcome) transposed() outcome {
-	for i := range o.layout {
+// from swaps the axes of the layout, in place, if it is one of side 1: the transpose.
+func (o outcome) from(side int) outcome {
+	for i := 0; side == 1 && i < len(o.layout); i++ {
 		p := &o.layout[i]
 		p.x, p.y = p.y, p.x
 	}
 	return o
 }
 
-// decide may change the instance. withCores also looks for a refutation among
-// the largest pieces alone.
-func decide(in *instance, m *effort.Meter, withCores bool) outcome {
+// magnified undoes [instance.divide], in place.
+func (o outcome) magnified(unitX, unitY int64) outcome {
+	for i := range o.layout {
+		o.layout[i].x *= unitX
+		o.layout[i].y *= unitY
+	}
+	return o
+}
+
+// presolved is an instance after the cheap tests and the reductions.
+type presolved struct {
+	// outcome is their verdict. The rest is for the searches, if they have none.
+	outcome
+	// sides has what is left of the instance, and its transpose.
+	sides [2]*instance
+	// fixed has the pieces that the reductions placed.
+	fixed           []placed
+	widths, heights []scale.Scale
+}
+
+// presolve may change the instance. If m stops it, the result may have no sides.
+func presolve(in *instance, m *effort.Meter) presolved {
 	if in.slack() < 0 {
-		return refuted
+		return presolved{outcome: refuted}
 	}
 	if layout, ok := newSkyline(in, m).pack(); ok {
-		return fits(layout)
+		return presolved{outcome: fits(layout)}
 	}
 	fixed, ok := in.reduce(m)
-	if !ok {
-		return refuted
-	}
-	if len(in.kinds) == 0 {
-		return fits(fixed)
-	}
-	if m.Out() {
-		return outcome{}
+	switch {
+	case !ok:
+		return presolved{outcome: refuted}
+	case len(in.kinds) == 0:
+		return presolved{outcome: fits(fixed)}
+	case m.Out():
+		return presolved{}
 	}
 	widths, heights := in.scales(m)
 	if in.exceeds(widths, heights, m) {
+		return presolved{outcome: refuted}
+	}
+	return presolved{sides: [2]*instance{in, in.transposed()}, fixed: fixed, widths: widths, heights: heights}
+}
+
+// open reports whether there is something to search.
+func (p *presolved) open() bool { return p.sides[0] != nil }
+
+// axes returns the number of sides that are worth a sweep.
+func (p *presolved) axes() int {
+	switch {
+	case !p.sides[0].searchable():
+		return 0
+	case p.sides[0].equals(p.sides[1]):
+		return 1
+	}
+	return 2
+}
+
+// completed adds the fixed pieces to the layout of a search.
+func (p *presolved) completed(o outcome) outcome {
+	if o.verdict == proto.Yes {
+		o.layout = append(o.layout, p.fixed...)
+	}
+	return o
+}
+
+func (p *presolved) refuteByFittedScales(m *effort.Meter) outcome {
+	in := p.sides[0]
+	if widths, heights := in.fitted(p.widths, p.heights, m); in.exceeds(widths, heights, m) {
 		return refuted
 	}
+	return outcome{}
+}
 
-	turned := in.transposed()
-	methods := []method{{share: placementShare(in), run: func(m *effort.Meter) outcome { return place(in, turned, m) }}}
-	if in.searchable() {
-		methods = append(methods,
-			method{share: searchShare, run: func(m *effort.Meter) outcome { return newSweep(in, m).run() }})
-		if !in.equals(turned) {
-			methods = append(methods,
-				method{share: searchShare, run: func(m *effort.Meter) outcome { return newSweep(turned, m).run().transposed() }})
-		}
+// decide may change the instance. withCores also looks for a refutation among
+// the largest pieces alone.
+func decide(in *instance, m *effort.Meter, withCores bool) outcome {
+	p := presolve(in, m)
+	if !p.open() {
+		return p.outcome
 	}
-	methods = append(methods, method{share: searchShare, after: fittingDelay, run: func(m *effort.Meter) outcome {
-		if moreWidths, moreHeights := in.fitted(widths, heights, m); in.exceeds(moreWidths, moreHeights, m) {
-			return refuted
-		}
-		return outcome{}
-	}})
+	methods := []method{{share: placementShare(in), run: func(m *effort.Meter) outcome { return newReordering(p.sides, 1, m).run() }}}
+	for side := range p.axes() {
+		methods = append(methods,
+			method{share: searchShare, run: func(m *effort.Meter) outcome { return newSweep(p.sides[side], m).run().from(side) }})
+	}
+	methods = append(methods, method{share: searchShare, after: fittingDelay, run: p.refuteByFittedScales})
 	if withCores && in.pieces() > smallestCore {
 		methods = append(methods, method{share: coreShare, after: coreDelay, run: func(m *effort.Meter) outcome { return refuteCores(in, m) }})
 	}
-	result := race(methods, m)
-	if result.verdict == proto.Yes {
-		result.layout = append(result.layout, fixed...)
-	}
-	return result
+	return p.completed(race(methods, m))
 }
 
 // The shares of the effort that the methods get.
@@ -145,10 +185,12 @@ func placementShare(in *instance) int64 { return int64(min(max(in.pieces()-12, 2
 // smallestCore is the fewest pieces that are worth a search of their own.
 const smallestCore = 6
 
+func nextCore(size int) int { return size + 1 + size/24 }
+
 // refuteCores decides ever larger sets of the largest pieces. Where these do not
 // fit, the small pieces only multiply the size of the proof.
 func refuteCores(in *instance, m *effort.Meter) outcome {
-	for size := smallestCore; size < in.pieces() && m.Spend(200*size); size += 1 + size/24 {
+	for size := smallestCore; size < in.pieces() && m.Spend(200*size); size = nextCore(size) {
 		if result := decide(in.largest(size), m, false); result.verdict != proto.Yes {
 			return result
 		}

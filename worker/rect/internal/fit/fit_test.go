@@ -129,7 +129,7 @@ func (q question) checkAll(t *testing.T, fit bool) {
 	check("the oracle", verdict, places)
 	if in, ok := newInstance(q.w, q.h, q.parts); ok && len(in.kinds) > 0 {
 		m := effort.New(context.Background(), math.MaxInt64)
-		along, across := newSweep(in, m).run(), newSweep(in.transposed(), m).run().transposed()
+		along, across := newSweep(in, m).run(), newSweep(in.transposed(), m).run().from(1)
 		check("the sweep along x", along.verdict, along.places(q.parts))
 		check("the sweep along y", across.verdict, across.places(q.parts))
 	}
@@ -184,7 +184,7 @@ func TestDissectionsFit(t *testing.T) {
 }
 
 // In these the columns can be filled, but not eagerly in a way that can be stacked.
-func TestSecondPass(t *testing.T) {
+func secondPassQuestions() (questions []question) {
 	for _, c := range []struct {
 		w, h   int64
 		rotate bool
@@ -199,6 +199,13 @@ func TestSecondPass(t *testing.T) {
 		for _, p := range c.parts {
 			q.parts = append(q.parts, Part{Width: p[0], Height: p[1], Count: int(p[2]), Rotate: c.rotate})
 		}
+		questions = append(questions, q)
+	}
+	return questions
+}
+
+func TestSecondPass(t *testing.T) {
+	for _, q := range secondPassQuestions() {
 		q.checkAll(t, q.bruteForce())
 		in, _ := newInstance(q.w, q.h, q.parts)
 		s := newSweep(in, effort.New(t.Context(), math.MaxInt64))

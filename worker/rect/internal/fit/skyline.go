@@ -1,13 +1,8 @@
 package fit
 
-// The placement heuristic: best fit on a skyline (Burke, Kendall and Whitwell)
-// with scores for flush sides, inside a local search over the order of the
-// pieces (Leung and Zhang; Wei and others). It proves nothing.
+// Best fit on a skyline (Burke, Kendall and Whitwell), with scores for flush sides.
 
 import (
-	"cmp"
-	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/oraclefarm/oraclefarm/internal/effort"
@@ -21,10 +16,12 @@ const maxSingles = 200
 type ledge struct{ x, y int64 }
 
 type skyline struct {
-	in     *instance
-	meter  *effort.Meter
-	order  []kind
-	pieces int
+	in    *instance
+	meter *effort.Meter
+	// lots are the pieces that move together. An entry of order is twice the index of
+	// a lot, plus 1 if its second orientation is preferred.
+	lots  []kind
+	order []int
 
 	waiting []kind
 	// ledges has a wall as high as the bin at either end.
@@ -35,24 +32,38 @@ type skyline struct {
 }
 
 func newSkyline(in *instance, m *effort.Meter) *skyline {
-	s := &skyline{in: in, meter: m, pieces: in.pieces()}
-	if s.pieces > maxSingles {
-		s.order = slices.Clone(in.kinds)
-	} else {
-		s.order = make([]kind, 0, s.pieces)
+	s, pieces := &skyline{in: in, meter: m, lots: in.kinds}, in.pieces()
+	if pieces <= maxSingles {
+		s.lots = make([]kind, 0, pieces)
 		for _, k := range in.kinds {
 			for i := range k.parts {
-				s.order = append(s.order, kind{ways: k.ways, n: k.n, parts: k.parts[i : i+1]})
+				s.lots = append(s.lots, kind{ways: k.ways, n: k.n, parts: k.parts[i : i+1]})
 			}
 		}
 	}
-	s.ledges, s.layout = make([]ledge, 0, len(s.order)+3), make([]placed, 0, s.pieces)
+	s.order, s.waiting = make([]int, len(s.lots)), make([]kind, 0, len(s.lots))
+	for i := range s.order {
+		s.order[i] = 2 * i
+	}
+	s.ledges, s.layout = make([]ledge, 0, len(s.order)+3), make([]placed, 0, pieces)
 	return s
+}
+
+// lot returns the pieces of an entry of the order, with the preferred orientation first.
+func (s *skyline) lot(entry int) kind {
+	k := s.lots[entry/2]
+	if entry%2 == 1 && k.n == 2 {
+		k.ways[0], k.ways[1] = k.ways[1], k.ways[0]
+	}
+	return k
 }
 
 // pack places the pieces in the current order, and reports whether all fit.
 func (s *skyline) pack() ([]placed, bool) {
-	s.waiting = append(s.waiting[:0], s.order...)
+	s.waiting = s.waiting[:0]
+	for _, entry := range s.order {
+		s.waiting = append(s.waiting, s.lot(entry))
+	}
 	s.ledges = append(s.ledges[:0], ledge{0, s.in.h}, ledge{0, 0}, ledge{s.in.w, s.in.h})
 	s.layout, s.area = s.layout[:0], 0
 	for len(s.waiting) > 0 {
@@ -139,60 +150,4 @@ func (s *skyline) level(at int) {
 	if at > 1 && s.ledges[at-1].y == s.ledges[at].y {
 		s.ledges = slices.Delete(s.ledges, at, at+1)
 	}
-}
-
-// startingOrders are the keys by which the first orders descend.
-var startingOrders = []func(shape) float64{
-	shape.area,
-	func(s shape) float64 { return float64(s.w) },
-	func(s shape) float64 { return float64(s.h) },
-	func(s shape) float64 { return float64(s.w + s.h) },
-	func(s shape) float64 { return float64(max(s.w, s.h)) },
-}
-
-// place looks for a layout until it is stopped: from each starting order, in the
-// instance and in its transpose, with ever longer local searches.
-func place(in, transposed *instance, m *effort.Meter) outcome {
-	random := rand.New(rand.NewPCG(1, 2))
-	skylines := [2]*skyline{newSkyline(in, m), newSkyline(transposed, m)}
-	for moves := 0; ; moves = min(4*moves+8, math.MaxInt32/8) {
-		for _, key := range startingOrders {
-			for side, s := range skylines {
-				if !m.Spend(100 * len(s.order)) {
-					return outcome{}
-				}
-				slices.SortStableFunc(s.order, func(a, b kind) int { return cmp.Compare(key(b.ways[0]), key(a.ways[0])) })
-				if !s.improve(moves, random) {
-					continue
-				}
-				if side == 1 {
-					return fits(s.layout).transposed()
-				}
-				return fits(s.layout)
-			}
-		}
-	}
-}
-
-// improve changes the order, and keeps the changes that place no less area. It
-// reports whether all the pieces were placed.
-func (s *skyline) improve(moves int, random *rand.Rand) bool {
-	_, done := s.pack()
-	for best := s.area; moves > 0 && !done && !s.meter.Stopped(); moves-- {
-		a, b := &s.order[random.IntN(len(s.order))], &s.order[random.IntN(len(s.order))]
-		oldA, oldB := *a, *b
-		if a.n == 2 && (a.ways == b.ways || random.IntN(3) == 0) {
-			a.ways[0], a.ways[1] = a.ways[1], a.ways[0]
-		} else if a.ways == b.ways {
-			continue
-		} else {
-			*a, *b = *b, *a
-		}
-		if _, done = s.pack(); s.area >= best {
-			best = s.area
-		} else {
-			*a, *b = oldA, oldB
-		}
-	}
-	return done
 }

@@ -8,21 +8,7 @@ package fit
 // the leftmost to rest, or none rests. What is left uncovered is lost up to its
 // lower neighbour, and no waiting piece fits into that hole.
 
-import (
-	"math"
-	"slices"
-
-	"github.com/oraclefarm/oraclefarm/internal/effort"
-)
-
-type stacking uint8
-
-const (
-	unstackable stacking = iota
-	stacked
-	// abandoned means that the budget ran out or the meter stopped.
-	abandoned
-)
+import "slices"
 
 // bar is a piece that covers the strips from lo up to hi.
 type bar struct {
@@ -39,18 +25,19 @@ type strip struct {
 
 type stacker struct {
 	height int64
-	meter  *effort.Meter
+	trail  *trail
 	// bars ascend by lo, and firstBar[i] is the first with lo ≥ i.
 	bars     []bar
 	firstBar []int
 	strips   []strip
 	edges    []int64
-	deadline int64
 }
 
 // stack sets the y of bars, which are in the order of the pieces. Those ascend by
-// x, equal ones are adjacent, and no column holds more than the height.
-func (s *stacker) stack(pieces []started, budget int64) stacking {
+// x, equal ones are adjacent, and no column holds more than the height. It reports
+// false if the trail's part of the search has no way, or is cut short.
+func (s *stacker) stack(pieces []started, t *trail) bool {
+	s.trail = t
 	s.edges, s.bars, s.strips, s.firstBar = s.edges[:0], s.bars[:0], s.strips[:0], s.firstBar[:0]
 	// Two pieces that share a column share the one in which the later starts.
 	for i, p := range pieces {
@@ -68,21 +55,18 @@ func (s *stacker) stack(pieces []started, budget int64) stacking {
 			s.strips[j].spare -= b.h
 		}
 	}
-	s.meter.Spend(30 * len(pieces))
-	s.deadline = s.meter.Spent() + min(budget, math.MaxInt64-s.meter.Spent())
+	t.meter.Spend(30 * len(pieces))
 	return s.search(len(pieces))
 }
 
-func (s *stacker) search(left int) stacking {
+func (s *stacker) search(left int) bool {
 	if left == 0 {
-		return stacked
+		return true
 	}
-	if !s.meter.Spend(40+4*len(s.strips)) || s.meter.Spent() > s.deadline {
-		return abandoned
-	}
+	s.trail.meter.Spend(40 + 4*len(s.strips))
 	lo, hi := s.lowest()
 	y, leftWall := s.strips[lo].top, s.wall(lo-1)
-	for i := s.firstBar[lo]; i < s.firstBar[hi]; i++ {
+	for i := s.trail.first(s.firstBar[lo]); i < s.firstBar[hi]; i++ {
 		b := &s.bars[i]
 		if b.placed || b.hi > hi || i > 0 && s.repeats(b, &s.bars[i-1]) {
 			continue
@@ -91,24 +75,31 @@ func (s *stacker) search(left int) stacking {
 		if !s.mayLose(lo, b.lo, hole) {
 			continue
 		}
+		if !s.trail.descend(i) {
+			return false
+		}
 		s.raise(lo, b.lo, hole, hole)
 		s.raise(b.lo, b.hi, b.h, 0)
 		b.placed, b.y = true, y
-		if result := s.search(left - 1); result != unstackable {
-			return result
+		if s.search(left - 1) {
+			return true
 		}
+		s.trail.ascend()
 		b.placed = false
 		s.raise(b.lo, b.hi, -b.h, 0)
 		s.raise(lo, b.lo, -hole, -hole)
 	}
 	hole := min(leftWall, s.wall(hi)) - y
-	if !s.mayLose(lo, hi, hole) {
-		return unstackable
+	if !s.mayLose(lo, hi, hole) || !s.trail.descend(len(s.bars)) {
+		return false
 	}
 	s.raise(lo, hi, hole, hole)
-	result := s.search(left)
+	if s.search(left) {
+		return true
+	}
+	s.trail.ascend()
 	s.raise(lo, hi, -hole, -hole)
-	return result
+	return false
 }
 
 // repeats reports whether an equal bar was tried just before.

@@ -16,7 +16,8 @@ package fit
 // A nogood is a state from which the columns cannot be filled in any way. A search
 // that found no filling shows that if nothing was barred from its first column.
 // It also does if no filling has been found at all: the sweep meets fillings in
-// lexicographic order, and the first of them is eager.
+// lexicographic order, and the first of them is eager. In a pass that is split, that
+// holds for the part with the first filling, which is all that a refutation needs.
 
 import (
 	"encoding/binary"
@@ -73,6 +74,7 @@ type column struct {
 type sweep struct {
 	in      *instance
 	meter   *effort.Meter
+	trail   *trail
 	options []option
 	pruner
 	// The kind mirrored has a piece that starts at or before middle.
@@ -87,6 +89,8 @@ type sweep struct {
 	table   []sums
 	nogoods nogoods
 	stacker stacker
+	// probe is the trail of unstackable.
+	probe trail
 
 	// filled counts the assignments that were handed to the stacker.
 	filled int
@@ -103,7 +107,7 @@ func newSweep(in *instance, m *effort.Meter) *sweep {
 		options: make([]option, 0, 2*len(in.kinds)), waiting: make([]int, len(in.kinds)),
 		started: make([]started, 0, n), running: make([]running, 0, n),
 		table:   make([]sums, (n+1)*(len(in.kinds)+1)),
-		stacker: stacker{height: in.h, meter: m},
+		stacker: stacker{height: in.h},
 	}
 	for i := range in.kinds {
 		s.waiting[i] = in.kinds[i].count()
@@ -130,12 +134,11 @@ func (s *sweep) chooseMirrored() {
 }
 
 func (s *sweep) run() outcome {
-	for _, s.eager = range []bool{true, false} {
-		s.open(column{gap: s.in.h, slack: s.in.slack()}, 0)
-		switch {
+	for _, eager := range []bool{true, false} {
+		switch s.pass(eager, subtree{}); {
 		case s.layout != nil:
 			return fits(s.layout)
-		case s.meter.Stopped():
+		case s.trail.halted():
 			return outcome{}
 		case s.filled == 0:
 			return refuted
@@ -144,9 +147,15 @@ func (s *sweep) run() outcome {
 	return refuted
 }
 
+// pass searches a part of one pass.
+func (s *sweep) pass(eager bool, from subtree) {
+	s.eager, s.trail = eager, newTrail(from, s.meter)
+	s.open(column{gap: s.in.h, slack: s.in.slack()}, 0)
+}
+
 // over reports whether the search below the started pieces is to be left.
 func (s *sweep) over() bool {
-	return len(s.started) >= s.doomed || s.layout != nil || s.meter.Stopped()
+	return len(s.started) >= s.doomed || s.layout != nil
 }
 
 // open searches on from a column in which no piece has started yet. depth counts
@@ -154,16 +163,16 @@ func (s *sweep) over() bool {
 func (s *sweep) open(c column, depth int) {
 	kinds := len(s.waiting)
 	c.heights = s.table[depth*(kinds+1):][:kinds+1]
-	if !s.meter.Spend(80+12*kinds+10*s.left) || s.hopeless(&c) {
+	if s.meter.Spend(80 + 12*kinds + 10*s.left); s.hopeless(&c) {
 		return
 	}
 	s.meter.Spend(200)
 	if s.nogoods.has(s.state(&c)) {
 		return
 	}
-	filled := s.filled
+	filled, whole := s.filled, !s.trail.resuming()
 	s.extend(&c, 0, depth)
-	if s.filled == filled && !s.meter.Stopped() && (filled == 0 || c.skipped == 0) {
+	if s.filled == filled && whole && !s.trail.halted() && (filled == 0 || c.skipped == 0) {
 		s.nogoods.add(s.state(&c))
 	}
 }
@@ -179,13 +188,13 @@ func (s *sweep) extend(c *column, from, depth int) {
 	if c.first < len(s.running) {
 		reach = s.running[c.first].end - c.x
 	}
-	for i := from; i < len(s.options); i++ {
+	for i := s.trail.first(from); i < len(s.options); i++ {
 		o := &s.options[i]
 		if s.waiting[o.kind] == 0 || o.h > c.gap || o.h <= c.skipped || o.w > s.in.w-c.x {
 			continue
 		}
 		unfilled := c.gap - c.heights[o.kind].atMost(c.gap, s.heightShift)
-		if float64(unfilled)*float64(min(reach, s.narrowest[o.kind])) > c.slack {
+		if float64(unfilled)*float64(min(reach, s.narrowest[o.kind])) > c.slack || !s.trail.descend(i) {
 			return
 		}
 		slack := c.slack
@@ -194,6 +203,7 @@ func (s *sweep) extend(c *column, from, depth int) {
 		if c.slack >= 0 {
 			s.extend(c, i, depth)
 		}
+		s.trail.ascend()
 		s.unstart(c, o, at)
 		c.slack = slack
 		if s.over() {
@@ -251,16 +261,19 @@ func (s *sweep) advance(c *column, step int64, depth int) {
 	for ; next.first < len(s.running) && s.running[next.first].end == next.x; next.first++ {
 		next.gap += s.running[next.first].h
 	}
-	s.open(next, depth+1)
+	if s.trail.descend(len(s.options)) {
+		s.open(next, depth+1)
+		s.trail.ascend()
+	}
 }
 
 // stack looks for the y of the pieces, which have all started.
 func (s *sweep) stack() {
 	s.filled++
 	before := s.meter.Spent()
-	if s.stacker.stack(s.started, math.MaxInt64) != stacked {
+	if !s.stacker.stack(s.started, s.trail) {
 		budget := s.meter.Spent() - before + 2000
-		for s.doomed = len(s.started); s.stacker.stack(s.started[:s.doomed-1], budget) == unstackable; {
+		for s.doomed = len(s.started); s.unstackable(s.started[:s.doomed-1], budget); {
 			s.doomed--
 		}
 		return
@@ -271,6 +284,13 @@ func (s *sweep) stack() {
 		taken[p.kind]++
 		s.layout = append(s.layout, placed{x: p.x, y: s.stacker.bars[i].y, part: part, turned: p.turned})
 	}
+}
+
+// unstackable reports whether a search within the budget shows that the pieces
+// cannot be stacked.
+func (s *sweep) unstackable(pieces []started, budget effort.Ticks) bool {
+	s.probe = trail{subtree: subtree{path: s.probe.path[:0]}, meter: s.meter, deadline: s.meter.Spent() + budget}
+	return !s.trail.halted() && !s.stacker.stack(pieces, &s.probe) && !s.probe.halted()
 }
 
 // state returns all that the filling of the columns from c on depends on. It is
