@@ -1,10 +1,8 @@
-// The shim around ClpSimplex. Its point is dual(0, 7), which the C interface of
-// CLP does not offer: keep the work areas and the factorisation between solves.
+// The shim around ClpSimplex. Its point is to keep the factorisation between
+// solves, which the C interface of CLP does not offer.
 #include "clp.h"
 
 #include <ClpConfig.h>
-#include <ClpEventHandler.hpp>
-#include <ClpSimplex.hpp>
 #include <CoinPackedMatrix.hpp>
 #include <algorithm>
 #include <csetjmp>
@@ -13,11 +11,11 @@
 #include <memory>
 
 #include "audit.hpp"
+#include "simplex.hpp"
 
 struct of_lp {
-  ClpSimplex *model = nullptr;
+  Simplex *model = nullptr;
   bool scale = false;
-  bool warm = false;    // the work areas and the factorisation match the model
   bool broken = false;  // a change was lost, so no solve can be trusted
   const int32_t *stop = nullptr;
   Audit audit;
@@ -26,30 +24,24 @@ struct of_lp {
 
 namespace {
 
-const int kKeep = 1, kKeepAndReuse = 7;  // startFinishOptions
 const unsigned kAlwaysRay = 32 | 2097152;  // specialOptions
 // No sanity checks, and no new factorisation after a few pivots: the audit
 // catches what they would.
 const unsigned kShortCuts = 128 | 2048;
 const int kStatusMask = 7;
-const int kAttempts = 4;
 const double kStranded = 1e5;   // below every stand-in bound, however scaled
 const double kRayDust = 1e-11;  // the share of the largest multiplier that is noise
 
-thread_local std::jmp_buf *escape = nullptr;
-
-class Interrupt : public ClpEventHandler {
- public:
-  explicit Interrupt(const of_lp *lp) : lp_(lp) {}
-  int event(Event which) override {
-    bool stop = which == endOfIteration && lp_->stop && __atomic_load_n(lp_->stop, __ATOMIC_RELAXED);
-    return stop ? 0 : -1;
-  }
-  ClpEventHandler *clone() const override { return new Interrupt(*this); }
-
- private:
-  const of_lp *lp_;
+// Restart is how a new model takes over from one whose result is in doubt.
+struct Restart {
+  bool keep_basis, primal, unscaled;
 };
+// They are tried in order. An optimum of the scaled matrix can miss the
+// tolerances in the caller's units, where a few more pivots put it right.
+const Restart kRestarts[] = {{true, false, false}, {true, true, true}, {false, false, false},
+                             {false, true, false}, {false, false, true}};
+
+thread_local std::jmp_buf *escape = nullptr;
 
 // guarded reports whether the body ran to its end.
 template <typename Body>
@@ -68,20 +60,18 @@ bool guarded(Body body) {
   return finished;
 }
 
-ClpSimplex *blank(of_lp *lp) {
-  ClpSimplex *model = new ClpSimplex();
+Simplex *blank(of_lp *lp) {
+  Simplex *model = new Simplex();
   model->setLogLevel(0);
   if (!lp->scale) model->scaling(0);
   model->setSpecialOptions(model->specialOptions() | kAlwaysRay | (lp->scale ? 0 : kShortCuts));
   model->setPerturbation(50);
-  Interrupt interrupt(lp);
-  model->passInEventHandler(&interrupt);
   return model;
 }
 
 // copy returns a new model with the same data, and the old basis or the slack one.
-ClpSimplex *copy(of_lp *lp, bool keep_basis) {
-  ClpSimplex *old = lp->model, *model = blank(lp);
+Simplex *copy(of_lp *lp, bool keep_basis) {
+  Simplex *old = lp->model, *model = blank(lp);
   if (old->clpMatrix()) {
     CoinPackedMatrix matrix(*old->matrix());
     matrix.setDimensions(old->numberRows(), old->numberColumns());
@@ -98,8 +88,7 @@ ClpSimplex *copy(of_lp *lp, bool keep_basis) {
 
 // renew replaces the model by its copy.
 void renew(of_lp *lp, bool sound, bool keep_basis) {
-  ClpSimplex *old = lp->model;
-  lp->warm = false;
+  Simplex *old = lp->model;
   lp->broken |= !guarded([&] {
     lp->model = copy(lp, keep_basis);
     // A model that was left in mid-pivot may not survive its destructor.
@@ -110,14 +99,13 @@ void renew(of_lp *lp, bool sound, bool keep_basis) {
 // reshape runs a change of the matrix, after which nothing kept may be reused.
 template <typename Body>
 void reshape(of_lp *lp, Body body) {
-  lp->warm = false;
   lp->broken |= !guarded([&] {
-    lp->model->setWhatsChanged(0);
+    lp->model->forget();
     body();
   });
 }
 
-int status(const ClpSimplex *model) {
+int status(const Simplex *model) {
   switch (model->status()) {
     case 0:
       return OF_OPTIMAL;
@@ -149,9 +137,10 @@ bool refutes(of_lp *lp, const double *multipliers) {
 
 // phase_one looks for the proof that CLP did not give, in the duals of the LP
 // that minimises the rows' violations. CLP's word is not enough: it calls some
-// unbounded programs infeasible, and does so again on a new model.
+// unbounded programs infeasible, and does so again on a new model. If there is no
+// proof, the model is left with a basis that should be feasible.
 bool phase_one(of_lp *lp) {
-  const ClpSimplex *model = lp->model;
+  Simplex *model = lp->model;
   int rows = model->numberRows(), columns = model->numberColumns();
   for (int j = 0; j < columns; j++) {
     if (model->getColLower()[j] > model->getColUpper()[j]) return true;
@@ -163,20 +152,28 @@ bool phase_one(of_lp *lp) {
     starts[k + 1] = k + 1, indices[k] = k / 2, coefs[k] = k % 2 ? 1 : -1;
   }
   if (rows == 0) return false;
-  std::unique_ptr<ClpSimplex> elastic(copy(lp, true));
+  std::unique_ptr<Simplex> elastic(copy(lp, true));
   for (int j = 0; j < columns; j++) elastic->setObjectiveCoefficient(j, 0);
   elastic->addColumns(2 * rows, nullptr, nullptr, costs.data(), starts.data(), indices.data(), coefs.data());
-  elastic->dual();
+  elastic->solve(false, lp->stop);
   if (refutes(lp, elastic->dualRowSolution())) return true;
+  elastic->forget();
   elastic->allSlackBasis(true);
-  elastic->primal();
-  return refutes(lp, elastic->dualRowSolution());
+  elastic->solve(true, lp->stop);
+  if (refutes(lp, elastic->dualRowSolution())) return true;
+  model->forget();
+  for (int j = 0; j < columns; j++) model->setColumnStatus(j, elastic->getColumnStatus(j));
+  for (int i = 0; i < rows; i++) {
+    auto moved = [&](int way) { return elastic->getColumnStatus(columns + 2 * i + way) == Simplex::basic; };
+    model->setRowStatus(i, moved(0) || moved(1) ? Simplex::basic : elastic->getRowStatus(i));
+  }
+  return false;
 }
 
 // stranded reports whether the dual simplex has left a column or row, along
 // which the cost is flat, at the huge stand-in for a bound that it lacks. Such
 // a point is optimal, but has lost most of its digits.
-bool stranded(const ClpSimplex *model) {
+bool stranded(const Simplex *model) {
   int columns = model->numberColumns();
   for (int k = 0, n = columns + model->numberRows(); k < n; k++) {
     bool row = k >= columns;
@@ -192,22 +189,15 @@ bool stranded(const ClpSimplex *model) {
 
 // attempt solves once, and reports whether the audit bears the result out.
 bool attempt(of_lp *lp, bool primal, int iterations, double cutoff, of_result *result) {
-  ClpSimplex *model = lp->model;
+  Simplex *model = lp->model;
   model->setMaximumIterations(iterations);
   model->setDualObjectiveLimit(cutoff);
   model->deleteRay();
   lp->ray.clear();
-  bool trivial = !model->clpMatrix() || model->getNumElements() == 0;
-  if (!lp->warm || primal) model->setWhatsChanged(0);
-  if (primal) {
-    model->primal(0, 0);
-  } else {
-    model->dual(0, trivial ? 0 : lp->warm ? kKeepAndReuse : kKeep);
-  }
+  model->solve(primal, lp->stop);
   int end = status(model);
   // With no matrix, CLP calls it an error if both the program and its dual are infeasible.
-  if (trivial && end == OF_FAILED && model->numberPrimalInfeasibilities()) end = OF_INFEASIBLE;
-  lp->warm = !primal && !trivial && end != OF_FAILED && end != OF_UNBOUNDED;
+  if (model->trivial() && end == OF_FAILED && model->numberPrimalInfeasibilities()) end = OF_INFEASIBLE;
   result->status = end;
   result->iterations += model->numberIterations();
 
@@ -287,24 +277,31 @@ of_result of_solve(of_lp *lp, int count, const of_edit *edits, int primal, int i
   of_apply(lp, count, edits);
   if (lp->broken) return result;
   lp->stop = stop;
-  // A doubtful result is tried again on a new model from the same basis, then
-  // from the slack basis. An unbounded end stands if a new model repeats it,
-  // or if it is the primal simplex that comes to it.
-  bool believed = false;
-  for (int round = 0, last = OF_FAILED; round < kAttempts && !believed && !lp->broken; round++) {
-    bool again_primal = round == 0 ? primal : round == kAttempts - 1;
-    bool finished = guarded([&] { believed = attempt(lp, again_primal, iterations, round ? COIN_DBL_MAX : cutoff, &result); });
-    believed |= finished && result.status == OF_UNBOUNDED && (last == OF_UNBOUNDED || again_primal);
-    last = finished ? result.status : OF_FAILED;
-    if (!believed) renew(lp, finished, finished && round == 0);
+  // An unbounded end stands if a new model repeats it, or if it is the primal
+  // simplex that comes to it.
+  bool believed = false, finished = false;
+  auto run = [&](bool use_primal, double limit) {
+    bool repeated = finished && result.status == OF_UNBOUNDED;
+    finished = guarded([&] { believed = attempt(lp, use_primal, iterations, limit, &result); });
+    believed |= finished && result.status == OF_UNBOUNDED && (repeated || use_primal);
+  };
+  run(primal, cutoff);
+  for (const Restart &restart : kRestarts) {
+    if (believed) break;
+    renew(lp, finished, restart.keep_basis && finished && result.status != OF_FAILED);
+    if (lp->broken) break;
+    if (restart.unscaled) lp->model->scaling(0);
+    run(restart.primal, COIN_DBL_MAX);
   }
+  if (!believed && !lp->broken) renew(lp, finished, false);
   lp->stop = nullptr;
   if (!believed) {
     result.status = OF_FAILED;
     return result;
   }
   if (result.status == OF_INFEASIBLE) result.bound = HUGE_VAL;
-  ClpSimplex *model = lp->model;
+  if (result.status == OF_UNBOUNDED) result.bound = -HUGE_VAL;
+  Simplex *model = lp->model;
   result.solved = 1;
   result.objective = model->objectiveValue();
   result.values = model->primalColumnSolution();
@@ -321,7 +318,7 @@ int of_ray(of_lp *lp, double *ray) {
 }
 
 void of_get_basis(of_lp *lp, unsigned char *basis) {
-  ClpSimplex *model = lp->model;
+  Simplex *model = lp->model;
   if (!model->statusExists()) model->createStatus();
   const unsigned char *from = model->statusArray();
   for (int k = 0, n = model->numberColumns() + model->numberRows(); k < n; k++) basis[k] = from[k] & kStatusMask;
