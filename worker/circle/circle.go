@@ -33,8 +33,12 @@ const (
 	maxPieces, maxPlaced = 1 << 30, 50_000
 	// headStart is the work that the search for a layout gets before the proof.
 	headStart effort.Ticks = 30_000
-	// fewCircles is the most for which the proof gets the larger share of the work.
-	fewCircles = 12
+	// A proof gets mostShare times the work of the search for a layout if its
+	// [prove.Search.Size] is at most easySize, and half as much for each halfSize more.
+	mostShare, easySize, halfSize = 4, 17, 1.5
+	// trialWork is about the work for which even a large proof gets an equal share,
+	// since a set that is far from fitting may fall at once.
+	trialWork = 10e6
 )
 
 // Bin is the rectangle from (0, 0) to (Width, Height), in which two circles stay
@@ -64,28 +68,32 @@ type Question struct {
 
 // Solve answers a Question. A greater effort also tries other layouts.
 func Solve(ctx context.Context, q proto.Question) (proto.Answer, error) {
-	body, err := proto.Decode[Question](q.Body)
-	if err != nil {
-		return proto.Answer{}, fmt.Errorf("circle question: %w", err)
+	s, verdict, err := open(q.Body)
+	if s == nil {
+		return proto.Answer{ID: q.ID, Verdict: verdict, Work: 1}, err
 	}
-	pieces, err := body.validate()
+	meter := effort.New(ctx, q.Effort)
+	verdict, witness := decide(s, meter, uint64(q.Effort))
+	return proto.Answer{ID: q.ID, Verdict: verdict, Witness: witness, Work: meter.Work()}, nil
+}
+
+// open returns the scene of a Question, or else the verdict that takes no search.
+func open(raw proto.Raw) (*scene.Scene, proto.Verdict, error) {
+	body, err := proto.Decode[Question](raw)
 	if err != nil {
-		return proto.Answer{}, fmt.Errorf("circle question: %w", err)
+		return nil, proto.Undecided, fmt.Errorf("circle question: %w", err)
 	}
-	answer := proto.Answer{ID: q.ID, Work: 1}
-	switch {
+	switch pieces, err := body.validate(); {
+	case err != nil:
+		return nil, proto.Undecided, fmt.Errorf("circle question: %w", err)
 	case pieces == 0:
-		answer.Verdict = proto.Yes
+		return nil, proto.Yes, nil
 	case body.Bin.rulesOut(body.Parts):
-		answer.Verdict = proto.No
+		return nil, proto.No, nil
 	case pieces > maxPlaced:
-		return proto.Answer{}, fmt.Errorf("circle question: %d circles in one bin are over the limit of %d", pieces, maxPlaced)
-	default:
-		meter := effort.New(ctx, q.Effort)
-		answer.Verdict, answer.Witness = decide(body.scene(), meter, uint64(q.Effort))
-		answer.Work = meter.Work()
+		return nil, proto.Undecided, fmt.Errorf("circle question: %d circles in one bin are over the limit of %d", pieces, maxPlaced)
 	}
-	return answer, nil
+	return body.scene(), proto.Undecided, nil
 }
 
 // validate returns the number of pieces, or what is wrong.
@@ -134,43 +142,54 @@ func (b Bin) rulesOut(parts []Part) bool {
 	return false
 }
 
-// decide runs the proof, on the largest circles if there are too many, and gives
-// the search for a layout its turns whenever the proof asks whether to stop.
+// provable returns the circles that a proof is about: the largest, if there are too many.
+func provable(s *scene.Scene) []scene.Circle {
+	return s.Circles[:min(len(s.Circles), prove.MaxCircles)]
+}
+
+// share returns the claim on the effort of a proof that has had some work, where
+// that of the search for a layout is 1.
+func share(proof *prove.Search, work effort.Ticks) float64 {
+	trials := 1 + float64(work)/trialWork
+	return max(mostShare*math.Exp2(min(easySize-proof.Size(), 0)/halfSize), 1/(trials*trials))
+}
+
+// decide runs the proof, and gives the search for a layout its turns whenever the
+// proof asks whether to stop.
 func decide(s *scene.Scene, meter *effort.Meter, seed uint64) (proto.Verdict, [][]float64) {
 	var (
-		search  = place.New(s.Circles, meter, seed)
-		largest = s.Circles[:min(len(s.Circles), prove.MaxCircles)]
-		layout  []float64
-		// owed is the search's share of the work so far, less what it has had.
-		owed, seen effort.Ticks
+		search = place.New(s.Circles, meter, seed)
+		layout []float64
+		// searched is the work of the search for a layout.
+		searched effort.Ticks
 	)
-	quarters := effort.Ticks(4)
-	if len(s.Circles) <= fewCircles {
-		quarters = 1
-	}
-	if owed = headStart; len(largest) < len(s.Circles) {
-		owed = -headStart
-	}
-	stop := func() bool {
-		owed += (meter.Spent() - seen) * quarters / 4
-		for seen = meter.Spent(); owed > 0 && layout == nil && !meter.Out(); seen = meter.Spent() {
+	hop := func(until effort.Ticks) {
+		start := meter.Spent()
+		for layout == nil && meter.Spent() < until && !meter.Out() {
 			layout = search.Hop()
-			owed -= meter.Spent() - seen
 		}
-		return layout != nil || meter.Out()
+		searched += meter.Spent() - start
 	}
-	if !stop() {
-		switch outcome, found := prove.Run(largest, meter, stop); {
-		case outcome == prove.Refuted:
+	whole := len(s.Circles) <= prove.MaxCircles
+	if whole {
+		hop(headStart)
+	}
+	if layout == nil {
+		proof, turnEnds := prove.New(provable(s), prove.Position{}, meter), meter.Spent()+headStart
+		outcome, found := proof.Run(func() bool {
+			for start := meter.Spent(); start >= turnEnds && layout == nil && !meter.Out(); start = meter.Spent() {
+				hop(start + 1)
+				turnEnds += effort.Ticks(float64(meter.Spent()-start) * (1 + share(proof, meter.Spent()-searched)))
+			}
+			return layout != nil || meter.Out()
+		})
+		if outcome == prove.Refuted {
 			return proto.No, nil
-		case outcome == prove.Found && len(largest) == len(s.Circles):
+		} else if outcome == prove.Found && whole {
 			layout = search.Polish(found)
 		}
 	}
-	for layout == nil && !meter.Out() {
-		layout = search.Hop()
-	}
-	if layout == nil {
+	if hop(math.MaxInt64); layout == nil {
 		return proto.Undecided, nil
 	}
 	return proto.Yes, s.Witness(layout)

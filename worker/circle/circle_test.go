@@ -2,9 +2,11 @@ package circle
 
 import (
 	"context"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"testing"
 
 	"github.com/oraclefarm/oraclefarm/proto"
@@ -77,7 +79,8 @@ func grown(q Question, factor float64) Question {
 	return larger
 }
 
-func TestTightLayoutsFitAndNothingLarger(t *testing.T) {
+// tight returns sets that fit with nothing to spare.
+func tight() []Question {
 	tight := []Question{
 		question(10, 10, 0, part(1, 5)),
 		question(5, 10, 0, part(2, 2.5)),
@@ -96,13 +99,18 @@ func TestTightLayoutsFitAndNothingLarger(t *testing.T) {
 	}
 	// The greatest distances at which n points fit a unit square.
 	root2, root3, root6 := math.Sqrt2, math.Sqrt(3), math.Sqrt(6)
-	for n, apart := range map[int]float64{
+	distances := map[int]float64{
 		2: root2, 3: root6 - root2, 4: 1, 5: root2 / 2, 6: math.Sqrt(13) / 6, 7: 4 - 2*root3,
 		8: (root6 - root2) / 2, 9: 0.5, 12: math.Sqrt(34) / 15,
-	} {
-		tight = append(tight, question(1+apart, 1+apart, 0, part(n, apart/2)))
 	}
-	for _, q := range tight {
+	for _, n := range slices.Sorted(maps.Keys(distances)) {
+		tight = append(tight, question(1+distances[n], 1+distances[n], 0, part(n, distances[n]/2)))
+	}
+	return tight
+}
+
+func TestTightLayoutsFitAndNothingLarger(t *testing.T) {
+	for _, q := range tight() {
 		expect(t, q, proto.Yes)
 		expect(t, grown(q, 1+1e-7), proto.No)
 	}

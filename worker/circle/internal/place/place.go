@@ -37,6 +37,8 @@ type Search struct {
 	left       int
 	starts     int
 	strain     []float64
+	// unsettled says that the descent from next was cut short.
+	unsettled bool
 }
 
 // New returns a search of at least one circle.
@@ -53,10 +55,12 @@ func New(circles []scene.Circle, meter *effort.Meter, seed uint64) *Search {
 // Hop tries one more basin. It returns a layout that overlaps by at most
 // [scene.Accept], or nil.
 func (s *Search) Hop() []float64 {
-	if s.left == 0 {
+	switch {
+	case s.unsettled:
+	case s.left == 0:
 		s.restart()
 		s.level = math.Inf(1)
-	} else {
+	default:
 		s.perturb()
 	}
 	return s.settle()
@@ -84,6 +88,9 @@ func (s *Search) settle() []float64 {
 	energy := s.run(s.next)
 	if energy < nearlyFits && s.finish(s.next) {
 		return s.next
+	}
+	if s.unsettled = s.meter.Stopped(); s.unsettled {
+		return nil
 	}
 	if s.left--; energy < progress*s.level {
 		s.left = patience * len(s.circles)

@@ -45,7 +45,7 @@ func (p *pair) offset(x []float64) scene.Point {
 // arcs is the search within one choice of boxes.
 type arcs struct {
 	program
-	stop func() bool
+	walk
 	// pairs[k] has its chord at live[k].
 	pairs []pair
 	// path holds the vertex of each depth.
@@ -100,13 +100,19 @@ func (s *arcs) node(depth int) (Outcome, levels) {
 	if k < 0 {
 		return s.accept(v), 0
 	}
-	if depth == maxDepth || s.stop() {
+	if depth == maxDepth {
 		return Open, 0
 	}
-	var why levels
 	level := levels(1) << min(depth, deepest)
 	parent, chord, rows, live := s.pairs[k], s.live[k], len(s.rows), len(s.live)
-	for _, child := range parent.split(s.rows[chord].normal, parent.offset(v.point), level) {
+	children := parent.split(s.rows[chord].normal, parent.offset(v.point), level)
+	side := &children[0].side
+	step := s.arrive(mark(float64(side.a), float64(side.b), side.normal[0], side.normal[1]), 0, len(children))
+	for ; step.Next < step.End; s.pass(&step) {
+		if s.pauses() {
+			return s.leave(step, Paused), 0
+		}
+		child := &children[step.Next]
 		s.pairs[k], s.live[k] = child.pair, s.push(child.chord)
 		s.live = append(s.live, s.push(child.side))
 		s.vertex(depth + 1).set(v)
@@ -114,14 +120,14 @@ func (s *arcs) node(depth int) (Outcome, levels) {
 		outcome, reason := s.node(depth + 1)
 		s.pairs[k], s.live[k], s.rows, s.live = parent, chord, s.rows[:rows], s.live[:live]
 		if outcome != Refuted || reason&level == 0 {
-			return outcome, reason
+			return s.leave(step, outcome), reason
 		}
-		why |= reason
+		step.Why |= reason
 	}
 	if depth < deepest {
-		why &^= level
+		step.Why &^= level
 	}
-	return Refuted, why
+	return Refuted, step.Why
 }
 
 // choose returns the overlapping pair to branch on, or -1 if there is none.

@@ -77,7 +77,7 @@ func (b *box) avoid(a *box, distance float64) (cut float64, left bool) {
 
 // contract shrinks the boxes against each other after one of them is new, and
 // reports whether they may still hold a layout.
-func (s *search) contract(boxes []box, fresh int) bool {
+func (s *Search) contract(boxes []box, fresh int) bool {
 	for i := range boxes {
 		if i == fresh {
 			continue

@@ -10,37 +10,47 @@
 //     under a linear relaxation whose error is of second order (arcs.go).
 //
 // Every size is first relaxed by [scene.Slack], and all rounding is outwards, so
-// that a refutation holds for the exact data.
+// that a refutation holds for the exact data. A search can stop at any node, and
+// what it leaves can be divided among others (position.go).
 package prove
 
 import (
+	"math"
 	"slices"
 
 	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/worker/circle/internal/scene"
 )
 
-// MaxCircles is the most circles that [Run] takes.
+// MaxCircles is the most circles that a [Search] takes.
 const MaxCircles = 32
 
 // A box is halved while its diagonal is above both smallShare of its circle's
 // diameter and smallSize.
 const smallShare, smallSize = 0.4, 0.02
 
+// orderWeight makes 12 circles that all differ as hard as 20 equal ones.
+const orderWeight = 0.4
+
 // Outcome is the result of a search.
 type Outcome int
 
 const (
-	// Open means that the search was cut short, and proves nothing.
+	// Open means that rounding has defeated the search, which proves nothing.
 	Open Outcome = iota
 	// Found comes with a layout that overlaps by less than [scene.Accept].
 	Found
-	// Refuted is a proof that there is no layout.
+	// Refuted is a proof that the part that was searched has no layout. Parts that
+	// make up the whole prove that there is none.
 	Refuted
+	// Paused means that the search was told to stop, and has a [Search.Rest].
+	Paused
 )
 
-type search struct {
+// Search is one run over a part of the tree.
+type Search struct {
 	arcs
+	circles []scene.Circle
 	// need is the distance between two circles' centres.
 	need [][]float64
 	// kinds has each circle's kind, and cell its index into the kind's grid.
@@ -52,14 +62,11 @@ type search struct {
 	stack [][]box
 }
 
-// Run searches for a layout of 1 to MaxCircles circles, the largest first. It
-// calls stop often, and gives up once that returns true.
-func Run(circles []scene.Circle, meter *effort.Meter, stop func() bool) (Outcome, []float64) {
-	if min(circles[0].Room[0], circles[0].Room[1]) < -scene.Slack {
-		return Refuted, nil
-	}
-	s := &search{cell: make([]int, len(circles)), fitted: 1}
-	s.meter, s.stop = meter, stop
+// New returns a search for a layout of 1 to MaxCircles circles, the largest first,
+// within a valid position.
+func New(circles []scene.Circle, from Position, meter *effort.Meter) *Search {
+	s := &Search{circles: circles, cell: make([]int, len(circles)), fitted: max(from.Fitted, 1)}
+	s.meter, s.ahead = meter, from.Path
 	for i, c := range circles {
 		need := make([]float64, len(circles))
 		for j, other := range circles {
@@ -69,19 +76,38 @@ func Run(circles []scene.Circle, meter *effort.Meter, stop func() bool) (Outcome
 		if i > 0 && c == circles[i-1] {
 			s.kinds = append(s.kinds, s.kinds[i-1])
 		} else {
-			s.kinds = append(s.kinds, &kind{grid: newGrid(c.Room, need[i]), first: i})
-			meter.Spend(500 + 60*len(s.kinds[i].cells))
+			s.kinds = append(s.kinds, &kind{first: i})
 		}
 		s.kinds[i].last = i
 	}
+	return s
+}
+
+// Run searches, once. It calls stop often, and pauses when that returns true.
+func (s *Search) Run(stop func() bool) (Outcome, []float64) {
+	if room := s.circles[0].Room; min(room[0], room[1]) < -scene.Slack {
+		return Refuted, nil
+	}
 	mirrors := ofSquare
-	if slices.ContainsFunc(circles, func(c scene.Circle) bool { return c.Room[0] != c.Room[1] }) {
+	if slices.ContainsFunc(s.circles, func(c scene.Circle) bool { return c.Room[0] != c.Room[1] }) {
 		mirrors = ofRectangle
 	}
+	s.stop = stop
 	return s.assign(nil, mirrors), s.layout
 }
 
-// kind is the equal circles from first to last.
+// Size rates the smallest set that the search may yet refute, as a number of equal
+// circles that would be about as hard. Each order of unequal ones adds to the tree.
+func (s *Search) Size() float64 {
+	count := s.kinds[min(s.fitted, len(s.kinds)-1)].last + 1
+	orders := 0.0
+	for i, k := range s.kinds[:count] {
+		orders += math.Log(float64(i+1) / float64(i+1-k.first))
+	}
+	return float64(count) + orderWeight*orders
+}
+
+// kind is the equal circles from first to last. Its grid is made when it is reached.
 type kind struct {
 	grid
 	first, last int
@@ -89,18 +115,23 @@ type kind struct {
 
 // assign tries each cell for the next circle. The given mirrors keep the cells
 // of the kinds that are complete.
-func (s *search) assign(placed []box, mirrors mirrorSet) Outcome {
+func (s *Search) assign(placed []box, mirrors mirrorSet) Outcome {
 	i := len(placed)
 	k := s.kinds[i]
-	from, to := 0, len(k.cells)
+	if k.cells == nil {
+		k.grid = newGrid(s.circles[i].Room, s.need[i][i])
+		s.meter.Spend(500 + 60*len(k.cells))
+	}
+	from := 0
 	if i > k.first {
 		from = s.cell[i-1] + k.gap
 	}
-	to -= k.gap * (k.last - i)
-	for s.cell[i] = from; s.cell[i] < to; s.cell[i]++ {
-		if s.stop() {
-			return Open
+	step := s.arrive(mark(float64(k.count[0]), float64(k.count[1]), float64(k.gap)), from, len(k.cells)-k.gap*(k.last-i))
+	for ; step.Next < step.End; s.pass(&step) {
+		if s.pauses() {
+			return s.leave(step, Paused)
 		}
+		s.cell[i] = step.Next
 		kept := mirrors
 		if i == k.last && mirrors != identity {
 			if kept = k.stabiliser(s.cell[k.first:i+1], mirrors); kept == 0 {
@@ -112,7 +143,7 @@ func (s *search) assign(placed []box, mirrors mirrorSet) Outcome {
 			continue
 		}
 		if outcome := s.extend(boxes, kept); outcome != Refuted {
-			return outcome
+			return s.leave(step, outcome)
 		}
 	}
 	return Refuted
@@ -121,19 +152,23 @@ func (s *search) assign(placed []box, mirrors mirrorSet) Outcome {
 // extend starts the next kind only once those so far have been seen to fit, in
 // these cells or others. So small circles never multiply the work of refuting
 // the large ones.
-func (s *search) extend(boxes []box, mirrors mirrorSet) Outcome {
-	i := len(boxes) - 1
-	if all := len(boxes) == len(s.cell); all || i == s.kinds[i].last && len(boxes) > s.fitted {
-		if outcome := s.halve(boxes, len(boxes)); all || outcome != Found {
+func (s *Search) extend(boxes []box, mirrors mirrorSet) Outcome {
+	if len(boxes) == len(s.cell) {
+		return s.halve(boxes, len(boxes))
+	}
+	if i := len(boxes) - 1; i == s.kinds[i].last && len(boxes) > s.fitted {
+		if outcome := s.halve(boxes, len(boxes)); outcome != Found {
+			// Each part of this trial that found a layout would search all that follows it.
+			s.joint = len(s.left)
 			return outcome
 		}
-		s.fitted = len(boxes)
+		s.fitted, s.ahead = len(boxes), nil
 	}
 	return s.assign(boxes, mirrors)
 }
 
 // halve splits the boxes until they are small, and then searches the arcs.
-func (s *search) halve(boxes []box, depth int) Outcome {
+func (s *Search) halve(boxes []box, depth int) Outcome {
 	widest, ratio := -1, 1.0
 	for i := range boxes {
 		size, small := boxes[i].size(), max(smallShare*s.need[i][i], smallSize)
@@ -144,23 +179,25 @@ func (s *search) halve(boxes []box, depth int) Outcome {
 	if widest < 0 {
 		return s.run(boxes, s.need)
 	}
-	if s.stop() {
-		return Open
-	}
-	for _, half := range boxes[widest].halves() {
+	halves := boxes[widest].halves()
+	step := s.arrive(mark(float64(widest), halves[0].hi[0], halves[0].hi[1], halves[1].lo[0], halves[1].lo[1]), 0, len(halves))
+	for ; step.Next < step.End; s.pass(&step) {
+		if s.pauses() {
+			return s.leave(step, Paused)
+		}
 		child := s.copyOf(boxes, depth)
-		if child[widest] = half; !s.contract(child, widest) {
+		if child[widest] = halves[step.Next]; !s.contract(child, widest) {
 			continue
 		}
 		if outcome := s.halve(child, depth+1); outcome != Refuted {
-			return outcome
+			return s.leave(step, outcome)
 		}
 	}
 	return Refuted
 }
 
 // copyOf copies boxes into the store of a depth, which has room for every circle.
-func (s *search) copyOf(boxes []box, depth int) []box {
+func (s *Search) copyOf(boxes []box, depth int) []box {
 	for depth >= len(s.stack) {
 		s.stack = append(s.stack, make([]box, 0, len(s.cell)))
 	}

@@ -47,8 +47,8 @@ func overlap(circles []scene.Circle, x []float64) float64 {
 func run(t *testing.T, circles []scene.Circle) Outcome {
 	t.Helper()
 	meter := effort.New(t.Context(), ample)
-	outcome, layout := Run(circles, meter, meter.Out)
-	if outcome == Open || outcome == Found && !(overlap(circles, layout) <= scene.Accept) {
+	outcome, layout := New(circles, Position{}, meter).Run(meter.Out)
+	if outcome == Open || outcome == Paused || outcome == Found && !(overlap(circles, layout) <= scene.Accept) {
 		t.Fatalf("%v: outcome %d with %v", circles, outcome, layout)
 	}
 	return outcome
@@ -58,7 +58,7 @@ func run(t *testing.T, circles []scene.Circle) Outcome {
 func runArcs(t *testing.T, circles []scene.Circle) Outcome {
 	t.Helper()
 	meter := effort.New(t.Context(), ample)
-	s := arcs{program: program{meter: meter}, stop: meter.Out}
+	s := arcs{program: program{meter: meter}, walk: walk{stop: meter.Out}}
 	boxes, need := make([]box, len(circles)), make([][]float64, len(circles))
 	for i, c := range circles {
 		boxes[i] = box{scene.Point{-c.Room[0], -c.Room[1]}, c.Room}
@@ -194,5 +194,56 @@ func TestEachOrbitOfCellsIsKeptOnce(t *testing.T) {
 	// Two marks on a 3 x 3 board make 8 patterns, up to turns and mirrors.
 	if len(g.cells) != 9 || kept != 8 {
 		t.Errorf("%d cells, %d pairs kept", len(g.cells), kept)
+	}
+}
+
+// inParts runs a search that pauses every few nodes, and divides what is left. With
+// the given chance a job finds that a node of its path branches in another way.
+func inParts(t *testing.T, circles []scene.Circle, random *rand.Rand, ways int, altered float64) (outcome Outcome, nodes int) {
+	t.Helper()
+	for open := []Position{{}}; len(open) > 0; {
+		from, steps := open[len(open)-1], random.IntN(20)
+		if err := from.Validate(len(circles)); err != nil {
+			t.Fatal(err)
+		}
+		if len(from.Path) > 0 && random.Float64() < altered {
+			// Whatever else such a step says must count for nothing.
+			step := &from.Path[len(from.Path)-1-random.IntN(min(len(from.Path), 3))]
+			step.Mark, step.Next = step.Mark+1, step.End-1
+		}
+		s := New(circles, from, effort.New(t.Context(), ample))
+		outcome, _ := s.Run(func() bool { steps--; nodes++; return steps < 0 })
+		switch open = open[:len(open)-1]; outcome {
+		case Paused:
+			open = append(open, s.Rest(ways)...)
+		case Found, Open:
+			return outcome, nodes
+		}
+	}
+	return Refuted, nodes
+}
+
+func TestPartsMakeUpTheWhole(t *testing.T) {
+	random := rand.New(rand.NewPCG(4, 4))
+	for range 40 {
+		at, refuted := draw(random, 3+random.IntN(3))
+		found := 0.0
+		for range 16 {
+			if middle := (found + refuted) / 2; run(t, at(middle)) == Found {
+				found = middle
+			} else {
+				refuted = middle
+			}
+		}
+		for _, circles := range [][]scene.Circle{at(found), at(refuted)} {
+			whole := 0
+			want, _ := New(circles, Position{}, effort.New(t.Context(), ample)).Run(func() bool { whole++; return false })
+			if got, nodes := inParts(t, circles, random, 1, 0); got != want || nodes != whole {
+				t.Fatalf("%v: %d after %d nodes with pauses, and %d after %d without", circles, got, nodes, want, whole)
+			}
+			if got, _ := inParts(t, circles, random, 1+random.IntN(30), 0.05); got != want {
+				t.Fatalf("%v: the parts give %d, and the whole %d", circles, got, want)
+			}
+		}
 	}
 }
