@@ -1,7 +1,6 @@
 package tour
 
 import (
-	"context"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -64,7 +63,7 @@ func (in *Instance) Model() (model.Model, error) {
 	}
 	slot := model.Slot{Count: 1, Subproblem: model.Subproblem{
 		Kind:     tsp.Kind,
-		Graph:    sequence.Graph("tour", n, cost),
+		Graph:    in.graph(),
 		Span:     span,
 		Question: func(load []model.Part) (proto.Raw, error) { return proto.Encode(sequence.Question(load, cost)) },
 		Check: func(pieces []model.Piece) (float64, error) {
@@ -75,24 +74,11 @@ func (in *Instance) Model() (model.Model, error) {
 			return float64(in.length(order)), nil
 		},
 	}}
-	start := func(context.Context) model.Plan { return model.Plan{{Pieces: sequence.Pieces(in.nearestNeighbours())}} }
-	return &model.Assignment{Items: sequence.Items("city", n), Slots: []model.Slot{slot}, Start: start}, nil
-}
-
-func (in *Instance) nearestNeighbours() []int {
-	order := make([]int, len(in.Distance))
-	for k := range order {
-		order[k] = k
+	a := &model.Assignment{Items: sequence.Items("city", n), Slots: []model.Slot{slot}, Start: in.start}
+	if n > manyCities {
+		a.Bound = in.bound
 	}
-	for k := 1; k < len(order); k++ {
-		from := in.Distance[order[k-1]]
-		for other := k + 1; other < len(order); other++ {
-			if from[order[other]] < from[order[k]] {
-				order[k], order[other] = order[other], order[k]
-			}
-		}
-	}
-	return order
+	return a, nil
 }
 
 func (in *Instance) length(order []int) (length int64) {

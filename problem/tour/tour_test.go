@@ -26,8 +26,8 @@ func TestOracleGivesTheShortestTrip(t *testing.T) {
 	}
 	m := declared.(*model.Assignment)
 	sub := m.Slots[0].Subproblem
-	if length, err := sub.Check(m.Start(t.Context())[0].Pieces); err != nil || length != 55 {
-		t.Errorf("the nearest neighbours give %g, %v", length, err)
+	if length, err := sub.Check(m.Start(t.Context())[0].Pieces); err != nil || length != 14 {
+		t.Errorf("the first trip gives %g, %v", length, err)
 	}
 	body, err := sub.Question([]model.Part{{Items: []int{2}, Count: 1}, {Items: []int{1, 3}, Count: 2}, {Items: []int{0}, Count: 1}})
 	answer, refusal := tsp.Solve(t.Context(), proto.Question{Effort: 20_000, Body: body})

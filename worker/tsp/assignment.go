@@ -10,6 +10,8 @@ package tsp
 import (
 	"math"
 	"slices"
+
+	"github.com/oraclefarm/oraclefarm/internal/trip"
 )
 
 const (
@@ -26,8 +28,8 @@ type matching struct {
 }
 
 type assigner struct {
-	net  *network
-	best *improver
+	net  *trip.Network
+	best *trip.Search
 	end  int64 // the meter's reading at which to give up
 
 	levels    []*matching
@@ -42,10 +44,10 @@ type assigner struct {
 
 // solveByAssignment improves a tour for about the given steps, and returns a
 // bound, which is the tour's length if the search ended.
-func solveByAssignment(best *improver, steps int64) int64 {
-	n := best.net.size
+func solveByAssignment(best *trip.Search, steps int64) int64 {
+	n := best.Net.Size
 	s := &assigner{
-		net: best.net, best: best, end: best.meter.Spent() + steps,
+		net: best.Net, best: best, end: best.Meter.Spent() + steps,
 		forbidden: make([]bool, n*n), kept: make([]bool, n),
 		distance: make([]int64, n), via: make([]int, n), waiting: make([]int, n), seen: make([]bool, n),
 	}
@@ -58,22 +60,22 @@ func solveByAssignment(best *improver, steps int64) int64 {
 			return root.cost
 		}
 		if !s.augment(root, a) {
-			return best.bestLength
+			return best.Length
 		}
 	}
 	if s.explore(0) {
-		return best.bestLength
+		return best.Length
 	}
 	return root.cost
 }
 
 // spent pays for setting up one path, and reports whether to give up.
 func (s *assigner) spent() bool {
-	return !s.best.meter.Spend(8*s.net.size) || s.best.meter.Spent() >= s.end
+	return !s.best.Meter.Spend(8*s.net.Size) || s.best.Meter.Spent() >= s.end
 }
 
 func (s *assigner) level(depth int) *matching {
-	if n := s.net.size; depth == len(s.levels) {
+	if n := s.net.Size; depth == len(s.levels) {
 		s.levels = append(s.levels, &matching{before: slices.Repeat([]int{unmatched}, n), out: make([]int64, n), in: make([]int64, n)})
 	}
 	return s.levels[depth]
@@ -83,12 +85,12 @@ func (s *assigner) level(depth int) *matching {
 func (s *assigner) explore(depth int) bool {
 	parent := s.levels[depth]
 	first, length := s.tightestCycle(parent)
-	if length == s.net.size {
+	if length == s.net.Size {
 		tour := make([]int, length)
 		for k := range tour {
 			tour[length-1-k], first = first, parent.before[first]
 		}
-		s.best.offer(tour)
+		s.best.Offer(tour)
 		return true
 	}
 	child, mark := s.level(depth+1), len(s.trail)
@@ -96,7 +98,7 @@ func (s *assigner) explore(depth int) bool {
 		if s.kept[b] {
 			continue
 		}
-		if s.spent() || depth*s.net.size > maxLevelEntries {
+		if s.spent() || depth*s.net.Size > maxLevelEntries {
 			return false
 		}
 		a := parent.before[b]
@@ -104,11 +106,11 @@ func (s *assigner) explore(depth int) bool {
 		copy(child.out, parent.out)
 		copy(child.in, parent.in)
 		child.cost, child.before[b] = parent.cost, unmatched
-		s.forbidden[a*s.net.size+b] = true
+		s.forbidden[a*s.net.Size+b] = true
 		if s.augment(child, a) && !s.explore(depth+1) {
 			return false
 		}
-		s.forbidden[a*s.net.size+b], s.kept[b] = false, true
+		s.forbidden[a*s.net.Size+b], s.kept[b] = false, true
 		s.trail = append(s.trail, b)
 	}
 	for _, b := range s.trail[mark:] {
@@ -139,7 +141,7 @@ func (s *assigner) tightestCycle(m *matching) (node, length int) {
 // augment gives a successor to a node that has none, by Dijkstra's method on the
 // reduced costs. It reports false if the cost would reach that of the best tour.
 func (s *assigner) augment(m *matching, from int) bool {
-	n, open := s.net.size, 0
+	n, open := s.net.Size, 0
 	for b, kept := range s.kept {
 		if !kept {
 			s.waiting[open], s.distance[b] = b, math.MaxInt64
@@ -148,8 +150,8 @@ func (s *assigner) augment(m *matching, from int) bool {
 	}
 	all, reached, last := open, int64(0), unmatched
 	for a := from; a != unmatched; a = m.before[last] {
-		s.best.meter.Spend(3*open + 10)
-		costs, forbidden, base, nearest := s.net.row(a), s.forbidden[a*n:], reached-m.out[a], 0
+		s.best.Meter.Spend(3*open + 10)
+		costs, forbidden, base, nearest := s.net.Cost[a], s.forbidden[a*n:], reached-m.out[a], 0
 		for k, b := range s.waiting[:open] {
 			if d := base + costs[b] - m.in[b]; d < s.distance[b] && !forbidden[b] {
 				s.distance[b], s.via[b] = d, last
@@ -160,7 +162,7 @@ func (s *assigner) augment(m *matching, from int) bool {
 		}
 		last, open = s.waiting[nearest], open-1
 		s.waiting[nearest], s.waiting[open] = s.waiting[open], last
-		if reached = s.distance[last]; reached >= s.best.bestLength-m.cost {
+		if reached = s.distance[last]; reached >= s.best.Length-m.cost {
 			return false
 		}
 	}

@@ -5,12 +5,16 @@ package tsp
 // A state is how many further visits each node has had, in mixed radix, and
 // where the tour stands.
 
-import "math"
+import (
+	"math"
+
+	"github.com/oraclefarm/oraclefarm/internal/trip"
+)
 
 // tableSteps returns the cost of solveByTable, or more than maxTableSteps.
-func tableSteps(net *network) int {
-	steps := net.size * net.size
-	for node := range net.size {
+func tableSteps(net *trip.Network) int {
+	steps := net.Size * net.Size
+	for node := range net.Size {
 		if steps *= visitsAfterStart(net, node) + 1; steps > maxTableSteps {
 			break
 		}
@@ -18,16 +22,16 @@ func tableSteps(net *network) int {
 	return steps
 }
 
-func visitsAfterStart(net *network, node int) int {
-	if node == net.size-1 {
-		return net.visits[node] - 1
+func visitsAfterStart(net *trip.Network, node int) int {
+	if node == net.Size-1 {
+		return net.Visits[node] - 1
 	}
-	return net.visits[node]
+	return net.Visits[node]
 }
 
 // solveByTable returns a shortest tour.
-func solveByTable(net *network) []int {
-	size, start := net.size, net.size-1
+func solveByTable(net *trip.Network) []int {
+	size, start := net.Size, net.Size-1
 	stride, states := make([]int, size), 1
 	for node := range size {
 		stride[node] = states
@@ -37,7 +41,7 @@ func solveByTable(net *network) []int {
 	// state counts, and home.
 	rest := make([]int64, states*size)
 	for a := range size {
-		rest[a] = net.at(a, start)
+		rest[a] = net.At(a, start)
 	}
 	count := make([]int, size)
 	for state := 1; state < states; state++ {
@@ -56,14 +60,14 @@ func solveByTable(net *network) []int {
 			}
 			after := rest[(state-stride[b])*size+b]
 			for a := range here {
-				here[a] = min(here[a], net.cost[a*size+b]+after)
+				here[a] = min(here[a], net.Cost[a][b]+after)
 			}
 		}
 	}
 	tour := []int{start}
 	for state, a := states-1, start; state > 0; {
 		b := 0
-		for count[b] == 0 || rest[state*size+a] != net.at(a, b)+rest[(state-stride[b])*size+b] {
+		for count[b] == 0 || rest[state*size+a] != net.At(a, b)+rest[(state-stride[b])*size+b] {
 			b++
 		}
 		count[b]--

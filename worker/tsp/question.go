@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/oraclefarm/oraclefarm/internal/trip"
 )
 
 // Kind is the name of this oracle.
@@ -70,9 +72,25 @@ func (q *Question) validate() error {
 	return nil
 }
 
+// network returns the question as a closed tour. A path is a tour through one more
+// node, the depot, to which the return is free.
+func (q *Question) network() *trip.Network {
+	groups := len(q.Counts)
+	net := &trip.Network{Size: groups, Visits: slices.Clone(q.Counts), Cost: slices.Collect(slices.Chunk(q.Cost, groups))}
+	if len(q.Start) > 0 {
+		net.Size, net.Visits, net.Cost = groups+1, append(net.Visits, 1), append(net.Cost, q.Start)
+		cells := make([]int64, 0, net.Size*net.Size)
+		for a, row := range net.Cost {
+			cells = append(append(cells, row...), 0)
+			net.Cost[a] = cells[a*net.Size : (a+1)*net.Size]
+		}
+	}
+	return net
+}
+
 // witness turns a tour of the question's network into rows of positions. The one
 // visit of a gathered group takes along all its pieces.
-func (q *Question) witness(net *network, tour []int) [][]float64 {
+func (q *Question) witness(net *trip.Network, tour []int) [][]float64 {
 	groups := len(q.Counts)
 	if depot := slices.Index(tour, groups); depot >= 0 {
 		tour = slices.Concat(tour[depot+1:], tour[:depot])
@@ -85,7 +103,7 @@ func (q *Question) witness(net *network, tour []int) [][]float64 {
 	rows, cells := make([][]float64, pieces), make([]float64, pieces)
 	position := 0
 	for _, g := range tour {
-		for range q.Counts[g] - net.visits[g] + 1 {
+		for range q.Counts[g] - net.Visits[g] + 1 {
 			cells[position] = float64(position)
 			rows[next[g]] = cells[position : position+1 : position+1]
 			next[g]++

@@ -11,6 +11,7 @@ import (
 
 	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/internal/lp"
+	"github.com/oraclefarm/oraclefarm/internal/trip"
 )
 
 const (
@@ -38,7 +39,7 @@ type cutRow struct {
 // relaxation is the LP over some of the links. Its rows are the degrees (out and
 // then in, unless the network is symmetric) and then the cuts.
 type relaxation struct {
-	net       *network
+	net       *trip.Network
 	symmetric bool
 	meter     *effort.Meter
 	engine    lp.Engine
@@ -55,11 +56,11 @@ type relaxation struct {
 	multipliers []float64
 }
 
-func newRelaxation(best *improver, links []link) *relaxation {
-	r := &relaxation{net: best.net, symmetric: best.symmetric, meter: best.meter, engine: lp.New(lp.Unscaled), ceiling: best.bestLength}
+func newRelaxation(best *trip.Search, links []link) *relaxation {
+	r := &relaxation{net: best.Net, symmetric: best.Symmetric, meter: best.Meter, engine: lp.New(lp.Unscaled), ceiling: best.Length}
 	_, bits := math.Frexp(float64(r.ceiling))
 	r.scale = math.Ldexp(1, max(bits-costBits, 0))
-	for _, visits := range r.net.visits {
+	for _, visits := range r.net.Visits {
 		r.degrees = append(r.degrees, float64(visits))
 	}
 	if r.symmetric {
@@ -79,13 +80,13 @@ func newRelaxation(best *improver, links []link) *relaxation {
 }
 
 // head is the degree row in which a link into the node counts.
-func (r *relaxation) head(node int) int { return len(r.degrees) - r.net.size + node }
+func (r *relaxation) head(node int) int { return len(r.degrees) - r.net.Size + node }
 
-func (r *relaxation) cost(l link) float64 { return float64(min(r.net.at(l.a, l.b), r.ceiling)) }
+func (r *relaxation) cost(l link) float64 { return float64(min(r.net.At(l.a, l.b), r.ceiling)) }
 
 // capacity is the most often that a tour of three stops or more uses a link.
 func (r *relaxation) capacity(l link) float64 {
-	a, b := r.net.visits[l.a], r.net.visits[l.b]
+	a, b := r.net.Visits[l.a], r.net.Visits[l.b]
 	switch {
 	case l.a == l.b:
 		return float64(a - 1)
@@ -246,7 +247,7 @@ func (r *relaxation) slack(weight float64) float64 {
 // priceAll fills a matrix with a lower estimate of the reduced cost of every link,
 // in the LP or not, under the multipliers of the last bound.
 func (r *relaxation) priceAll(reduced []float64) {
-	size, y, slack := r.net.size, r.multipliers, r.slack(1)
+	size, y, slack := r.net.Size, r.multipliers, r.slack(1)
 	for a := range size {
 		for b := range size {
 			reduced[a*size+b] = r.cost(link{a, b}) - y[a] - y[r.head(b)] - slack

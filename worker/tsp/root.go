@@ -7,6 +7,8 @@ package tsp
 import (
 	"math"
 	"slices"
+
+	"github.com/oraclefarm/oraclefarm/internal/trip"
 )
 
 const (
@@ -18,22 +20,22 @@ const (
 
 // branchAndCut improves a tour and a bound until they meet or the effort is
 // spent, and returns the bound.
-func branchAndCut(best *improver, bound int64) int64 {
-	net, m := best.net, best.meter
+func branchAndCut(best *trip.Search, bound int64) int64 {
+	net, m := best.Net, best.Meter
 	if m.Left() == 0 {
 		return bound
 	}
 	r := newRoot(best)
 	defer func() { r.lp.engine.Close() }()
 	bound = max(bound, r.solve())
-	if m.Left() > 0 && bound < best.bestLength {
-		best.chooseNeighbours(func(a, b int) float64 { return r.reduced[a*net.size+b] })
-		best.improve(min(secondSearchSteps*int64(len(best.tour)*len(best.tour)), m.Left()/3), bound)
+	if m.Left() > 0 && bound < best.Length {
+		best.ChooseNeighbours(func(a, b int) float64 { return r.reduced[a*net.Size+b] })
+		best.Improve(min(secondSearchSteps*int64(best.Stops()*best.Stops()), m.Left()/3), bound)
 	}
-	if m.Left() > 0 && bound < best.bestLength && r.narrow() {
+	if m.Left() > 0 && bound < best.Length && r.narrow() {
 		bound = r.explore(bound, 0)
 	}
-	return min(bound, best.bestLength)
+	return min(bound, best.Length)
 }
 
 type root struct {
@@ -45,10 +47,10 @@ type root struct {
 	floor   float64
 }
 
-func newRoot(best *improver) *root {
-	net, m := best.net, best.meter
+func newRoot(best *trip.Search) *root {
+	net, m := best.Net, best.Meter
 	t := &tree{net: net, meter: m, best: best, separator: separator{net: net, meter: m}}
-	return &root{tree: t, reduced: make([]float64, len(net.cost)), inLP: make([]bool, len(net.cost))}
+	return &root{tree: t, reduced: make([]float64, net.Size*net.Size), inLP: make([]bool, net.Size*net.Size)}
 }
 
 // solve returns the bound of the LP over all links.
@@ -67,7 +69,7 @@ func (r *root) solve() (bound int64) {
 		inside := r.floor
 		r.floor = outside.atLeast()
 		bound = max(bound, r.roundUp(r.floor))
-		if r.meter.Left() == 0 || bound >= r.best.bestLength {
+		if r.meter.Left() == 0 || bound >= r.best.Length {
 			return bound
 		}
 		links := r.cheapestLinks(-integrality * r.lp.scale)
@@ -81,20 +83,20 @@ func (r *root) solve() (bound int64) {
 // firstLinks are those of the best tour, which keep the LP feasible, and the
 // cheapest once each node's cheapest way in is taken off.
 func (r *root) firstLinks() []link {
-	size := r.net.size
+	size := r.net.Size
 	for b := range size {
 		in := int64(math.MaxInt64)
 		for a := range size {
 			if a != b {
-				in = min(in, r.net.at(a, b))
+				in = min(in, r.net.At(a, b))
 			}
 		}
 		for a := range size {
-			r.reduced[a*size+b] = float64(r.net.at(a, b) - in)
+			r.reduced[a*size+b] = float64(r.net.At(a, b) - in)
 		}
 		r.meter.Spend(8 * size)
 	}
-	links, tour := r.cheapestLinks(math.Inf(1)), r.best.nodes()
+	links, tour := r.cheapestLinks(math.Inf(1)), r.best.Nodes()
 	for k, a := range tour {
 		links = r.admit(links, a, tour[(k+1)%len(tour)])
 	}
@@ -102,14 +104,14 @@ func (r *root) firstLinks() []link {
 }
 
 func (r *root) cheapestLinks(below float64) (links []link) {
-	size := r.net.size
+	size := r.net.Size
 	heads := make([]int, 0, coreDegree)
 	for a := range size {
 		heads = heads[:0]
 		row := r.reduced[a*size : (a+1)*size]
 		for offset := range size {
-			if b := (a + offset) % size; row[b] < below && !r.inLP[a*size+b] && r.net.joins(a, b) {
-				heads = keepLeast(heads, b, row)
+			if b := (a + offset) % size; row[b] < below && !r.inLP[a*size+b] && r.net.Joins(a, b) {
+				heads = trip.KeepLeast(heads, b, row)
 			}
 		}
 		for _, b := range heads {
@@ -122,12 +124,12 @@ func (r *root) cheapestLinks(below float64) (links []link) {
 
 // admit appends a link unless the LP has it.
 func (r *root) admit(links []link, a, b int) []link {
-	size := r.net.size
+	size := r.net.Size
 	if r.inLP[a*size+b] {
 		return links
 	}
 	r.inLP[a*size+b] = true
-	if r.best.symmetric {
+	if r.best.Symmetric {
 		r.inLP[b*size+a] = true
 		a, b = min(a, b), max(a, b)
 	}
@@ -135,13 +137,13 @@ func (r *root) admit(links []link, a, b int) []link {
 }
 
 func (r *root) eachLink(visit func(l link, index int)) {
-	for a := range r.net.size {
-		for b := range r.net.size {
-			if r.net.joins(a, b) && (a <= b || !r.best.symmetric) {
-				visit(link{a, b}, a*r.net.size+b)
+	for a := range r.net.Size {
+		for b := range r.net.Size {
+			if r.net.Joins(a, b) && (a <= b || !r.best.Symmetric) {
+				visit(link{a, b}, a*r.net.Size+b)
 			}
 		}
-		r.meter.Spend(4 * r.net.size)
+		r.meter.Spend(4 * r.net.Size)
 	}
 }
 

@@ -17,6 +17,7 @@ import (
 	"slices"
 
 	"github.com/oraclefarm/oraclefarm/internal/effort"
+	"github.com/oraclefarm/oraclefarm/internal/trip"
 	"github.com/oraclefarm/oraclefarm/worker/tsp/internal/mincut"
 )
 
@@ -52,7 +53,7 @@ type flow struct {
 
 // separator finds cuts that one LP solution violates.
 type separator struct {
-	net     *network
+	net     *trip.Network
 	meter   *effort.Meter
 	support []flow
 	found   []cut
@@ -124,19 +125,19 @@ func (s *separator) keep(c cut) bool {
 // smallerSide starts a cut on a set or on its complement, which is equivalent.
 // Its limit is the number of visits inside.
 func (s *separator) smallerSide(member func(node int) bool) cut {
-	c, size := cut{inside: make([]bool, s.net.size)}, 0
+	c, size := cut{inside: make([]bool, s.net.Size)}, 0
 	for node := range c.inside {
 		if c.inside[node] = member(node); c.inside[node] {
 			size++
 		}
 	}
 	for node := range c.inside {
-		if c.inside[node] = c.inside[node] != (2*size > s.net.size); c.inside[node] {
+		if c.inside[node] = c.inside[node] != (2*size > s.net.Size); c.inside[node] {
 			c.nodes = append(c.nodes, node)
-			c.limit += float64(s.net.visits[node])
+			c.limit += float64(s.net.Visits[node])
 		}
 	}
-	s.meter.Spend(20 * s.net.size)
+	s.meter.Spend(20 * s.net.Size)
 	return c
 }
 
@@ -153,11 +154,11 @@ func (s *separator) trySubtour(node int) {
 }
 
 // single reports whether both ends of a link have one visit.
-func (s *separator) single(l link) bool { return s.net.visits[l.a]+s.net.visits[l.b] == 2 }
+func (s *separator) single(l link) bool { return s.net.Visits[l.a]+s.net.Visits[l.b] == 2 }
 
 // components joins the ends of the chosen links, and returns a node of each set.
 func (s *separator) components(chosen func(flow) bool) (roots []int) {
-	s.sets.reset(s.net.size)
+	s.sets.reset(s.net.Size)
 	for _, f := range s.support {
 		if chosen(f) {
 			s.sets.join(f.a, f.b)
@@ -239,7 +240,7 @@ func (s *separator) oddComponents() {
 // fractionalComponents returns those of three nodes or more.
 func (s *separator) fractionalComponents() [][]int {
 	s.components(func(f flow) bool { return s.fraction(f) > integrality })
-	members := make([][]int, s.net.size)
+	members := make([][]int, s.net.Size)
 	for node := range members {
 		root := s.sets.find(node)
 		members[root] = append(members[root], node)
@@ -249,13 +250,13 @@ func (s *separator) fractionalComponents() [][]int {
 
 // oddCuts tries the minimum cuts of Gusfield's tree (1990) in each component.
 func (s *separator) oddCuts() {
-	graph := mincut.New(s.net.size)
+	graph := mincut.New(s.net.Size)
 	for _, f := range s.support {
 		if capacity := s.fraction(f); capacity > integrality && f.a != f.b {
 			graph.Join(f.a, f.b, capacity)
 		}
 	}
-	parent := make([]int, s.net.size)
+	parent := make([]int, s.net.Size)
 	for _, nodes := range s.fractionalComponents() {
 		for _, node := range nodes {
 			parent[node] = nodes[0]

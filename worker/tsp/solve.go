@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/oraclefarm/oraclefarm/internal/effort"
+	"github.com/oraclefarm/oraclefarm/internal/trip"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -16,6 +17,8 @@ const (
 	// search at first, for the assignment relaxation, and for the local search
 	// again before the tree.
 	firstSearchSteps, assignmentSteps, secondSearchSteps = 40, 3000, 1500
+	// From manyNodes on, the LP takes so long to give a bound that a 1-tree goes first.
+	manyNodes = 200
 )
 
 // Solve answers a [Question]. The verdict is Yes with a cheapest order, or
@@ -29,51 +32,54 @@ func Solve(ctx context.Context, q proto.Question) (proto.Answer, error) {
 		return proto.Answer{}, fmt.Errorf("bad %s question: %w", Kind, err)
 	}
 	m := effort.New(ctx, q.Effort)
-	net := newNetwork(&body)
+	net := body.network()
 	tour, bound, proven := shortestTour(net, m)
-	answer := proto.Answer{ID: q.ID, Witness: body.witness(net, tour), Bound: float64(bound + net.fixed), Work: min(m.Work(), max(q.Effort, 0))}
+	answer := proto.Answer{ID: q.ID, Witness: body.witness(net, tour), Bound: float64(bound + net.Fixed), Work: min(m.Work(), max(q.Effort, 0))}
 	if proven {
 		answer.Verdict = proto.Yes
 	}
 	return answer, nil
 }
 
-func shortestTour(net *network, m *effort.Meter) (tour []int, bound int64, proven bool) {
-	if net.size == 1 {
-		if net.visits[0] > 1 {
-			bound = int64(net.visits[0]) * net.at(0, 0)
+func shortestTour(net *trip.Network, m *effort.Meter) (tour []int, bound int64, proven bool) {
+	if net.Size == 1 {
+		if net.Visits[0] > 1 {
+			bound = int64(net.Visits[0]) * net.At(0, 0)
 		}
-		return make([]int, net.visits[0]), bound, true
+		return make([]int, net.Visits[0]), bound, true
 	}
-	net.gather(m)
+	net.Gather(m)
 	table := int64(tableSteps(net))
 	affordable := func() bool { return table <= min(maxTableSteps, m.Left()) }
 	if table > quickTableSteps || !affordable() {
-		best := newImprover(net, net.symmetric(), m)
-		if bound = tryQuickly(best, table); bound == best.bestLength {
-			return best.nodes(), bound, true
+		best := trip.NewSearch(net, net.Symmetric(), m)
+		if bound = tryQuickly(best, table); bound == best.Length {
+			return best.Nodes(), bound, true
 		}
 		if !affordable() {
 			bound = branchAndCut(best, bound)
-			return best.nodes(), bound, bound == best.bestLength
+			return best.Nodes(), bound, bound == best.Length
 		}
 	}
 	m.Spend(int(table))
 	tour = solveByTable(net)
-	return tour, net.length(tour), true
+	return tour, net.Length(tour), true
 }
 
 // tryQuickly runs the methods that often settle a question at a small part of
 // the cost of those that always do, and returns their bound.
-func tryQuickly(best *improver, table int64) int64 {
-	net, m := best.net, best.meter
-	bound, square := net.reductionBound(), int64(len(best.tour)*len(best.tour))
-	if m.Left() == 0 || bound == best.bestLength {
+func tryQuickly(best *trip.Search, table int64) int64 {
+	net, m := best.Net, best.Meter
+	bound, square := net.ReductionBound(), int64(best.Stops()*best.Stops())
+	if m.Left() == 0 || bound == best.Length {
 		return bound
 	}
-	best.chooseNeighbours(func(a, b int) float64 { return float64(net.at(a, b)) })
-	best.improve(min(firstSearchSteps*square, m.Left()/4), bound)
-	if best.symmetric || len(best.tour) > net.size || bound == best.bestLength {
+	best.ChooseNearest()
+	best.Improve(min(firstSearchSteps*square, m.Left()/4), bound)
+	if best.Symmetric && net.Size >= manyNodes && best.Stops() == net.Size && bound < best.Length {
+		bound = max(bound, net.TreeBound(m, m.Left()/2, best.Length))
+	}
+	if best.Symmetric || best.Stops() > net.Size || bound == best.Length {
 		return bound
 	}
 	steps := assignmentSteps * square

@@ -11,6 +11,7 @@ import (
 
 	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/internal/lp"
+	"github.com/oraclefarm/oraclefarm/internal/trip"
 )
 
 const (
@@ -24,9 +25,9 @@ const (
 )
 
 type tree struct {
-	net       *network
+	net       *trip.Network
 	meter     *effort.Meter
-	best      *improver
+	best      *trip.Search
 	lp        *relaxation
 	separator separator
 	values    []float64
@@ -45,10 +46,10 @@ type change struct {
 }
 
 // hopeless reports whether a bound leaves no room for a better tour.
-func (t *tree) hopeless(bound float64) bool { return bound > float64(t.best.bestLength-1) }
+func (t *tree) hopeless(bound float64) bool { return bound > float64(t.best.Length-1) }
 
 func (t *tree) roundUp(bound float64) int64 {
-	return int64(math.Ceil(min(max(bound, 0), float64(t.best.bestLength))))
+	return int64(math.Ceil(min(max(bound, 0), float64(t.best.Length))))
 }
 
 // tighten solves and cuts the LP. It returns the last bound, which matches the
@@ -84,16 +85,16 @@ func fractional(value float64) bool { return math.Abs(value-math.Round(value)) >
 // explore searches the present node, of which a bound is known, and returns a
 // bound on those of its tours that are better than the best.
 func (t *tree) explore(known int64, depth int) int64 {
-	if known >= t.best.bestLength || t.meter.Left() == 0 {
+	if known >= t.best.Length || t.meter.Left() == 0 {
 		return known
 	}
 	if t.determined() {
 		t.offer(t.lp.lower)
-		return t.best.bestLength
+		return t.best.Length
 	}
 	bound, solved := t.tighten(depth)
 	known = max(known, t.roundUp(bound))
-	if known >= t.best.bestLength || t.meter.Left() == 0 {
+	if known >= t.best.Length || t.meter.Left() == 0 {
 		return known
 	}
 	defer t.undo(len(t.trail))
@@ -101,7 +102,7 @@ func (t *tree) explore(known int64, depth int) int64 {
 	column, split := t.choose(bound, solved)
 	if column < 0 {
 		t.offer(t.lp.lower)
-		return t.best.bestLength
+		return t.best.Length
 	}
 	mark := len(t.trail)
 	t.restrict(column, split+1, t.lp.upper[column])
@@ -117,7 +118,7 @@ func (t *tree) determined() bool {
 	for _, lower := range t.lp.lower {
 		used += lower
 	}
-	return used >= float64(len(t.best.tour))
+	return used >= float64(t.best.Stops())
 }
 
 func (t *tree) restrict(column int, lower, upper float64) {
@@ -194,7 +195,7 @@ func (g *gain) mean(side int) float64 { return g.total[side]/max(g.tries[side], 
 // probe estimates how much tighter bounds on a column would raise the LP.
 func (t *tree) probe(column int, lower, upper, bound float64) float64 {
 	t.restrict(column, lower, upper)
-	reached := float64(t.best.bestLength)
+	reached := float64(t.best.Length)
 	if status := t.lp.solve(probePivots); status == lp.Optimal || status == lp.Stopped {
 		reached = min(reached, t.lp.engine.Objective()*t.lp.scale)
 	}
@@ -206,19 +207,19 @@ func (t *tree) probe(column int, lower, upper, bound float64) float64 {
 // offer reports whether the rounded values are a tour, and keeps it if it is the
 // best so far. It finds the order by Hierholzer's method.
 func (t *tree) offer(values []float64) bool {
-	uses, exits := make([]int, len(values)), make([][]int, t.net.size)
+	uses, exits := make([]int, len(values)), make([][]int, t.net.Size)
 	degrees := make([]float64, len(t.lp.degrees))
 	for j, l := range t.lp.links {
 		if uses[j] = int(math.Round(values[j])); uses[j] > 0 {
 			degrees[l.a] += float64(uses[j])
 			degrees[t.lp.head(l.b)] += float64(uses[j])
 			exits[l.a] = append(exits[l.a], j)
-			if t.best.symmetric {
+			if t.best.Symmetric {
 				exits[l.b] = append(exits[l.b], j)
 			}
 		}
 	}
-	t.meter.Spend(4*len(values) + 100*t.net.size)
+	t.meter.Spend(4*len(values) + 100*t.net.Size)
 	if !slices.Equal(degrees, t.lp.degrees) {
 		return false
 	}
@@ -236,10 +237,10 @@ func (t *tree) offer(values []float64) bool {
 			path = append(path, t.lp.links[j].a+t.lp.links[j].b-node)
 		}
 	}
-	if len(tour) != len(t.best.tour)+1 {
+	if len(tour) != t.best.Stops()+1 {
 		return false
 	}
 	slices.Reverse(tour)
-	t.best.offer(tour[1:])
+	t.best.Offer(tour[1:])
 	return true
 }

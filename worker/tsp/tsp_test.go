@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/oraclefarm/oraclefarm/internal/effort"
+	"github.com/oraclefarm/oraclefarm/internal/trip"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -140,17 +141,17 @@ func TestTreeAgainstTable(t *testing.T) {
 	for range 500 {
 		groups := 2 + random.IntN(10)
 		q := randomQuestion(random, groups, groups+1+random.IntN(2)*random.IntN(14-groups))
-		net := newNetwork(&q)
-		want := net.length(solveByTable(net))
-		best := newImprover(net, net.symmetric(), effort.New(t.Context(), ample))
+		net := q.network()
+		want := net.Length(solveByTable(net))
+		best := trip.NewSearch(net, net.Symmetric(), effort.New(t.Context(), ample))
 		r := newRoot(best)
 		bound := r.solve()
-		if bound <= want && bound < best.bestLength && r.narrow() {
-			bound = min(r.explore(bound, 0), best.bestLength)
+		if bound <= want && bound < best.Length && r.narrow() {
+			bound = min(r.explore(bound, 0), best.Length)
 		}
 		r.lp.engine.Close()
-		if bound != want || witnessCost(t, &q, q.witness(net, best.nodes())) != want {
-			t.Fatalf("%+v: got bound %d and length %d, want %d", q, bound, best.bestLength, want)
+		if bound != want || witnessCost(t, &q, q.witness(net, best.Nodes())) != want {
+			t.Fatalf("%+v: got bound %d and length %d, want %d", q, bound, best.Length, want)
 		}
 	}
 }
@@ -160,14 +161,14 @@ func TestAssignmentAgainstTable(t *testing.T) {
 	for range 500 {
 		groups := 2 + random.IntN(8)
 		q := randomQuestion(random, groups, groups)
-		net := newNetwork(&q)
-		want := net.length(solveByTable(net))
-		best := newImprover(net, false, effort.New(t.Context(), ample))
+		net := q.network()
+		want := net.Length(solveByTable(net))
+		best := trip.NewSearch(net, false, effort.New(t.Context(), ample))
 		if bound := solveByAssignment(best, random.Int64N(2000)); bound > want {
 			t.Fatalf("%+v: got bound %d from a short search, above %d", q, bound, want)
 		}
-		if bound := solveByAssignment(best, math.MaxInt32); bound != want || witnessCost(t, &q, q.witness(net, best.nodes())) != want {
-			t.Fatalf("%+v: got bound %d and length %d, want %d", q, bound, best.bestLength, want)
+		if bound := solveByAssignment(best, math.MaxInt32); bound != want || witnessCost(t, &q, q.witness(net, best.Nodes())) != want {
+			t.Fatalf("%+v: got bound %d and length %d, want %d", q, bound, best.Length, want)
 		}
 	}
 }

@@ -6,6 +6,7 @@ package assign
 import (
 	"context"
 	"math"
+	"sync"
 
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
@@ -145,6 +146,7 @@ func solveSingle(ctx context.Context, s *space.Space, i int, improver *space.Imp
 		return nil
 	}
 	request := slot.Request(slot.Vector(counts))
+	request.Question = sync.OnceValues(request.Question) // A large one takes a second to write.
 	for failed := false; !failed && err == nil && !s.Run.Closed() && ctx.Err() == nil; {
 		s.Desk.Ask(request, func(reply desk.Reply) {
 			if reply.Verdict == proto.Yes || reply.Verdict == proto.Undecided && len(reply.Witness) > 0 {

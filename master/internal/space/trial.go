@@ -69,14 +69,26 @@ func (t *trial) ask(k int, request desk.Request) {
 		case t.rulesOut(reply):
 			t.end(RuledOut)
 		case reply.Verdict == proto.Undecided:
+			t.offerSoFar(k, reply)
 			request.Effort = desk.Growth * reply.Effort
 			t.ask(k, request)
 		default:
-			t.patterns[k].Fit = reply.Entry
 			t.missing--
+			t.offerSoFar(k, reply)
 			t.conclude()
 		}
 	})
+}
+
+// offerSoFar keeps a reply's witness, decided or not. Once every load has one the
+// split is a solution, even while some of its spans may not be the least.
+func (t *trial) offerSoFar(k int, reply desk.Reply) {
+	if reply.Verdict == proto.Yes || len(reply.Witness) > 0 {
+		t.patterns[k].Fit = reply.Entry
+	}
+	if t.missing > 0 && !slices.ContainsFunc(t.patterns, func(p Pattern) bool { return p.Fit.Vector == nil }) {
+		_ = t.space.Offer(t.space.Plan(t.patterns)) // If the final witnesses make no solution either, conclude says so.
+	}
 }
 
 func (t *trial) conclude() {

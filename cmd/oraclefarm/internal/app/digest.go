@@ -9,6 +9,7 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/oraclefarm/oraclefarm/problem"
@@ -57,6 +58,8 @@ func writeValue(out *bufio.Writer, v reflect.Value) {
 		}
 	case reflect.Float64:
 		_, _ = out.Write(binary.LittleEndian.AppendUint64(append(out.AvailableBuffer(), 0), math.Float64bits(v.Float()))) // A hash takes everything.
+	case reflect.Int64:
+		_, _ = out.Write(append(strconv.AppendInt(out.AvailableBuffer(), v.Int(), 10), ';')) // As below, but fast enough for a matrix.
 	default:
 		fmt.Fprintf(out, "%#v;", v)
 	}

@@ -1,4 +1,4 @@
-package tsp
+package trip
 
 // Iterated local search with neighbour lists (Martin, Otto and Felten 1991). The
 // moves are the exchange of two adjacent segments, which includes Or-opt and
@@ -19,31 +19,33 @@ const (
 	stepsPerTry = 6
 )
 
-// improver holds a tour of stops. A stop is one visit of a node.
-type improver struct {
-	net       *network
-	symmetric bool
-	meter     *effort.Meter
-	random    *rand.Rand
+// Search improves a tour of two stops or more. A stop is one visit of a node.
+type Search struct {
+	Net       *Network
+	Symmetric bool
+	Meter     *effort.Meter
+	// Length is that of the best tour so far.
+	Length int64
 
-	node       []int   // by stop
-	near       [][]int // by stop: the cheapest stops to go to, in order
-	tour, at   []int
-	length     int64
-	best       []int
-	bestLength int64
+	random   *rand.Rand
+	node     []int     // by stop
+	from     [][]int64 // by stop: its node's row of costs
+	near     [][]int   // by stop: the cheapest stops to go to, in order
+	tour, at []int
+	current  int64 // the length of tour
+	best     []int
 
 	awake   []int
 	isAwake []bool
 	buffer  []int
 }
 
-// newImprover starts from the nearest neighbour's tour.
-func newImprover(net *network, symmetric bool, m *effort.Meter) *improver {
-	s := &improver{net: net, symmetric: symmetric, meter: m, random: rand.New(rand.NewPCG(1, 2))}
-	for node, visits := range net.visits {
+// NewSearch starts from the nearest neighbour's tour.
+func NewSearch(net *Network, symmetric bool, m *effort.Meter) *Search {
+	s := &Search{Net: net, Symmetric: symmetric, Meter: m, random: rand.New(rand.NewPCG(1, 2))}
+	for node, visits := range net.Visits {
 		for range visits {
-			s.node = append(s.node, node)
+			s.node, s.from = append(s.node, node), append(s.from, net.Cost[node])
 		}
 	}
 	n := len(s.node)
@@ -63,13 +65,16 @@ func newImprover(net *network, symmetric bool, m *effort.Meter) *improver {
 	}
 	m.Spend(n * n)
 	s.best = slices.Clone(s.tour)
-	s.bestLength = net.length(s.nodes())
+	s.Length = net.Length(s.Nodes())
 	s.restore()
 	return s
 }
 
-// nodes returns the best tour so far.
-func (s *improver) nodes() []int {
+// Stops returns the number of visits in a tour.
+func (s *Search) Stops() int { return len(s.tour) }
+
+// Nodes returns the best tour so far.
+func (s *Search) Nodes() []int {
 	tour := make([]int, len(s.best))
 	for k, stop := range s.best {
 		tour[k] = s.node[stop]
@@ -77,24 +82,24 @@ func (s *improver) nodes() []int {
 	return tour
 }
 
-// offer keeps a tour of nodes if it is the best so far.
-func (s *improver) offer(tour []int) {
-	length := s.net.length(tour)
-	if length >= s.bestLength {
+// Offer keeps a tour of nodes if it is the best so far.
+func (s *Search) Offer(tour []int) {
+	length := s.Net.Length(tour)
+	if length >= s.Length {
 		return
 	}
-	taken := make([]int, s.net.size)
+	taken := make([]int, s.Net.Size)
 	for k, node := range tour {
 		first, _ := slices.BinarySearch(s.node, node)
 		s.best[k] = first + taken[node]
 		taken[node]++
 	}
-	s.bestLength = length
+	s.Length = length
 	s.restore()
 }
 
-// chooseNeighbours limits new links to those of least rank.
-func (s *improver) chooseNeighbours(rank func(a, b int) float64) {
+// ChooseNeighbours limits new links to those of least rank.
+func (s *Search) ChooseNeighbours(rank func(a, b int) float64) {
 	n := len(s.node)
 	s.near = make([][]int, n)
 	all, ranks := make([]int, n*neighbourCount), make([]float64, n)
@@ -103,16 +108,21 @@ func (s *improver) chooseNeighbours(rank func(a, b int) float64) {
 		for offset := 1; offset < n; offset++ {
 			b := (a + offset) % n
 			ranks[b] = rank(s.node[a], s.node[b])
-			near = keepLeast(near, b, ranks)
+			near = KeepLeast(near, b, ranks)
 		}
 		s.near[a] = near
 	}
-	s.meter.Spend(4 * n * n)
+	s.Meter.Spend(4 * n * n)
 }
 
-// keepLeast puts an entry into a list that is sorted by rank. A list that is at
+// ChooseNearest limits new links to the cheapest.
+func (s *Search) ChooseNearest() {
+	s.ChooseNeighbours(func(a, b int) float64 { return float64(s.Net.At(a, b)) })
+}
+
+// KeepLeast puts an entry into a list that is sorted by rank. A list that is at
 // its capacity loses its last.
-func keepLeast(list []int, entry int, rank []float64) []int {
+func KeepLeast(list []int, entry int, rank []float64) []int {
 	if len(list) < cap(list) {
 		list = append(list, entry)
 	} else if rank[entry] >= rank[list[len(list)-1]] {
@@ -126,48 +136,48 @@ func keepLeast(list []int, entry int, rank []float64) []int {
 	return list
 }
 
-// improve searches for about the given steps, or until it reaches the bound.
-func (s *improver) improve(steps, bound int64) {
-	end := s.meter.Spent() + steps
+// Improve searches for about the given steps, or until it reaches the bound.
+func (s *Search) Improve(steps, bound int64) {
+	end := s.Meter.Spent() + steps
 	s.wake(s.tour...)
 	for {
 		s.descend()
-		if s.length <= s.bestLength {
-			s.bestLength = s.length
+		if s.current <= s.Length {
+			s.Length = s.current
 			copy(s.best, s.tour)
 		} else {
 			s.restore()
 		}
-		if !s.meter.Spend(2*len(s.tour)) || s.meter.Spent() >= end || s.bestLength <= bound || len(s.tour) < 5 {
+		if !s.Meter.Spend(2*len(s.tour)) || s.Meter.Spent() >= end || s.Length <= bound || len(s.tour) < 5 {
 			return
 		}
 		s.kick()
 	}
 }
 
-func (s *improver) restore() {
-	s.length = s.bestLength
+func (s *Search) restore() {
+	s.current = s.Length
 	s.write(0, s.best)
 }
 
-func (s *improver) cost(a, b int) int64 { return s.net.at(s.node[a], s.node[b]) }
+func (s *Search) cost(a, b int) int64 { return s.from[a][s.node[b]] }
 
 // wrap reduces a position of less than two laps.
-func (s *improver) wrap(position int) int {
+func (s *Search) wrap(position int) int {
 	if position >= len(s.tour) {
 		return position - len(s.tour)
 	}
 	return position
 }
 
-func (s *improver) ahead(stop, steps int) int { return s.tour[s.wrap(s.at[stop]+steps)] }
+func (s *Search) ahead(stop, steps int) int { return s.tour[s.wrap(s.at[stop]+steps)] }
 
-func (s *improver) before(stop int) int { return s.ahead(stop, len(s.tour)-1) }
+func (s *Search) before(stop int) int { return s.ahead(stop, len(s.tour)-1) }
 
 // distance is the number of steps forward from a to b.
-func (s *improver) distance(a, b int) int { return s.wrap(s.at[b] - s.at[a] + len(s.tour)) }
+func (s *Search) distance(a, b int) int { return s.wrap(s.at[b] - s.at[a] + len(s.tour)) }
 
-func (s *improver) write(position int, stops []int) {
+func (s *Search) write(position int, stops []int) {
 	for _, stop := range stops {
 		s.tour[position], s.at[stop] = stop, position
 		position = s.wrap(position + 1)
@@ -175,20 +185,20 @@ func (s *improver) write(position int, stops []int) {
 }
 
 // take appends to the buffer the stops from first up to, but not including, end.
-func (s *improver) take(first, end int) {
+func (s *Search) take(first, end int) {
 	for k := range s.distance(first, end) {
 		s.buffer = append(s.buffer, s.ahead(first, k))
 	}
 }
 
 // put writes the buffer over the stops from first on.
-func (s *improver) put(first int) {
+func (s *Search) put(first int) {
 	s.write(s.at[first], s.buffer)
-	s.meter.Spend(4 * len(s.buffer))
+	s.Meter.Spend(4 * len(s.buffer))
 	s.buffer = s.buffer[:0]
 }
 
-func (s *improver) wake(stops ...int) {
+func (s *Search) wake(stops ...int) {
 	for _, stop := range stops {
 		if !s.isAwake[stop] {
 			s.isAwake[stop] = true
@@ -197,11 +207,11 @@ func (s *improver) wake(stops ...int) {
 	}
 }
 
-func (s *improver) descend() {
-	for len(s.awake) > 0 && s.meter.Spend(neighbourCount*stepsPerTry) {
+func (s *Search) descend() {
+	for len(s.awake) > 0 && s.Meter.Spend(neighbourCount*stepsPerTry) {
 		a := s.awake[len(s.awake)-1]
 		s.awake, s.isAwake[a] = s.awake[:len(s.awake)-1], false
-		if s.symmetric && (s.reverse(a, 1) || s.reverse(a, len(s.tour)-1)) {
+		if s.Symmetric && (s.reverse(a, 1) || s.reverse(a, len(s.tour)-1)) {
 			continue
 		}
 		s.exchange(a)
@@ -209,7 +219,7 @@ func (s *improver) descend() {
 }
 
 // exchange looks for a b…c d…e f that is shorter as a d…e b…c f.
-func (s *improver) exchange(a int) {
+func (s *Search) exchange(a int) {
 	b := s.ahead(a, 1)
 	for _, d := range s.near[a] {
 		opened := s.cost(a, b) - s.cost(a, d)
@@ -218,7 +228,7 @@ func (s *improver) exchange(a int) {
 		}
 		c := s.before(d)
 		opened += s.cost(c, d)
-		s.meter.Spend(neighbourCount * stepsPerTry)
+		s.Meter.Spend(neighbourCount * stepsPerTry)
 		for _, f := range s.near[c] {
 			if opened <= s.cost(c, f) || s.distance(b, f) <= s.distance(b, d) {
 				continue
@@ -228,7 +238,7 @@ func (s *improver) exchange(a int) {
 				s.take(d, f)
 				s.take(b, d)
 				s.put(b)
-				s.length -= gain
+				s.current -= gain
 				s.wake(a, b, c, d, e, f)
 				return
 			}
@@ -238,7 +248,7 @@ func (s *improver) exchange(a int) {
 
 // reverse looks for a b…c d, read in the direction of step, that is shorter as
 // a c…b d.
-func (s *improver) reverse(a, step int) bool {
+func (s *Search) reverse(a, step int) bool {
 	b := s.ahead(a, step)
 	for _, c := range s.near[a] {
 		d := s.ahead(c, step)
@@ -256,7 +266,7 @@ func (s *improver) reverse(a, step int) bool {
 		s.take(first, end)
 		slices.Reverse(s.buffer)
 		s.put(first)
-		s.length -= gain
+		s.current -= gain
 		s.wake(a, b, c, d)
 		return true
 	}
@@ -265,7 +275,7 @@ func (s *improver) reverse(a, step int) bool {
 
 // kick puts three adjacent segments in the opposite order: the double bridge,
 // which no single move undoes.
-func (s *improver) kick() {
+func (s *Search) kick() {
 	longest := min(longestKick, (len(s.tour)-1)/3)
 	var first, last [4]int // last[k] is the stop before first[k]
 	stop := s.random.IntN(len(s.tour))
@@ -275,7 +285,7 @@ func (s *improver) kick() {
 		stop = s.ahead(stop, 1+s.random.IntN(longest))
 	}
 	for k := range first {
-		s.length += s.cost(last[k], first[(k+2)%4]) - s.cost(last[k], first[k])
+		s.current += s.cost(last[k], first[(k+2)%4]) - s.cost(last[k], first[k])
 	}
 	for k := 2; k >= 0; k-- {
 		s.take(first[k], first[k+1])
