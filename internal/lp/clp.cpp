@@ -30,14 +30,16 @@ const unsigned kAlwaysRay = 32 | 2097152;  // specialOptions
 const unsigned kShortCuts = 128 | 2048;
 const int kStatusMask = 7;
 const double kStranded = 1e5;   // below every stand-in bound, however scaled
+const double kStrictDual = 1e-10;
 const double kRayDust = 1e-11;  // the share of the largest multiplier that is noise
 
 // Restart is how a new model takes over from one whose result is in doubt.
 struct Restart {
-  bool keep_basis, primal, unscaled;
+  bool keep_basis, primal, strict;
 };
-// They are tried in order. An optimum of the scaled matrix can miss the
-// tolerances in the caller's units, where a few more pivots put it right.
+// They are tried in order. CLP leaves a free column out of the basis until its
+// scaled reduced cost is 100 times the tolerance, and then the duals prove no
+// bound. A strict model has no scaling, and a tolerance that allows for this.
 const Restart kRestarts[] = {{true, false, false}, {true, true, true}, {false, false, false},
                              {false, true, false}, {false, false, true}};
 
@@ -290,7 +292,10 @@ of_result of_solve(of_lp *lp, int count, const of_edit *edits, int primal, int i
     if (believed) break;
     renew(lp, finished, restart.keep_basis && finished && result.status != OF_FAILED);
     if (lp->broken) break;
-    if (restart.unscaled) lp->model->scaling(0);
+    if (restart.strict) {
+      lp->model->scaling(0);
+      lp->model->setDualTolerance(kStrictDual);
+    }
     run(restart.primal, COIN_DBL_MAX);
   }
   if (!believed && !lp->broken) renew(lp, finished, false);
