@@ -12,9 +12,9 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/jetstream"
 	"github.com/nats-io/nuid"
 
+	"github.com/oraclefarm/oraclefarm/internal/jsapi"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -24,9 +24,6 @@ const (
 	maxBatchBytes = 256 << 10
 	// backlog is the number of incoming messages that may wait for the loop.
 	backlog = 1 << 14
-	// joinLimit bounds the wait of New for a server that is overloaded, or whose
-	// cluster is electing a leader. One with no JetStream says so at once.
-	joinLimit = 30 * time.Second
 	// parting bounds the wait of Close for a server that does not respond.
 	parting = 100 * time.Millisecond
 )
@@ -75,27 +72,17 @@ func New(ctx context.Context, conn *nats.Conn, o Options) (*Dispatcher, error) {
 	if err := proto.CheckName(o.Name); err != nil {
 		return nil, err
 	}
-	js, err := jetstream.New(conn)
-	if err != nil {
-		return nil, err
-	}
 	d := &Dispatcher{
 		options: o,
 		conn:    conn,
-		stream:  stream{js: js, master: id},
+		stream:  stream{api: jsapi.New(conn), master: id, logger: o.Logger},
 		answers: make(chan proto.Answer, 2*maxBatch),
 		wake:    make(chan struct{}, 1),
 		done:    make(chan struct{}),
-		state:   newScheduler(id, int(min(conn.MaxPayload()/2, maxBatchBytes)), o.Logger),
+		state:   newScheduler(id, maxBatchBytes, o.Logger),
 	}
 	l := newLoop(d)
-	if err = l.subscribe(); err == nil {
-		// The round trip also shows that the subscriptions are in place.
-		joining, stop := context.WithTimeout(ctx, joinLimit)
-		defer stop()
-		err = d.stream.create(joining)
-	}
-	if err != nil {
+	if err := l.join(ctx); err != nil {
 		l.unsubscribe()
 		return nil, err
 	}
@@ -110,8 +97,8 @@ func New(ctx context.Context, conn *nats.Conn, o Options) (*Dispatcher, error) {
 // question's bytes must not change afterwards.
 func (d *Dispatcher) Submit(q proto.Question, priority float64) {
 	var body *proto.Blob
-	if len(q.Body)+askOverhead > d.state.maxBytes {
-		body = proto.NewBlob(q.Body)
+	if len(q.Body)+askOverhead > maxBatchBytes {
+		body = proto.NewBlob(q.Body) // Outside the mutex, since it may be large.
 	}
 	d.mu.Lock()
 	d.state.submit(q, body, priority)

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/oraclefarm/oraclefarm/proto"
 	"github.com/oraclefarm/oraclefarm/worker"
@@ -169,7 +170,7 @@ func TestAMasterThatLeavesTakesItsQuestionsAlong(t *testing.T) {
 		await(r, s.interrupted)
 	}
 	r.until("the stream is empty", func() bool {
-		stored, err := d.stream.stored(t.Context())
+		stored, _, err := d.stream.stored(t.Context(), forever)
 		return err == nil && len(stored) == 0
 	})
 }
@@ -250,9 +251,11 @@ func TestADeletedStreamIsRebuilt(t *testing.T) {
 	d := r.master()
 	r.worker(newScript().options(1))
 	r.expect(d, submit(d, "k", 1, 1)...)
-	r.must(d.stream.js.DeleteStream(t.Context(), proto.Stream))
+	js, err := jetstream.New(r.connect())
+	r.must(err)
+	r.must(js.DeleteStream(t.Context(), proto.Stream))
 	r.expect(d, submit(d, "k", 2, 20)...)
-	r.must(d.stream.js.DeleteConsumer(t.Context(), proto.Stream, "k"))
+	r.must(js.DeleteConsumer(t.Context(), proto.Stream, "k"))
 	r.expect(d, submit(d, "k", 21, 40)...)
 }
 

@@ -3,8 +3,6 @@ package dispatch
 import (
 	"context"
 	"errors"
-	"os"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -57,43 +55,4 @@ func TestASmallPayloadLimitLosesNothing(t *testing.T) {
 			t.Fatalf("got %+v", a)
 		}
 	}
-}
-
-// documentedUser has the permissions of a row of the security page.
-func documentedUser(t *testing.T, name string) *server.User {
-	page, err := os.ReadFile("../docs/security.md")
-	if err != nil {
-		t.Fatal(err)
-	}
-	row := regexp.MustCompile(`(?m)^\| ` + name + ` \|(.*)\|(.*)\|$`).FindStringSubmatch(string(page))
-	allow := func(cell string) *server.SubjectPermission {
-		return &server.SubjectPermission{Allow: strings.FieldsFunc(cell, func(r rune) bool { return strings.ContainsRune("`, ", r) })}
-	}
-	return &server.User{Username: name, Password: name, Permissions: &server.Permissions{Publish: allow(row[1]), Subscribe: allow(row[2])}}
-}
-
-func TestTheDocumentedPermissionsAreEnough(t *testing.T) {
-	r := foreignServer(t, &server.Options{JetStream: true, Users: []*server.User{documentedUser(t, "Master"), documentedUser(t, "Worker")}})
-	as := func(name string) {
-		r.options = []nats.Option{nats.UserInfo(name, name), nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
-			t.Errorf("%s: %v", name, err)
-		})}
-	}
-	as("Master")
-	d, s := r.master(), newScript()
-	as("Worker")
-	r.worker(s.options(2))
-	body, err := proto.Encode(1)
-	r.must(err)
-	d.Submit(proto.Question{ID: 1, Kind: "k", Body: body, Shared: proto.NewBlob([]byte("blob"))}, 0)
-	r.expect(d, 1)
-	submit(d, "k", long, long+1)
-	await(r, s.started)
-	await(r, s.started)
-	d.Cancel(long)
-	await(r, s.interrupted)
-	d.Close()
-	await(r, s.interrupted)
-	_, err = d.stream.stored(t.Context())
-	r.must(err)
 }

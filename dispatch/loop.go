@@ -5,10 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/oraclefarm/oraclefarm/internal/jsapi"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -18,8 +22,11 @@ type loop struct {
 	*Dispatcher
 	subscriptions []*nats.Subscription
 	replySubject  string
-	incoming      chan *nats.Msg
-	audits        chan audit
+	// receipts, if set, is the prefix of the subjects on which the stream says
+	// whether it took a batch; the batch's number follows.
+	receipts string
+	incoming chan *nats.Msg
+	audits   chan audit
 	// undelivered are the answers for which the channel had no room.
 	undelivered []proto.Answer
 	warned      map[string]bool
@@ -30,6 +37,7 @@ type loop struct {
 type audit struct {
 	overdue []uint64
 	stored  map[uint64]bool
+	config  jetstream.StreamConfig
 	err     error
 }
 
@@ -43,15 +51,39 @@ func newLoop(d *Dispatcher) *loop {
 	}
 }
 
-func (l *loop) subscribe() error {
-	for _, subject := range []string{l.replySubject, proto.BlobSubject(l.state.id), proto.WorkerSubject, proto.MasterSubject} {
+// join subscribes and opens the stream. Receipts cost a message a batch, and the
+// built-in server needs none: it sets no limits, and logs when it is full.
+func (l *loop) join(ctx context.Context) error {
+	subjects := []string{l.replySubject, proto.BlobSubject(l.state.id), proto.WorkerSubject, proto.MasterSubject}
+	if !l.stream.api.Builtin() {
+		l.receipts = l.conn.NewInbox() + "."
+		subjects = append(subjects, l.receipts+"*")
+	}
+	for _, subject := range subjects {
 		subscription, err := l.conn.ChanSubscribe(subject, l.incoming)
 		if err != nil {
 			return fmt.Errorf("subscribing to %s: %w", subject, err)
 		}
 		l.subscriptions = append(l.subscriptions, subscription)
 	}
-	return nil
+	if err := l.stream.api.Subscribed(ctx); err != nil {
+		return err
+	}
+	// The round trip also shows that the subscriptions are in place, and that
+	// the account's max_payload has come, which follows the server's.
+	config, err := l.stream.provide(ctx)
+	l.limit(batchBytes(config))
+	return err
+}
+
+// limit lowers the size of batches and chunks to a bound, and to what the server
+// takes now. It never rises: after a reconnection the server's max_payload
+// stands for a moment in place of the account's, and to exceed that one ends
+// the connection for good.
+func (l *loop) limit(bound int) {
+	if bound = max(min(bound, int(l.conn.MaxPayload()/2)), 1); bound < l.state.maxBytes {
+		l.locked(func() { l.state.maxBytes = bound })
+	}
 }
 
 func (l *loop) unsubscribe() {
@@ -92,6 +124,7 @@ func (l *loop) run(ctx context.Context) {
 
 // act does whatever the last event has made due.
 func (l *loop) act() {
+	l.limit(maxBatchBytes)
 	l.mu.Lock()
 	parcels, cancels, answers, beatDue := l.state.plan(), l.state.cancels, l.state.answers, l.state.beatDue
 	l.state.cancels, l.state.answers, l.state.beatDue = nil, nil, false
@@ -102,11 +135,15 @@ func (l *loop) act() {
 	}
 	const idBytes = 9
 	for ids := range slices.Chunk(cancels, max(min(proto.MaxList, l.state.maxBytes/idBytes), 1)) {
-		_ = publish(l, proto.CancelSubject, proto.Cancel{Master: l.state.id, IDs: ids}) // Heartbeats make good a loss.
+		_ = publish(l, proto.CancelSubject, "", proto.Cancel{Master: l.state.id, IDs: ids}) // Heartbeats make good a loss.
 	}
 	for _, p := range parcels {
+		receipt := l.receipts
+		if receipt != "" {
+			receipt += strconv.FormatUint(p.Address.Batch, 10)
+		}
 		// An audit makes good any other failure.
-		if err := publish(l, p.Subject(), p.Batch); errors.Is(err, nats.ErrMaxPayload) {
+		if err := publish(l, p.Subject(), receipt, p.Batch); errors.Is(err, nats.ErrMaxPayload) {
 			l.locked(func() { l.state.reply(proto.Reply{Batch: p.Address.Batch, Error: err.Error()}) })
 			l.nudge()
 		}
@@ -151,10 +188,23 @@ func (l *loop) receive(msg *nats.Msg) {
 	case proto.MasterSubject:
 		handle(l, "ignoring another master", msg, l.state.onMaster)
 	default:
+		if number, ok := strings.CutPrefix(msg.Subject, l.receipts); ok && l.receipts != "" {
+			l.receipt(number, msg)
+			return
+		}
 		var chunk proto.Chunk
 		if handle(l, "ignoring a request for a blob", msg, func(fetch proto.Fetch) { chunk = l.state.chunk(fetch) }) {
-			_ = publish(l, msg.Reply, chunk) // The worker hands the question back.
+			_ = publish(l, msg.Reply, "", chunk) // The worker hands the question back.
 		}
+	}
+}
+
+func (l *loop) receipt(number string, msg *nats.Msg) {
+	err := refusal(msg)
+	if batch, foreign := strconv.ParseUint(number, 10, 64); err != nil && foreign == nil {
+		const trouble = "JetStream refuses questions; trying again"
+		l.warnOnce(fmt.Sprint(trouble, jsapi.Code(err)), trouble, err)
+		l.locked(func() { l.state.refused(batch) })
 	}
 }
 
@@ -181,18 +231,26 @@ func (l *loop) warnOnce(key, what string, err error) {
 	}
 }
 
-func publish[M proto.Message](l *loop, subject string, message M) error {
+// publish logs a failure, unless it is that of an outage.
+func publish[M proto.Message](l *loop, subject, reply string, message M) error {
 	data, err := proto.Marshal(message)
-	if err != nil {
-		return err
+	if err == nil {
+		err = l.conn.PublishMsg(&nats.Msg{Subject: subject, Reply: reply, Data: data})
 	}
-	return l.conn.Publish(subject, data)
+	if err != nil && l.conn.IsConnected() {
+		l.warnOnce(fmt.Sprintf("%T", message), "a message cannot be sent", fmt.Errorf("%d bytes to %s: %w", len(data), subject, err))
+	}
+	return err
 }
 
 func (l *loop) tick(ctx context.Context) {
 	switch {
 	case l.conn.IsClosed():
-		l.locked(func() { l.state.failAll("the connection to the NATS server is closed for good") })
+		reason := "the connection to the NATS server is closed for good"
+		if err := l.conn.LastError(); err != nil {
+			reason += ": " + err.Error()
+		}
+		l.locked(func() { l.state.failAll(reason) })
 	case l.conn.IsConnected():
 		// Cut off, a master cannot tell who else is alive.
 		l.locked(l.state.tick)
@@ -203,7 +261,7 @@ func (l *loop) tick(ctx context.Context) {
 func (l *loop) beat(leaving bool) {
 	beat := proto.MasterBeat{ID: l.state.id, Name: l.options.Name, Leaving: leaving}
 	l.locked(func() { beat.Queues, beat.Suspects = l.state.depths(), l.state.suspects() })
-	_ = publish(l, proto.MasterSubject, beat) // The next one makes good a loss.
+	_ = publish(l, proto.MasterSubject, "", beat) // The next one makes good a loss.
 }
 
 // startAudit asks the stream about the overdue batches, apart from the loop.
@@ -215,9 +273,7 @@ func (l *loop) startAudit(ctx context.Context) {
 	}
 	l.auditing = true
 	go func() {
-		ctx, stop := context.WithTimeout(ctx, proto.Lease*l.options.Heartbeat)
-		defer stop()
-		a.stored, a.err = l.stream.stored(ctx)
+		a.stored, a.config, a.err = l.stream.stored(ctx, proto.Lease*l.options.Heartbeat)
 		l.audits <- a
 	}()
 }
@@ -228,6 +284,7 @@ func (l *loop) conclude(a audit) {
 	switch {
 	case a.err == nil:
 		delete(l.warned, trouble)
+		l.limit(batchBytes(a.config))
 		l.locked(func() { l.state.audited(a.overdue, a.stored) })
 	case !errors.Is(a.err, context.Canceled):
 		l.warnOnce(trouble, trouble, a.err)

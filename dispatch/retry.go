@@ -63,6 +63,15 @@ func (s *scheduler) overdue() []uint64 {
 	return numbers
 }
 
+// refused has a batch that the stream did not take looked for at the next
+// heartbeat. Until then it keeps its place in the window, which so shrinks to
+// what the stream has room for.
+func (s *scheduler) refused(number uint64) {
+	if f := s.flights[number]; f != nil {
+		f.silent = overdue
+	}
+}
+
 // audited takes in which of the overdue batches the stream holds. A worker
 // replies before it acknowledges, so a batch that is neither there nor over was
 // lost: on its way in, with the server, or as a reply. No question is to blame.

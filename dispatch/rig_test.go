@@ -32,10 +32,8 @@ type rig struct {
 	testing.TB
 	server *Server
 	beat   time.Duration
-	// options are those of the next connection.
-	options []nats.Option
-	mu      sync.Mutex
-	log     bytes.Buffer
+	mu     sync.Mutex
+	log    bytes.Buffer
 }
 
 func newRig(t testing.TB, beat time.Duration) *rig {
@@ -67,7 +65,7 @@ func (r *rig) must(err error) {
 }
 
 func (r *rig) connect() *nats.Conn {
-	conn, err := r.server.Connect(r.options...)
+	conn, err := r.server.Connect()
 	r.must(err)
 	r.Cleanup(conn.Close)
 	return conn

@@ -23,17 +23,25 @@ func (s *scheduler) onWorker(beat proto.WorkerBeat) {
 		if q := s.byTicket[running.ID]; q == nil {
 			s.cancels = append(s.cancels, running.ID)
 		} else if q.flight != nil {
-			q.flight.silent = 0
+			q.flight.silent, q.flight.untaken = 0, 0
 		}
 	}
 	known := s.workers[beat.ID] != nil
+	changed := known && !slices.Equal(s.workers[beat.ID].beat.Kinds, beat.Kinds)
+	if changed {
+		for _, kind := range s.workers[beat.ID].beat.Kinds {
+			if s.queues[kind] != nil && !slices.Contains(beat.Kinds, kind) {
+				s.logger.Warn("the NATS server refuses a worker this kind of question; see the worker's log", "worker", beat.Name, "kind", kind)
+			}
+		}
+	}
 	if beat.Leaving {
 		delete(s.workers, beat.ID)
 		s.logger.Debug("worker left", "worker", beat.Name)
 	} else {
 		s.workers[beat.ID] = &member[proto.WorkerBeat]{beat: beat}
 	}
-	if !known || beat.Draining || beat.Leaving {
+	if !known || changed || beat.Draining || beat.Leaving {
 		s.recount()
 	}
 	s.beatDue = s.beatDue || !known && !beat.Leaving
@@ -66,9 +74,7 @@ func (s *scheduler) tick() {
 			delete(s.rivals, id)
 		}
 	}
-	for _, f := range s.flights {
-		f.silent++
-	}
+	s.ageFlights()
 	for _, q := range s.resting {
 		s.requeue(q)
 	}
@@ -81,6 +87,26 @@ func (s *scheduler) tick() {
 		}
 		if k.unserved++; k.unserved == 1 {
 			s.logger.Warn("no worker takes this kind of question; waiting for one to join", "kind", k.kind)
+		}
+	}
+}
+
+// ageFlights also reports what no fault of a worker or an election explains:
+// a batch that has waited for two leases beside an idle worker.
+func (s *scheduler) ageFlights() {
+	neglected := map[string]bool{}
+	for _, f := range s.flights {
+		f.silent++
+		if f.untaken++; f.untaken == 2*proto.Lease {
+			neglected[f.queue.kind] = true
+		}
+	}
+	for kind := range neglected {
+		for _, w := range s.workers {
+			if w.beat.Busy == 0 && takes(w.beat, kind) {
+				s.logger.Warn("questions do not reach an idle worker; see its log", "worker", w.beat.Name, "kind", kind)
+				break
+			}
 		}
 	}
 }

@@ -18,6 +18,8 @@ type flight struct {
 	questions []*question
 	// silent counts the heartbeats since it was sent or reported running.
 	silent int
+	// untaken counts the same, but goes on when the stream is found to have it.
+	untaken int
 }
 
 // parcel is a batch to publish.
@@ -36,7 +38,7 @@ type heldBlob struct {
 type scheduler struct {
 	id     string
 	logger *slog.Logger
-	// maxBytes bounds the questions of one batch.
+	// maxBytes bounds the questions of one batch, and a chunk.
 	maxBytes int
 
 	queues   map[string]*queue
@@ -71,7 +73,8 @@ func newScheduler(id string, maxBytes int, logger *slog.Logger) *scheduler {
 	}
 }
 
-// submit opens a question. A body too large for a batch comes as a blob.
+// submit opens a question. A body too large for any batch comes as a blob; one
+// that is too large for this server becomes a blob when it is sent.
 func (s *scheduler) submit(asked proto.Question, body *proto.Blob, priority float64) {
 	s.cancel(asked.ID)
 	k, err := s.queueFor(asked)
@@ -203,6 +206,9 @@ func (s *scheduler) launch(questions []*question) parcel {
 	f.queue.inFlight += len(questions)
 	asks := make([]proto.Ask, len(questions))
 	for i, q := range questions {
+		if len(q.ask.Body) > 0 && q.size() > s.maxBytes {
+			q.ask.Body, q.ask.BodyDigest = nil, s.hold(proto.NewBlob(q.ask.Body))
+		}
 		q.flight, asks[i] = f, q.ask
 	}
 	return parcel{proto.Address{Kind: f.queue.kind, Master: s.id, Batch: f.number}, proto.Batch{Questions: asks}}

@@ -13,6 +13,7 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 
+	"github.com/oraclefarm/oraclefarm/internal/jsapi"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -53,6 +54,7 @@ type Server struct {
 // StartServer returns a server that is ready for connections.
 func StartServer(o ServerOptions) (*Server, error) {
 	options := &server.Options{
+		ServerName:             jsapi.BuiltinName,
 		DontListen:             o.Listen == "",
 		NoSigs:                 true,
 		MaxPayload:             proto.MaxMessage,

@@ -68,6 +68,9 @@ func (w *worker) fetchChunk(ctx context.Context, master string, fetch proto.Fetc
 	ctx, stop := context.WithTimeout(ctx, proto.Lease*w.Heartbeat)
 	defer stop()
 	msg, err := w.conn.RequestWithContext(ctx, proto.BlobSubject(master), request)
+	if errors.Is(err, context.DeadlineExceeded) {
+		w.warnOnce("a master does not send the data of its question; handing it back", err)
+	}
 	if err != nil {
 		return proto.Chunk{}, errUnavailable
 	}

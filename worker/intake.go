@@ -20,10 +20,7 @@ import (
 // pull that was lost costs one heartbeat at most, and a frozen worker stops
 // attracting batches long before its own are delivered again.
 
-const (
-	pullPrefix    = "$JS.API.CONSUMER.MSG.NEXT." + proto.Stream + "."
-	statusExpired = "408"
-)
+const pullPrefix = "$JS.API.CONSUMER.MSG.NEXT." + proto.Stream + "."
 
 var (
 	ackDone     = []byte("+ACK")
@@ -60,9 +57,10 @@ func (w *worker) pull() {
 			if len(in.owed) > 0 && kind != in.owed[0] {
 				wanted--
 			}
-			if s.ready && wanted > s.pulled {
-				requests = append(requests, request{kind, wanted - s.pulled})
-				s.pulled = wanted
+			for s.ready && wanted > s.pulled {
+				batches := min(wanted-s.pulled, s.maxPull)
+				requests = append(requests, request{kind, batches})
+				s.pulled += batches
 			}
 		}
 	}
@@ -70,9 +68,7 @@ func (w *worker) pull() {
 	w.mu.Unlock()
 	for _, r := range requests {
 		body := fmt.Appendf(nil, `{"batch":%d,"expires":%d}`, r.batches, expires)
-		if err := w.conn.PublishRequest(pullPrefix+r.kind, w.inbox+r.kind, body); err != nil {
-			w.Logger.Debug("pull not sent", "kind", r.kind, "error", err)
-		}
+		w.unsent(pullPrefix+r.kind, w.conn.PublishRequest(pullPrefix+r.kind, w.inbox+r.kind, body))
 	}
 }
 
@@ -110,7 +106,7 @@ func (w *worker) renewPulls() {
 		}
 	}
 	for _, s := range w.intake.sources {
-		if s.renew(); !s.ready {
+		if s.renew(); s.wanting() {
 			signal(w.unready)
 		}
 	}
@@ -122,13 +118,7 @@ func (w *worker) renewPulls() {
 func (w *worker) onBatch(msg *nats.Msg) {
 	delivery, err := msg.Metadata()
 	if err != nil {
-		// The status of a pull. Any but its expiry is a trouble that leaves the
-		// source unheard.
-		if msg.Header.Get("Status") == statusExpired {
-			w.mu.Lock()
-			w.intake.heard(strings.TrimPrefix(msg.Subject, w.inbox), 0)
-			w.mu.Unlock()
-		}
+		w.onStatus(strings.TrimPrefix(msg.Subject, w.inbox), msg.Header.Get("Status"), msg.Header.Get("Description"))
 		return
 	}
 	j := &job{ack: msg.Reply}

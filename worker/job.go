@@ -168,7 +168,7 @@ func (w *worker) send(master string, reply proto.Reply) {
 		reply.Worker = w.id
 	}
 	data, err := proto.Marshal(reply)
-	if limit := w.conn.MaxPayload(); err == nil && int64(len(data)) > limit {
+	if limit := w.maxPayload(); err == nil && int64(len(data)) > limit {
 		err = fmt.Errorf("%w: %d bytes, and the NATS server's max_payload is %d", proto.ErrTooLarge, len(data), limit)
 	}
 	switch results := reply.Results; {

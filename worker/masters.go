@@ -72,7 +72,7 @@ func (w *worker) onMaster(msg *nats.Msg) {
 		if w.intake.sources[queue.Kind] == nil {
 			w.intake.sources[queue.Kind] = &source{}
 		}
-		if !w.intake.sources[queue.Kind].ready {
+		if w.intake.sources[queue.Kind].wanting() {
 			signal(w.unready)
 		}
 	}

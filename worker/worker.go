@@ -16,6 +16,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nuid"
 
+	"github.com/oraclefarm/oraclefarm/internal/jsapi"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -56,6 +57,7 @@ type worker struct {
 	Options
 	id   string
 	conn *nats.Conn
+	api  *jsapi.Client
 	// inbox is the prefix of the reply subjects of pulls; the kind follows.
 	inbox string
 	blobs *blobCache
@@ -73,11 +75,13 @@ type worker struct {
 	totals   proto.WorkerBeat
 	draining bool
 	warned   map[string]bool
+	// payload is the least max_payload that the server has named.
+	payload int64
 }
 
 // Run answers questions until ctx is done, then drains and returns nil. It
 // outlasts any outage that conn does, so conn should reconnect without limit.
-// The caller closes conn.
+// A subscription that the server refuses is an error. The caller closes conn.
 func Run(ctx context.Context, conn *nats.Conn, o Options) error {
 	w, err := newWorker(conn, o)
 	if err != nil {
@@ -93,6 +97,9 @@ func Run(ctx context.Context, conn *nats.Conn, o Options) error {
 			return fmt.Errorf("subscribing to %s: %w", h.subject, err)
 		}
 		defer subscriptions[i].Unsubscribe() //nolint:errcheck // It fails only when there is nothing left to undo.
+	}
+	if err := w.api.Subscribed(ctx); err != nil {
+		return err
 	}
 
 	running, abort := context.WithCancel(context.WithoutCancel(ctx))
@@ -156,6 +163,7 @@ func newWorker(conn *nats.Conn, o Options) (*worker, error) {
 		Options: o,
 		id:      identity.ID,
 		conn:    conn,
+		api:     jsapi.New(conn),
 		inbox:   conn.NewInbox() + ".",
 		unready: make(chan struct{}, 1),
 		blobs:   newBlobCache(cacheBytes),
@@ -166,6 +174,7 @@ func newWorker(conn *nats.Conn, o Options) (*worker, error) {
 		intake:  intake{sources: map[string]*source{}, renewed: time.Now()},
 		totals:  identity,
 		warned:  map[string]bool{},
+		payload: proto.MaxMessage,
 	}, nil
 }
 
@@ -221,6 +230,7 @@ func (w *worker) beat(leaving bool) {
 	w.mu.Lock()
 	beat := w.totals
 	beat.Draining, beat.Leaving = w.draining, leaving
+	beat.Kinds = slices.DeleteFunc(slices.Clone(beat.Kinds), w.intake.refused)
 	for j := range w.jobs {
 		if j.running != 0 {
 			beat.Running = append(beat.Running, proto.Running{Master: j.Master, ID: j.running})
@@ -228,7 +238,13 @@ func (w *worker) beat(leaving bool) {
 	}
 	w.mu.Unlock()
 	beat.Busy = len(beat.Running)
-	if data, err := proto.Marshal(beat); err == nil {
+	data, err := proto.Marshal(beat)
+	// Masters can do without the running questions, but not without the heartbeat.
+	for short := beat; err == nil && int64(len(data)) > w.maxPayload() && len(short.Running) > 0; {
+		short.Running = short.Running[:len(short.Running)/2]
+		data, err = proto.Marshal(short)
+	}
+	if w.unsent(proto.WorkerSubject, err); err == nil {
 		w.publish(proto.WorkerSubject, data)
 	}
 	if w.Observe != nil {
@@ -245,9 +261,27 @@ func (w *worker) held() []*job {
 // publish sends a message that may be lost: the protocol recovers from the loss
 // of any one.
 func (w *worker) publish(subject string, data []byte) {
-	if err := w.conn.Publish(subject, data); err != nil {
-		w.Logger.Debug("message not sent", "subject", subject, "error", err)
+	w.unsent(subject, w.conn.Publish(subject, data))
+}
+
+// unsent logs a failure to publish, unless it is that of an outage.
+func (w *worker) unsent(subject string, err error) {
+	if err != nil && w.conn.IsConnected() {
+		w.warnOnce("a message cannot be sent", fmt.Errorf("to %s: %w", subject, err))
 	}
+}
+
+// maxPayload never rises: after a reconnection the server's limit stands for a
+// moment in place of the account's, and to exceed that one ends the connection
+// for good.
+func (w *worker) maxPayload() int64 {
+	now := w.conn.MaxPayload() // 0 before the first connection.
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if now > 0 {
+		w.payload = min(w.payload, now)
+	}
+	return w.payload
 }
 
 func (w *worker) flush() bool {

@@ -148,11 +148,30 @@ func (a Access) DialPatiently(ctx context.Context, servers, name string, logger 
 	}
 }
 
-// logErrors replaces the client library's handler, which prints by itself.
+// logErrors replaces the client library's handler, which prints by itself, and
+// also reports a server that refuses a reconnection. A heartbeat that is denied
+// would fill the log, so each error is given once a minute.
 func logErrors(logger *slog.Logger) nats.Option {
-	return nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
-		logger.Warn("NATS reports an error", "error", err)
-	})
+	// A connection calls its handlers from one goroutine.
+	logged, since := map[string]bool{}, time.Now()
+	report := func(err error) {
+		if time.Since(since) > time.Minute {
+			logged, since = map[string]bool{}, time.Now()
+		}
+		if key := strings.ToLower(err.Error()); !logged[key] {
+			logged[key] = true
+			logger.Warn("NATS reports an error", "error", err)
+		}
+	}
+	return func(o *nats.Options) error {
+		o.AsyncErrorCB = func(_ *nats.Conn, _ *nats.Subscription, err error) { report(err) }
+		o.ReconnectErrCB = func(_ *nats.Conn, err error) {
+			if !unreachable(err) {
+				report(err)
+			}
+		}
+		return nil
+	}
 }
 
 func (a Access) clientOptions() ([]nats.Option, error) {

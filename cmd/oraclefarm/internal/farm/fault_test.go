@@ -66,10 +66,16 @@ type solve struct {
 }
 
 func join(t *testing.T, url string) *solve {
+	return joinWith(t, Config{Access: Access{Heartbeat: beat}, URL: url})
+}
+
+func joinWith(t *testing.T, c Config) *solve {
 	s := &solve{t: t, instance: instance(t), results: make(chan master.Result, 1)}
 	var err error
-	s.Farm, err = Open(t.Context(), Config{Access: Access{Heartbeat: beat}, URL: url, Logger: s.log.logger()})
-	must(t, err)
+	c.Logger = s.log.logger()
+	if s.Farm, err = Open(t.Context(), c); err != nil {
+		t.Fatalf("%v\n%s", err, s.log.String())
+	}
 	t.Cleanup(func() {
 		s.Close()
 		if t.Failed() {

@@ -16,6 +16,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nats-io/nats-server/v2/server"
 	"go.uber.org/goleak"
 
 	"github.com/oraclefarm/oraclefarm/proto"
@@ -25,6 +26,8 @@ import (
 
 const (
 	roleVariable = "FARM_TEST_ROLE"
+	// serverVariable may name a nats-server to test in place of the module's.
+	serverVariable = "TEST_NATS_SERVER"
 	// beat makes a lease half a second.
 	beat = 100 * time.Millisecond
 	// forever ends a test that hangs. No test depends on its value.
@@ -51,11 +54,13 @@ func TestMain(m *testing.M) {
 	goleak.VerifyTestMain(m)
 }
 
-// part is what a process does. All but the first two are workers.
+// part is what a process does. All but the first three are workers.
 type part string
 
 const (
 	broker part = "broker"
+	// natsServer is an operator's server. Its URL is its configuration file.
+	natsServer part = "nats-server"
 	// asker is a master that keeps a farm busy.
 	asker part = "asker"
 	sound part = "sound"
@@ -88,6 +93,16 @@ func (r role) play() error {
 		}
 		defer server.Close()
 		fmt.Println(server.URL())
+	case natsServer:
+		options, err := server.ProcessConfigFile(r.URL)
+		if err != nil {
+			return err
+		}
+		node, err := server.NewServer(options)
+		if err != nil {
+			return err
+		}
+		node.Start()
 	case asker:
 		f, err := Open(ctx, Config{Access: access, URL: r.URL})
 		if err != nil {
@@ -162,6 +177,10 @@ func start(t *testing.T, p part, url string) *process {
 	text, err := json.Marshal(role{p, url})
 	must(t, err)
 	child := &process{t: t, command: exec.Command(os.Args[0]), lines: make(chan string, 1), exited: make(chan struct{})}
+	if binary := os.Getenv(serverVariable); p == natsServer && binary != "" {
+		child.command = exec.Command(binary, "--config", url)
+		child.command.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
+	}
 	child.command.Env = append(os.Environ(), roleVariable+"="+string(text), "GORACE=halt_on_error=1 atexit_sleep_ms=0")
 	child.command.Stderr = os.Stderr
 	_, err = child.command.StdinPipe()

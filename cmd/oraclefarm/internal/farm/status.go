@@ -3,7 +3,6 @@ package farm
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -12,8 +11,12 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/oraclefarm/oraclefarm/internal/jsapi"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
+
+// election bounds the wait for a cluster that is choosing a leader.
+const election = 15 * time.Second
 
 // Status is a farm as an onlooker sees it.
 type Status struct {
@@ -57,10 +60,11 @@ type QueueStatus struct {
 // Inspect listens for long enough to hear every member, and changes nothing.
 func Inspect(ctx context.Context, conn *nats.Conn, heartbeat time.Duration) (Status, error) {
 	c := census{workers: map[string]proto.WorkerBeat{}, masters: map[string]proto.MasterBeat{}, warnings: []string{}}
-	if err := c.listen(ctx, conn, cmp.Or(heartbeat, proto.Heartbeat)*3/2); err != nil {
+	api := jsapi.New(conn)
+	if err := c.listen(ctx, conn, api, cmp.Or(heartbeat, proto.Heartbeat)*3/2); err != nil {
 		return Status{}, err
 	}
-	consumers, err := listConsumers(ctx, conn)
+	consumers, err := listConsumers(ctx, api)
 	if err != nil {
 		return Status{}, fmt.Errorf("asking JetStream for the queues: %w", err)
 	}
@@ -73,7 +77,7 @@ type census struct {
 	warnings []string
 }
 
-func (c *census) listen(ctx context.Context, conn *nats.Conn, span time.Duration) error {
+func (c *census) listen(ctx context.Context, conn *nats.Conn, api *jsapi.Client, span time.Duration) error {
 	beats := make(chan *nats.Msg, proto.MaxList)
 	for _, subject := range []string{proto.WorkerSubject, proto.MasterSubject} {
 		subscription, err := conn.ChanSubscribe(subject, beats)
@@ -81,6 +85,9 @@ func (c *census) listen(ctx context.Context, conn *nats.Conn, span time.Duration
 			return err
 		}
 		defer subscription.Unsubscribe() //nolint:errcheck // It fails only when there is nothing left to undo.
+	}
+	if err := api.Subscribed(ctx); err != nil {
+		return err
 	}
 	for over := time.After(span); ; {
 		select {
@@ -117,24 +124,23 @@ func (c *census) hear(msg *nats.Msg) error {
 	return nil
 }
 
-func listConsumers(ctx context.Context, conn *nats.Conn) ([]*jetstream.ConsumerInfo, error) {
-	js, err := jetstream.New(conn)
-	if err != nil {
-		return nil, err
-	}
-	stream, err := js.Stream(ctx, proto.Stream)
-	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		return nil, nil // No master has used this server yet.
-	}
-	if err != nil {
-		return nil, err
+func listConsumers(ctx context.Context, api *jsapi.Client) ([]*jetstream.ConsumerInfo, error) {
+	ctx, stop := context.WithTimeout(ctx, election)
+	defer stop()
+	type listing struct {
+		Total     int
+		Consumers []*jetstream.ConsumerInfo
 	}
 	var consumers []*jetstream.ConsumerInfo
-	list := stream.ListConsumers(ctx)
-	for info := range list.Info() {
-		consumers = append(consumers, info)
+	for {
+		page, err := jsapi.Call[listing](ctx, api, "CONSUMER.LIST."+proto.Stream, fmt.Appendf(nil, `{"offset":%d}`, len(consumers)))
+		if jsapi.Code(err) == jetstream.JSErrCodeStreamNotFound {
+			return nil, nil // No master has used this server yet.
+		}
+		if consumers = append(consumers, page.Consumers...); len(page.Consumers) == 0 || len(consumers) >= page.Total {
+			return consumers, err
+		}
 	}
-	return consumers, list.Err()
 }
 
 func (c *census) status(consumers []*jetstream.ConsumerInfo) Status {
