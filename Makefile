@@ -1,7 +1,7 @@
 # Each target installs the system packages that it needs and that are missing.
 
 BINARY := bin/oraclefarm
-VERSION ?= $(shell git describe --tags --match 'v*' 2>/dev/null || echo devel)
+VERSION := $(or $(VERSION),$(shell deploy/version.sh))
 COMMIT ?= $(shell git describe --always --dirty --abbrev=12 --exclude '*' 2>/dev/null || echo unknown)
 # Recursive, so that pkg-config is asked only after set-up has installed it.
 LDFLAGS = -X main.version=$(VERSION) -X main.commit=$(COMMIT) \

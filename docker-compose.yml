@@ -8,6 +8,8 @@ x-member: &member
     ORACLEFARM_TOKEN: ${ORACLEFARM_TOKEN:?the farm needs a token; 'make .env' generates one}
     ORACLEFARM_NATS: nats://broker:4222
     ORACLEFARM_HTTP: 0.0.0.0:8080
+    # Kept for deploy/cluster.sh, which gives them to workers that are added later.
+    WORKER_FLAGS: ${WORKER_FLAGS:-}
   networks: [farm]
   read_only: true
   tmpfs: [/tmp]

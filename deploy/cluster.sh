@@ -3,7 +3,8 @@
 # master's status. It leaves the pool's volume, which "clean" removes. Both need
 # the token of "make .env", and "solve" the binary of "make static".
 #
-# "compose" runs whichever Compose is installed on the same project.
+# "compose" runs whichever Compose is installed on the same project. Workers that
+# it adds get the flags and the token of the running cluster, unless these are set.
 #
 #   [INSTANCE=FILE] [FLAGS=...] [WORKERS=N] deploy/cluster.sh solve|clean|compose ARGS...
 set -euo pipefail
@@ -40,6 +41,18 @@ quietly() {
 
 containers() { docker ps --quiet --filter "label=com.docker.compose.project=$COMPOSE_PROJECT_NAME" "$@"; }
 master() { containers --filter label=com.docker.compose.service=master "$@"; }
+
+inherit_settings() {
+  local id setting name
+  id=$(containers --filter label=com.docker.compose.service=broker)
+  [[ -n $id ]] || return 0
+  while IFS= read -r setting; do
+    name=${setting%%=*}
+    case $name in
+    WORKER_FLAGS | ORACLEFARM_TOKEN) [[ -v $name ]] || export "$name=${setting#*=}" ;;
+    esac
+  done < <(docker inspect --format '{{range .Config.Env}}{{println .}}{{end}}' "$id")
+}
 
 # Removes the containers with their unnamed volumes, the networks and the image.
 take_down() {
@@ -104,6 +117,9 @@ find_compose
 case ${1:-} in
 solve) solve ;;
 clean) take_down --volumes ;;
-compose) exec "${program[@]}" "${@:2}" ;;
+compose)
+  inherit_settings
+  exec "${program[@]}" "${@:2}"
+  ;;
 *) fail 2 "usage: deploy/cluster.sh solve|clean|compose ARGS..." ;;
 esac

@@ -134,7 +134,7 @@ func TestTheClusterExitsWithTheMastersStatus(t *testing.T) {
 }
 
 // The instance takes about a hundred questions. The first two workers would need
-// minutes for them, so the faults fall in mid-run; those that follow have no delay.
+// minutes for them, so the faults fall in mid-run; the last ones have no delay.
 func TestASolveSurvivesAKilledAndACutOffWorker(t *testing.T) {
 	const optimum = 4
 	c := newCluster(t)
@@ -162,7 +162,16 @@ func TestASolveSurvivesAKilledAndACutOffWorker(t *testing.T) {
 	c.run(t, "docker", "network", "disconnect", c.project+"_farm", workers[1])
 	await(t, page, "both are missed", func(m metrics) bool { return m["workers"] == 0 })
 
-	c.run(t, script, "compose", "up", "--detach", "--no-deps", "--no-recreate", "--scale", "worker=3", "worker")
+	// A worker that is added gets the flags of the others, unless it is given its own.
+	scale := func(sh shell, workers string) {
+		sh.run(t, script, "compose", "up", "--detach", "--no-deps", "--no-recreate", "--scale", "worker="+workers, "worker")
+	}
+	scale(c.shell, "2")
+	const flags = `["worker","--slots","1","--delay","3s"]`
+	if got := c.run(t, "docker", append([]string{"inspect", "--format={{json .Args}}"}, c.containers("worker")...)...); got != flags+"\n"+flags {
+		t.Errorf("after scaling up, the workers run with\n%s", got)
+	}
+	scale(c.with("WORKER_FLAGS="), "4")
 	if status := c.run(t, "docker", "wait", master[0]); status != "0" {
 		t.Fatalf("the master's exit status is %s", status)
 	}

@@ -78,6 +78,14 @@ func TestTheTarballSolvesAnExample(t *testing.T) {
 	newShell(filepath.Dir(tarball)).run(t, "sha256sum", "--check", "SHA256SUMS")
 	wantOwnedByRoot(t, sh.run(t, "tar", "-xvvzf", tarball, "--strip-components=1"))
 	checkInstalled(t, sh.folder, "site-functions")
+
+	// The name has the program's version, with the punctuation that dpkg needs.
+	said, _, _ := strings.Cut(sh.run(t, "bin/oraclefarm", "--version"), ",")
+	version := strings.TrimPrefix(said[strings.LastIndex(said, " ")+1:], "v")
+	plain := strings.NewReplacer("+", ".", "-", ".", "~", ".").Replace
+	if !strings.HasPrefix(plain(filepath.Base(tarball)), plain("oraclefarm-"+version+"-linux-")) {
+		t.Errorf("the program in %s says %q", tarball, said)
+	}
 }
 
 func TestThePackageInstallsSolvesAndPurges(t *testing.T) {
@@ -103,6 +111,16 @@ func TestThePackageInstallsSolvesAndPurges(t *testing.T) {
 	dpkg("--purge", "oraclefarm")
 	if left := sh.run(t, "find", ".", "-path", "./var", "-prune", "-o", "-name", "*oraclefarm*", "-print"); left != "" {
 		t.Errorf("purging left\n%s", left)
+	}
+}
+
+// A fatal signal or a panic ends a Go program with the status of a usage error,
+// and a stray SIGTERM ends a worker with 0.
+func TestTheUnitRestartsAWorkerHoweverItEnds(t *testing.T) {
+	unit := read(t, "oraclefarm-worker.service")
+	wantText(t, unit, "\nRestart=always\n", "\nStartLimitIntervalSec=0\n")
+	if strings.Contains(unit, "RestartPreventExitStatus") {
+		t.Error("the unit exempts an exit status")
 	}
 }
 
