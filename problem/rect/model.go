@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/oraclefarm/oraclefarm/internal/grid"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/rect/internal/bound"
 	"github.com/oraclefarm/oraclefarm/problem/rect/internal/greedy"
-	"github.com/oraclefarm/oraclefarm/problem/rect/internal/grid"
 	"github.com/oraclefarm/oraclefarm/proto"
 	"github.com/oraclefarm/oraclefarm/symmetry"
 	oracle "github.com/oraclefarm/oraclefarm/worker/rect"
@@ -38,7 +38,8 @@ func (in *Instance) Model() (model.Model, error) {
 	}
 	a.Start = func(ctx context.Context) model.Plan { return greedy.Plan(ctx, g) }
 	a.Bound = bounds.Cost
-	addHeuristics(a, g)
+	a.Searches = &model.Searches{Kind: proto.SearchKind(oracle.Kind), Instance: g.Encode, Run: oracle.Search, Improves: true, Prices: true}
+	addAdapters(a, g)
 	return a, nil
 }
 
@@ -113,9 +114,9 @@ func (b binType) covers(big, small int) bool {
 var errPlace = errors.New("a place is not two whole coordinates and a 0 or a 1")
 
 func (b binType) check(pieces []model.Piece) (float64, error) {
-	boxes := make([]box, len(pieces))
+	boxes := make([]grid.Box, len(pieces))
 	for k, piece := range pieces {
-		x, y, rotated, ok := grid.Place(piece)
+		x, y, rotated, ok := grid.Place(piece.Place)
 		if !ok {
 			return 0, errPlace
 		}
@@ -130,9 +131,9 @@ func (b binType) check(pieces []model.Piece) (float64, error) {
 		if x+width > b.Width || y+height > b.Height {
 			return 0, fmt.Errorf("item %d sticks out of the bin", piece.Item)
 		}
-		boxes[k] = box{float64(x), float64(y), float64(x + width), float64(y + height)}
+		boxes[k] = grid.Box{Left: float64(x), Bottom: float64(y), Right: float64(x + width), Top: float64(y + height)}
 	}
-	if first, second, found := overlap(boxes); found {
+	if first, second, found := grid.Overlap(boxes); found {
 		return 0, fmt.Errorf("items %d and %d overlap", pieces[first].Item, pieces[second].Item)
 	}
 	return 0, nil

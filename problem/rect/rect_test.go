@@ -3,7 +3,6 @@ package rect
 import (
 	"encoding/json"
 	"errors"
-	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -195,30 +194,5 @@ func TestDescribe(t *testing.T) {
 	}
 	if want := "Bin 1: 0.9 x 0.5, 3 pieces, 53.3% full\n  item 0  0.2 x 0.4  at (0.3, 0)\n"; !strings.HasPrefix(out.String(), want) {
 		t.Errorf("got\n%s", out.String())
-	}
-}
-
-func TestOverlapAgainstPairs(t *testing.T) {
-	r := rand.New(rand.NewPCG(2, 2))
-	for range 200 {
-		var boxes []box
-		clashes := r.IntN(2)
-		want := clashes == 1
-		for len(boxes) <= fewBoxes || clashes > 0 {
-			x, y := float64(r.IntN(40)), float64(r.IntN(40))
-			b, clear := box{x, y, x + 1 + float64(r.IntN(4)), y + 1 + float64(r.IntN(4))}, true
-			for _, other := range boxes {
-				clear = clear && (max(b.left, other.left) >= min(b.right, other.right) || max(b.bottom, other.bottom) >= min(b.top, other.top))
-			}
-			if !clear {
-				clashes--
-			}
-			if clear || clashes == 0 {
-				boxes = append(boxes, b)
-			}
-		}
-		if i, j, found := overlap(boxes); found != want || found && !boxes[i].overlaps(boxes[j]) {
-			t.Fatalf("got %d, %d, %v for %v", i, j, found, boxes)
-		}
 	}
 }

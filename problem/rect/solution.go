@@ -6,11 +6,11 @@ import (
 	"io"
 	"math"
 
+	"github.com/oraclefarm/oraclefarm/internal/grid"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/internal/bins"
 	"github.com/oraclefarm/oraclefarm/problem/packing"
-	"github.com/oraclefarm/oraclefarm/problem/rect/internal/grid"
 )
 
 // Solution implements [problem.Instance]. It returns a [packing.Solution] whose
@@ -18,7 +18,7 @@ import (
 func (in *Instance) Solution(s model.Solution) (json.RawMessage, error) {
 	u := in.units()
 	return bins.Solution(s.Plan, func(_ int, piece model.Piece) (packing.Placed, error) {
-		x, y, rotated, ok := grid.Place(piece)
+		x, y, rotated, ok := grid.Place(piece.Place)
 		if !ok {
 			return packing.Placed{}, errPlace
 		}
@@ -58,7 +58,7 @@ func (in *Instance) verifyBin(order bins.Order, u units, packed packing.Packed) 
 		p := packed.Items[k]
 		return fmt.Sprintf("%s at (%v, %v)", order.Label(p.Item), p.X, p.Y)
 	}
-	boxes := make([]box, len(packed.Items))
+	boxes := make([]grid.Box, len(packed.Items))
 	for k, p := range packed.Items {
 		width, height := u.padded(in.Items[p.Item].Width), u.padded(in.Items[p.Item].Height)
 		if p.Rotated {
@@ -68,12 +68,12 @@ func (in *Instance) verifyBin(order bins.Order, u units, packed packing.Packed) 
 			width, height = height, width
 		}
 		x, y := snap(p.X), snap(p.Y)
-		boxes[k] = box{x, y, x + float64(width) - give, y + float64(height) - give}
-		if x < 0 || y < 0 || boxes[k].right > right || boxes[k].top > top {
+		boxes[k] = grid.Box{Left: x, Bottom: y, Right: x + float64(width) - give, Top: y + float64(height) - give}
+		if x < 0 || y < 0 || boxes[k].Right > right || boxes[k].Top > top {
 			return fmt.Errorf("%s sticks out of the bin, which is %v x %v", name(k), bin.Width, bin.Height)
 		}
 	}
-	first, second, found := overlap(boxes)
+	first, second, found := grid.Overlap(boxes)
 	switch {
 	case !found:
 		return nil

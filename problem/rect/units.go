@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/oraclefarm/oraclefarm/internal/grid"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/internal/bins"
-	"github.com/oraclefarm/oraclefarm/problem/rect/internal/grid"
 )
 
 // maxPlaces keeps 10^places exact in a float64.

@@ -15,8 +15,8 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/grid"
 	"github.com/oraclefarm/oraclefarm/master/model"
-	"github.com/oraclefarm/oraclefarm/problem/rect/internal/grid"
 )
 
 // budget is about the number of multiplications that are spent on all the bins.

@@ -10,7 +10,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/oraclefarm/oraclefarm/problem/rect/internal/grid"
+	"github.com/oraclefarm/oraclefarm/internal/grid"
 	"github.com/oraclefarm/oraclefarm/worker/rect/scale"
 )
 

@@ -9,8 +9,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/grid"
 	"github.com/oraclefarm/oraclefarm/master/model"
-	"github.com/oraclefarm/oraclefarm/problem/rect/internal/grid"
 )
 
 // style is one of the ways in which the heuristic can be run.
@@ -82,7 +82,7 @@ func expand(in *grid.Instance, groups []grid.Group, layouts []layout) model.Plan
 				if dealt[item]++; dealt[item] == in.Items[item].Count {
 					member[s.group]++
 				}
-				pieces[k] = grid.Piece(item, s.x, s.y, s.rotated)
+				pieces[k] = model.Piece{Item: item, Place: grid.Row(s.x, s.y, s.rotated)}
 			}
 			plan = append(plan, model.Filling{Slot: l.bin, Pieces: pieces})
 		}

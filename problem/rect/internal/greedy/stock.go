@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/oraclefarm/oraclefarm/problem/rect/internal/grid"
+	"github.com/oraclefarm/oraclefarm/internal/grid"
 )
 
 // entry is a group in one orientation.

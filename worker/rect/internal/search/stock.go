@@ -1,11 +1,12 @@
 package search
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"github.com/oraclefarm/oraclefarm/internal/effort"
-	"github.com/oraclefarm/oraclefarm/problem/rect/internal/grid"
+	"github.com/oraclefarm/oraclefarm/internal/grid"
 )
 
 const (
@@ -26,6 +27,11 @@ type catalogue struct {
 	area, premium []float64
 	pieces        int
 	meanArea      float64
+	// counts is the pieces of each item.
+	counts []int
+	// byPrice orders the bins by cost per area, and binArea is the largest area.
+	byPrice []int
+	binArea float64
 }
 
 func newCatalogue(in *grid.Instance) *catalogue {
@@ -42,8 +48,19 @@ func newCatalogue(in *grid.Instance) *catalogue {
 	for _, area := range c.area {
 		c.premium = append(c.premium, math.Pow(area/c.meanArea, sizePremium))
 	}
+	for _, item := range in.Items {
+		c.counts = append(c.counts, item.Count)
+	}
+	for i, bin := range in.Bins {
+		c.byPrice, c.binArea = append(c.byPrice, i), max(c.binArea, bin.Area())
+	}
+	slices.SortStableFunc(c.byPrice, func(a, b int) int {
+		return cmp.Or(cmp.Compare(c.price(a), c.price(b)), cmp.Compare(c.Bins[b].Area(), c.Bins[a].Area()))
+	})
 	return c
 }
+
+func (c *catalogue) price(bin int) float64 { return float64(c.Bins[bin].Cost) / c.Bins[bin].Area() }
 
 func (c *catalogue) sizeOf(kind int32, turned bool) size {
 	w, h := c.kinds[kind].Size(turned)
@@ -123,10 +140,34 @@ type workshop struct {
 	order   []*block
 }
 
-func newWorkshop(c *catalogue, m *effort.Meter, seed, stream uint64) workshop {
-	w := workshop{catalogue: c, Meter: m, stock: newStock(c.premium), greeds: []int{0, 1, 2}}
+func newWorkshop(c *catalogue, m *effort.Meter) workshop {
+	return workshop{catalogue: c, Meter: m, stock: newStock(c.premium), greeds: []int{0, 1, 2}}
+}
+
+// reset readies the workshop for a job, with an empty stock and nothing of the last
+// job that could change a result.
+func (w *workshop) reset(seed, stream uint64) {
 	w.Seed(scramble(seed), scramble(stream+1))
-	return w
+	clear(w.left)
+	copy(w.density, w.premium)
+	w.loose, w.journal = w.loose[:0], w.journal[:0]
+}
+
+// withdraw leaves in the stock the pieces, and in spare the bins, that a layout does
+// not use.
+func (w *workshop) withdraw(l *layout, spare []int) {
+	w.restock()
+	for i, bin := range w.Bins {
+		spare[i] = bin.Count
+	}
+	for i := range l.sheets {
+		s := &l.sheets[i]
+		spare[s.bin] -= s.times
+		for _, b := range s.blocks {
+			w.set(b.kind, w.left[b.kind]-b.pieces*int32(s.times))
+		}
+		w.Spend(20 + 10*len(s.blocks))
+	}
 }
 
 // restock puts all the pieces of the instance into the stock.

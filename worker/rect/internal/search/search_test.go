@@ -1,16 +1,16 @@
 package search
 
 import (
-	"context"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"testing"
 
 	"github.com/oraclefarm/oraclefarm/internal/effort"
-	"github.com/oraclefarm/oraclefarm/master/model"
-	"github.com/oraclefarm/oraclefarm/problem/rect/internal/greedy"
-	"github.com/oraclefarm/oraclefarm/problem/rect/internal/grid"
+	"github.com/oraclefarm/oraclefarm/internal/grid"
+	"github.com/oraclefarm/oraclefarm/proto"
 )
 
 func item(width, height int64, count int, rotate bool) grid.Item {
@@ -39,17 +39,18 @@ func randomInstance(r *rand.Rand) *grid.Instance {
 	return in
 }
 
-// checkFilling compares all pairs of pieces, and adds them to counts.
-func checkFilling(t *testing.T, in *grid.Instance, bin int, pieces []model.Piece, counts []int) {
+// checkLoad compares all pairs of pieces, and adds them to counts.
+func checkLoad(t testing.TB, in *grid.Instance, load proto.Load, counts []int) {
 	t.Helper()
-	if len(pieces) == 0 {
-		t.Fatal("a filling is empty")
+	bin := load.Slot
+	if len(load.Items) == 0 || len(load.Items) != len(load.Places) {
+		t.Fatal("a load is empty, or lacks places")
 	}
 	var boxes []box
-	for _, p := range pieces {
+	for i, p := range load.Places {
 		x, y, turned, ok := grid.Place(p)
-		w, h := in.Items[p.Item].Size(turned)
-		if !ok || turned && !in.Items[p.Item].Rotate || x+w > in.Bins[bin].Width || y+h > in.Bins[bin].Height {
+		w, h := in.Items[load.Items[i]].Size(turned)
+		if !ok || turned && !in.Items[load.Items[i]].Rotate || x+w > in.Bins[bin].Width || y+h > in.Bins[bin].Height {
 			t.Fatalf("%+v is misplaced in bin %d of %+v", p, bin, in)
 		}
 		for _, b := range boxes {
@@ -58,15 +59,15 @@ func checkFilling(t *testing.T, in *grid.Instance, bin int, pieces []model.Piece
 			}
 		}
 		boxes = append(boxes, box{x, y, x + w, y + h})
-		counts[p.Item]++
+		counts[load.Items[i]]++
 	}
 }
 
-func checkPlan(t *testing.T, in *grid.Instance, plan model.Plan) (cost int64) {
+func checkPlan(t testing.TB, in *grid.Instance, plan []proto.Load) (cost int64) {
 	t.Helper()
 	counts, used := make([]int, len(in.Items)), make([]int, len(in.Bins))
 	for _, f := range plan {
-		checkFilling(t, in, f.Slot, f.Pieces, counts)
+		checkLoad(t, in, f, counts)
 		if used[f.Slot]++; used[f.Slot] > in.Bins[f.Slot].Count {
 			t.Fatalf("bin %d is used too often in %+v", f.Slot, in)
 		}
@@ -80,65 +81,129 @@ func checkPlan(t *testing.T, in *grid.Instance, plan model.Plan) (cost int64) {
 	return cost
 }
 
-// run gives a searcher turns of 1000 units, checks that each plan is valid and better
-// than the last, and returns the best and its cost.
-func run(t *testing.T, in *grid.Instance, s *Searcher, best model.Plan, bound int64, turns int) (model.Plan, int64) {
+func instanceOf(t testing.TB, in *grid.Instance) *Instance {
 	t.Helper()
-	cost := int64(math.MaxInt64)
-	if best != nil {
-		cost = checkPlan(t, in, best)
+	raw, err := in.Encode()
+	if err != nil {
+		t.Fatal(err)
 	}
-	for ; turns > 0 && cost > bound; turns-- {
-		if plan := s.Step(t.Context(), best, float64(bound), 1000); plan != nil {
-			next := checkPlan(t, in, plan)
-			if next >= cost {
-				t.Fatalf("a plan of cost %d follows one of %d in %+v", next, cost, in)
-			}
-			best, cost = plan, next
+	decoded, err := Decode(raw)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return decoded
+}
+
+// driver runs a chain of jobs as a master would, and checks all that they return.
+type driver struct {
+	testing.TB
+	in     *grid.Instance
+	runner *Instance
+	job    proto.Search
+	best   []proto.Load
+	// loads counts those that came beside the plans.
+	loads int
+}
+
+func newDriver(t testing.TB, in *grid.Instance, seed uint64) *driver {
+	return &driver{TB: t, in: in, runner: instanceOf(t, in), job: proto.Search{Seed: seed << 32, Improve: &proto.Improve{Objective: math.Inf(1)}}}
+}
+
+// tell gives the chain a plan from elsewhere, if that is better.
+func (d *driver) tell(plan []proto.Load) {
+	if plan == nil {
+		return
+	}
+	if cost := float64(checkPlan(d, d.in, plan)); cost < d.job.Improve.Objective {
+		d.best, d.job.Improve.Best, d.job.Improve.Objective = plan, plan, cost
+	}
+}
+
+func (d *driver) step(budget proto.Effort) proto.Found {
+	d.Helper()
+	d.job.Seed++
+	found, _, err := d.runner.Run(d.Context(), d.job, budget)
+	if err != nil {
+		d.Fatalf("%v in %+v", err, d.in)
+	}
+	d.job.State, d.job.Improve.Best = found.State, nil
+	if found.Plan != nil {
+		cost := float64(checkPlan(d, d.in, found.Plan))
+		if cost >= d.job.Improve.Objective {
+			d.Fatalf("a plan of cost %v follows one of %v in %+v", cost, d.job.Improve.Objective, d.in)
 		}
+		d.best, d.job.Improve.Objective = found.Plan, cost
 	}
-	return best, cost
+	for _, load := range found.Loads {
+		counts := make([]int, len(d.in.Items))
+		checkLoad(d, d.in, load, counts)
+		for j, count := range counts {
+			if count > d.in.Items[j].Count {
+				d.Fatalf("a load has %d pieces of item %d in %+v", count, j, d.in)
+			}
+		}
+		d.loads++
+	}
+	return found
+}
+
+// run does jobs of 1000 units until the bound is reached, and returns the least cost.
+func (d *driver) run(bound float64, jobs int) float64 {
+	d.Helper()
+	for d.job.Improve.Bound = bound; jobs > 0 && d.job.Improve.Objective > bound; jobs-- {
+		d.step(1000)
+	}
+	return d.job.Improve.Objective
 }
 
 func TestPlansAreValidAndRepeatable(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
-	solved := 0
+	solved, loads := 0, 0
 	for seed := range uint64(80) {
 		in := randomInstance(r)
-		start := greedy.Plan(t.Context(), in)
-		twice := func() model.Plan {
-			// The searcher begins alone or not, and is then handed a plan that may be better.
-			s := New(in, seed)
-			own, _ := run(t, in, s, nil, 0, int(seed%2))
-			if own == nil || s.costOf(start) < s.costOf(own) {
-				own = start
+		other, used, fresh := newDriver(t, in, seed+100), newDriver(t, in, seed), newDriver(t, in, seed)
+		// One chain works in the scratch space that others have left, and its twin in new space.
+		used.runner = other.runner
+		for job := range 4 {
+			if other.step(200); job == int(seed%3) {
+				used.tell(other.best)
+				fresh.tell(other.best)
 			}
-			own, _ = run(t, in, s, own, 0, 1)
-			return own
+			fresh.runner = instanceOf(t, in)
+			if !reflect.DeepEqual(used.step(300), fresh.step(300)) {
+				t.Fatalf("job %d of seed %d has two outcomes for %+v", job, seed, in)
+			}
 		}
-		plan := twice()
-		if !reflect.DeepEqual(plan, twice()) {
-			t.Fatalf("seed %d gave two plans for %+v", seed, in)
-		}
-		if plan != nil {
+		if loads += used.loads; used.best != nil {
 			solved++
 		}
 	}
-	if solved < 40 {
-		t.Errorf("only %d instances had a plan", solved)
+	if solved < 40 || loads < 400 {
+		t.Errorf("only %d instances had a plan, and there were %d loads", solved, loads)
 	}
 }
 
-func TestCancelledSearchResumes(t *testing.T) {
+func TestAChainThatHasOnlyHeardOfAPlanBeatsIt(t *testing.T) {
 	in := &grid.Instance{Bins: []grid.Bin{{Width: 10, Height: 10, Count: 9, Cost: 1}}, Items: []grid.Item{item(6, 4, 8, true), item(2, 2, 2, false)}}
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	s := New(in, 1)
-	if plan := s.Step(ctx, nil, 0, math.MaxInt64); plan != nil {
-		t.Errorf("a cancelled step returned %v", plan)
+	d := newDriver(t, in, 1)
+	d.job.Improve.Objective = 3
+	if cost := d.run(2, 50); cost != 2 {
+		t.Errorf("two pinwheels took %v bins", cost)
 	}
-	if _, cost := run(t, in, s, nil, 2, 50); cost != 2 {
-		t.Errorf("two pinwheels took %d bins", cost)
+}
+
+func TestLoadsAreFullAndVaried(t *testing.T) {
+	in := cutList(1)
+	d := newDriver(t, in, 1)
+	loads, seen, area := d.step(10_000).Loads, map[string]bool{}, 0.0
+	for _, load := range loads {
+		seen[fmt.Sprint(slices.Sorted(slices.Values(load.Items)))] = true
+		for _, j := range load.Items {
+			area += in.Items[j].Area()
+		}
+	}
+	if fill := area / float64(len(loads)) / in.Bins[0].Area(); len(loads) < 24 || len(seen) != len(loads) || fill < 0.85 {
+		t.Errorf("%d loads, %d different, with a mean fill of %.2f", len(loads), len(seen), fill)
 	}
 }
 
@@ -175,10 +240,21 @@ func TestPlantedPerfectPackingsAreFound(t *testing.T) {
 				}
 			}
 		}
-		if plan, _ := run(t, in, New(in, seed), nil, int64(2*len(in.Bins)), 2000); plan == nil {
+		if math.IsInf(newDriver(t, in, seed).run(float64(2*len(in.Bins)), 2000), 1) {
 			t.Errorf("no plan for %+v", in)
 		}
 	}
+}
+
+func alone(bin, item int) proto.Load {
+	return proto.Load{Slot: bin, Items: []int{item}, Places: [][]float64{{0, 0, 0}}}
+}
+
+func readySearcher(t *testing.T, in *grid.Instance) *searcher {
+	s := newSearcher(newCatalogue(in))
+	s.reset(t.Context(), 1)
+	s.goal, s.sequence.longestStep = noPlan, effort.Of(10_000)
+	return s
 }
 
 func TestBinsAreTradedForCheaperOnes(t *testing.T) {
@@ -187,14 +263,16 @@ func TestBinsAreTradedForCheaperOnes(t *testing.T) {
 		Bins:  []grid.Bin{{Width: 10, Height: 10, Count: 7, Cost: 4}, {Width: 10, Height: 5, Count: 1, Cost: 3}, {Width: 5, Height: 5, Count: 7, Cost: 2}},
 		Items: []grid.Item{item(5, 5, 9, false)},
 	}
-	var singly model.Plan
+	var singly []proto.Load
 	for range 7 {
-		singly = append(singly, model.Filling{Slot: 2, Pieces: []model.Piece{grid.Piece(0, 0, 0, false)}})
+		singly = append(singly, alone(2, 0))
 	}
-	singly = append(singly, model.Filling{Slot: 1, Pieces: []model.Piece{grid.Piece(0, 0, 0, false), grid.Piece(0, 5, 0, false)}})
-	m := effort.New(t.Context(), math.MaxInt64)
-	e := newExchange(newCatalogue(in), m, 1)
-	l, _ := e.condense(singly, m)
+	singly = append(singly, proto.Load{Slot: 1, Items: []int{0, 0}, Places: [][]float64{{0, 0, 0}, {5, 0, 0}}})
+	s := readySearcher(t, in)
+	e, l := s.exchange, layout{}
+	if err := s.inspector.condense(singly, &l); err != nil {
+		t.Fatal(err)
+	}
 	if e.start(&l, 10); len(l.sheets) != 2 || l.cost != 17 {
 		t.Fatalf("condensed to %+v", l)
 	}
@@ -202,7 +280,7 @@ func TestBinsAreTradedForCheaperOnes(t *testing.T) {
 		e.move()
 	}
 	e.save(&l)
-	if cost := checkPlan(t, in, e.expand(&l, m)); cost != 10 || l.cost != 10 {
+	if cost := checkPlan(t, in, s.dealer.expand(&l)); cost != 10 || l.cost != 10 {
 		t.Errorf("the cost is %d, and booked as %d; want 10", cost, l.cost)
 	}
 }
@@ -218,10 +296,9 @@ func cutList(scale int) *grid.Instance {
 
 func TestLargeCountsTakeFewSheetsAndLittleWork(t *testing.T) {
 	in := cutList(5000)
-	s := New(in, 1)
-	s.Watch(t.Context())
+	s := readySearcher(t, in)
 	for s.Before(effort.Of(20_000)) {
-		s.advance()
+		s.advance(math.MaxInt64)
 	}
 	area := s.meanArea * float64(s.pieces) / in.Bins[0].Area()
 	if float64(s.best.cost) > 1.15*area || int64(max(len(s.best.sheets), len(s.exchange.trays))) > s.best.cost/100 {
@@ -231,15 +308,20 @@ func TestLargeCountsTakeFewSheetsAndLittleWork(t *testing.T) {
 
 func TestOddBinsOfARoundedPlanAreMerged(t *testing.T) {
 	in := &grid.Instance{Bins: []grid.Bin{{Width: 10, Height: 10, Count: 5000, Cost: 1}}, Items: []grid.Item{item(10, 10, 3000, false), item(6, 4, 4, true)}}
-	var plan model.Plan
+	var plan []proto.Load
 	for j, item := range in.Items {
 		for range item.Count {
-			plan = append(plan, model.Filling{Pieces: []model.Piece{grid.Piece(j, 0, 0, false)}})
+			plan = append(plan, alone(0, j))
 		}
 	}
-	s := New(in, 1)
-	s.sequenceWork = math.MaxInt64
-	if _, cost := run(t, in, s, plan, 3001, 20); cost != 3001 {
+	s := readySearcher(t, in)
+	if err := s.inspector.condense(plan, &s.spare); err != nil {
+		t.Fatal(err)
+	}
+	for s.adopt(&s.spare); s.goal > 3001 && s.Before(effort.Of(20_000)); {
+		s.improve()
+	}
+	if cost := checkPlan(t, in, s.dealer.expand(&s.best)); cost != 3001 {
 		t.Errorf("the cost is %d, want 3001", cost)
 	}
 }
@@ -251,11 +333,10 @@ func TestCrowdedBinsStayValid(t *testing.T) {
 	for range 400 {
 		in.Items = append(in.Items, item(3+r.Int64N(30), 3+r.Int64N(30), 1+r.IntN(2), r.IntN(2) == 0))
 	}
-	m := effort.New(t.Context(), math.MaxInt64)
-	q := newSequence(newCatalogue(in), m, 1)
+	s := readySearcher(t, in)
+	q, e := s.sequence, s.exchange
 	for !q.step() {
 	}
-	e := newExchange(q.catalogue, m, 1)
 	e.start(&q.pass, q.pass.cost-1)
 	for range 100 {
 		e.move()
@@ -265,15 +346,16 @@ func TestCrowdedBinsStayValid(t *testing.T) {
 	}
 	var l layout
 	e.save(&l)
-	if cost := checkPlan(t, in, e.expand(&l, m)); cost > 3 {
+	if cost := checkPlan(t, in, s.dealer.expand(&l)); cost > 3 {
 		t.Errorf("%d bins, want at most 3", cost)
 	}
 }
 
 func TestMovesDoNotAllocate(t *testing.T) {
-	in := cutList(1)
-	s := New(in, 1)
-	run(t, in, s, nil, 0, 10)
+	s := readySearcher(t, cutList(1))
+	for s.Before(effort.Of(10_000)) {
+		s.advance(math.MaxInt64)
+	}
 	if allocations := testing.AllocsPerRun(500, s.exchange.move); allocations > 0 {
 		t.Errorf("a move makes %v allocations", allocations)
 	}

@@ -37,6 +37,13 @@ func (s *sheet) copyFrom(from *sheet) {
 	s.bin, s.times, s.blocks = from.bin, from.times, append(s.blocks[:0], from.blocks...)
 }
 
+func (s *sheet) pieces() (count int) {
+	for i := range s.blocks {
+		count += int(s.blocks[i].pieces)
+	}
+	return count
+}
+
 // load is the area of the pieces.
 func (s *sheet) load() (area float64) {
 	for i := range s.blocks {

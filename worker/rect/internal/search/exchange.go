@@ -60,35 +60,31 @@ type exchange struct {
 	tally  []int32
 	// moves counts within the current round.
 	moves, rounds int
-	// binArea is the largest area of a bin.
-	binArea float64
+	// harvest is offered every sheet that a move keeps.
+	harvest *harvest
 }
 
-func newExchange(c *catalogue, m *effort.Meter, seed uint64) *exchange {
-	e := &exchange{workshop: newWorkshop(c, m, seed, 2), spare: make([]int, len(c.Bins)), drafts: make([]draft, 0, mostDrafts), tally: make([]int32, len(c.kinds))}
-	for _, bin := range c.Bins {
-		e.binArea = max(e.binArea, bin.Area())
+func newExchange(c *catalogue, m *effort.Meter, h *harvest) *exchange {
+	return &exchange{
+		workshop: newWorkshop(c, m), spare: make([]int, len(c.Bins)),
+		drafts: make([]draft, 0, mostDrafts), tally: make([]int32, len(c.kinds)), harvest: h,
 	}
-	return e
 }
 
-// start goes on from a layout, which need not hold all the pieces.
+// start begins afresh from a layout, which need not hold all the pieces.
 func (e *exchange) start(l *layout, budget int64) {
-	e.restock()
-	for i, bin := range e.Bins {
-		e.spare[i] = bin.Count
-	}
-	e.trays, e.cost, e.splits = e.trays[:0], l.cost, 0
-	for i := range l.sheets {
-		s := &l.sheets[i]
-		e.lay(grow(&e.trays), s)
-		e.spare[s.bin] -= s.times
-		for _, b := range s.blocks {
-			e.set(b.kind, e.left[b.kind]-b.pieces*int32(s.times))
-		}
-		e.Spend(20 + 10*len(s.blocks))
-	}
 	copy(e.density, e.premium)
+	e.splits = 0
+	e.resume(l, budget)
+}
+
+// resume is start with the densities as they are.
+func (e *exchange) resume(l *layout, budget int64) {
+	e.withdraw(l, e.spare)
+	e.trays, e.cost = e.trays[:0], l.cost
+	for i := range l.sheets {
+		e.lay(grow(&e.trays), &l.sheets[i])
+	}
 	e.tighten(budget)
 }
 
@@ -100,7 +96,7 @@ func (e *exchange) lay(t *tray, s *sheet) {
 // tighten lowers the budget, which is not negative, and empties the bins that hold
 // the least for their cost until it is met.
 func (e *exchange) tighten(budget int64) {
-	for e.budget = budget; e.cost > budget; {
+	for e.budget = budget; e.cost > budget && !e.Stopped(); {
 		worst, least := 0, math.Inf(1)
 		for i := range e.trays {
 			bin := e.Bins[e.trays[i].bin]
@@ -236,6 +232,7 @@ func (e *exchange) accept() {
 	emptied := false
 	for i := range e.drafts {
 		d := &e.drafts[i]
+		e.harvest.offer(&d.sheet)
 		switch {
 		case len(d.blocks) == 0:
 			e.trays[d.tray].times--

@@ -1,12 +1,10 @@
 // Package grid is a rectangle packing instance in whole numbers, as the model,
-// the bounds and the heuristics see it.
+// the bounds and the workers' searches see it.
 package grid
 
 import (
 	"cmp"
 	"slices"
-
-	"github.com/oraclefarm/oraclefarm/master/model"
 )
 
 // Instance has the items and the bins of the model, under the same indices. Sizes
@@ -61,23 +59,23 @@ func (b Bin) HoldsAs(s Shape, rotated bool) bool {
 // Holds reports whether an empty bin can take a piece.
 func (b Bin) Holds(s Shape) bool { return b.HoldsAs(s, false) || b.HoldsAs(s, true) }
 
-// Piece returns a piece of an item with its lower left corner at x, y.
-func Piece(item int, x, y int64, rotated bool) model.Piece {
-	place := []float64{float64(x), float64(y), 0}
+// Row returns the place of a piece with its lower left corner at x, y, as a row of
+// the oracle's witness.
+func Row(x, y int64, rotated bool) []float64 {
+	row := []float64{float64(x), float64(y), 0}
 	if rotated {
-		place[2] = 1
+		row[2] = 1
 	}
-	return model.Piece{Item: item, Place: place}
+	return row
 }
 
-// Place is the inverse of Piece. It returns false if the piece's place is not of
-// that form.
-func Place(p model.Piece) (x, y int64, rotated, ok bool) {
+// Place is the inverse of Row. It returns false if the row is not of that form.
+func Place(row []float64) (x, y int64, rotated, ok bool) {
 	whole := func(v float64) bool { return v >= 0 && v <= 1<<52 && v == float64(int64(v)) }
-	if len(p.Place) != 3 || !whole(p.Place[0]) || !whole(p.Place[1]) || p.Place[2] != 0 && p.Place[2] != 1 {
+	if len(row) != 3 || !whole(row[0]) || !whole(row[1]) || row[2] != 0 && row[2] != 1 {
 		return 0, 0, false, false
 	}
-	return int64(p.Place[0]), int64(p.Place[1]), p.Place[2] == 1, true
+	return int64(row[0]), int64(row[1]), row[2] == 1, true
 }
 
 // Group is the items of one shape that have pieces. Count is their total.

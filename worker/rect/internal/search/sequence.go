@@ -6,7 +6,6 @@ package search
 // depends on the number of layouts, and not on the counts.
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/oraclefarm/oraclefarm/internal/effort"
@@ -27,31 +26,31 @@ const (
 type sequence struct {
 	knapsack
 	pass layout
-	// spare is the bins that the pass has left, and byPrice orders the types by cost
-	// per area.
-	spare, byPrice []int
-	layoutWork     effort.Ticks
-	over           bool
+	// spare is the bins that the pass has left.
+	spare []int
+	// longestStep keeps a step within the effort of a job.
+	layoutWork, longestStep effort.Ticks
+	over                    bool
+	harvest                 *harvest
 
 	trial  podium
 	chosen sheet
 	uses   []int32
 }
 
-func newSequence(c *catalogue, m *effort.Meter, seed uint64) *sequence {
-	q := &sequence{
-		knapsack: knapsack{workshop: newWorkshop(c, m, seed, 1)}, spare: make([]int, len(c.Bins)),
-		over: true, trial: podium{places: 1}, uses: make([]int32, len(c.kinds)),
+func newSequence(c *catalogue, m *effort.Meter, h *harvest) *sequence {
+	return &sequence{
+		knapsack: knapsack{workshop: newWorkshop(c, m)}, spare: make([]int, len(c.Bins)),
+		trial: podium{places: 1}, uses: make([]int32, len(c.kinds)), harvest: h,
 	}
-	for i := range c.Bins {
-		q.byPrice = append(q.byPrice, i)
-	}
-	price := func(i int) float64 { return float64(c.Bins[i].Cost) / c.Bins[i].Area() }
-	slices.SortStableFunc(q.byPrice, func(a, b int) int {
-		return cmp.Or(cmp.Compare(price(a), price(b)), cmp.Compare(c.Bins[b].Area(), c.Bins[a].Area()))
-	})
-	return q
 }
+
+// trialWork is the work for one type of bin in one step.
+func (q *sequence) trialWork() effort.Ticks {
+	return min(q.layoutWork, q.longestStep/q.trials())
+}
+
+func (q *sequence) trials() effort.Ticks { return effort.Ticks(max(min(len(q.Bins), binTrials), 1)) }
 
 // step adds a layout to the pass, and reports whether the pass is over. The stock
 // then has the pieces for which no bin was left.
@@ -76,11 +75,8 @@ func (q *sequence) step() bool {
 }
 
 func (q *sequence) begin() {
-	q.restock()
 	q.pass.reset()
-	for i, bin := range q.Bins {
-		q.spare[i] = bin.Count
-	}
+	q.withdraw(&q.pass, q.spare)
 	q.layoutWork, q.over = min(max(q.layoutWork*3/2, firstLayoutWork), lastLayoutWork), false
 }
 
@@ -98,6 +94,7 @@ func (q *sequence) pick() (found bool) {
 			continue
 		}
 		best, cost := &q.trial.list[0], float64(q.Bins[bin].Cost)
+		q.harvest.offer(&best.sheet)
 		if trials++; !found || best.worth*bestCost > bestWorth*cost {
 			q.chosen.copyFrom(&best.sheet)
 			bestWorth, bestCost, found = best.worth, cost, true
@@ -118,7 +115,7 @@ func (q *sequence) fillOne(bin int) bool {
 	kind := q.loose[first]
 	turned := !q.Bins[bin].HoldsAs(q.kinds[kind].Shape, false)
 	q.trial.list = q.trial.list[:0]
-	if q.solve(bin, &q.trial, q.layoutWork); len(q.trial.list) == 0 {
+	if q.solve(bin, &q.trial, q.trialWork()); len(q.trial.list) == 0 {
 		piece := q.sizeOf(kind, turned)
 		q.draft.bin, q.draft.blocks = bin, append(q.draft.blocks[:0], block{box{0, 0, piece.w, piece.h}, kind, 1, turned})
 		q.trial.offer(&q.draft, q.worth(&q.draft))

@@ -1,22 +1,22 @@
-package rect
+package grid
 
 import (
 	"cmp"
 	"slices"
 )
 
-// box is a rectangle with left < right and bottom < top. Boxes may touch.
-type box struct{ left, bottom, right, top float64 }
+// Box is a rectangle with Left < Right and Bottom < Top. Boxes may touch.
+type Box struct{ Left, Bottom, Right, Top float64 }
 
-func (a box) overlaps(b box) bool {
-	return a.left < b.right && b.left < a.right && a.bottom < b.top && b.bottom < a.top
+func (a Box) overlaps(b Box) bool {
+	return a.Left < b.Right && b.Left < a.Right && a.Bottom < b.Top && b.Bottom < a.Top
 }
 
 // fewBoxes is how many boxes are faster to compare in pairs than to sweep.
 const fewBoxes = 100
 
-// overlap returns the indices of two boxes that overlap, in O(n log n).
-func overlap(boxes []box) (first, second int, found bool) {
+// Overlap returns the indices of two boxes that overlap, in O(n log n).
+func Overlap(boxes []Box) (first, second int, found bool) {
 	from, to := 0, len(boxes)
 	if len(boxes) > fewBoxes {
 		if from, found = sweepForOverlap(boxes); !found {
@@ -36,26 +36,26 @@ func overlap(boxes []box) (first, second int, found bool) {
 
 // sweepForOverlap returns a box that overlaps another. Of the boxes that cross its
 // left side's line, more begin below its top than end at or below its bottom.
-func sweepForOverlap(boxes []box) (index int, found bool) {
+func sweepForOverlap(boxes []Box) (index int, found bool) {
 	levels := make([]float64, 0, 2*len(boxes))
 	byLeft := make([]int, len(boxes))
 	for i, b := range boxes {
-		levels, byLeft[i] = append(levels, b.bottom, b.top), i
+		levels, byLeft[i] = append(levels, b.Bottom, b.Top), i
 	}
 	slices.Sort(levels)
 	levels = slices.Compact(levels)
-	ranks := func(b box) (bottom, top int) {
-		bottom, _ = slices.BinarySearch(levels, b.bottom)
-		top, _ = slices.BinarySearch(levels, b.top)
+	ranks := func(b Box) (bottom, top int) {
+		bottom, _ = slices.BinarySearch(levels, b.Bottom)
+		top, _ = slices.BinarySearch(levels, b.Top)
 		return bottom, top
 	}
 	byRight := slices.Clone(byLeft)
-	slices.SortFunc(byLeft, func(i, j int) int { return cmp.Compare(boxes[i].left, boxes[j].left) })
-	slices.SortFunc(byRight, func(i, j int) int { return cmp.Compare(boxes[i].right, boxes[j].right) })
+	slices.SortFunc(byLeft, func(i, j int) int { return cmp.Compare(boxes[i].Left, boxes[j].Left) })
+	slices.SortFunc(byRight, func(i, j int) int { return cmp.Compare(boxes[i].Right, boxes[j].Right) })
 
 	bottoms, tops := make(fenwick, len(levels)), make(fenwick, len(levels))
 	for _, i := range byLeft {
-		for ; boxes[byRight[0]].right <= boxes[i].left; byRight = byRight[1:] {
+		for ; boxes[byRight[0]].Right <= boxes[i].Left; byRight = byRight[1:] {
 			bottom, top := ranks(boxes[byRight[0]])
 			bottoms.add(bottom, -1)
 			tops.add(top, -1)
