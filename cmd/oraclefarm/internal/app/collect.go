@@ -7,15 +7,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/format"
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
 )
-
-// companions are the extensions of files that belong to another one.
-var companions = []string{".dec", ".tim", ".time", ".sto", ".stoch"}
 
 // LoadAll reads every instance in files and folders, so that a bad one shows
 // before the first solve. In a folder it passes over, with a note, the files of
@@ -57,7 +53,7 @@ func loadFolder(folder string, o format.Options, notes io.Writer) (all []*format
 			return fs.SkipDir
 		}
 		info, err := os.Stat(path)
-		if hidden || err == nil && !info.Mode().IsRegular() || slices.Contains(companions, strings.ToLower(filepath.Ext(path))) {
+		if hidden || err == nil && !info.Mode().IsRegular() || format.IsCompanion(path) {
 			return nil
 		}
 		file, err := text.Read(path)

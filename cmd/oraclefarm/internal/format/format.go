@@ -5,7 +5,6 @@ package format
 import (
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -37,9 +36,11 @@ type Options struct {
 	// Instance, from 1, chooses among those of a file; 0 is not set.
 	Instance int
 	// Dec is the path of a linear model's decomposition.
-	Dec     string
-	Rotate  *bool
-	Spacing *problem.Decimal
+	Dec string
+	// Tim and Sto are the paths of an SMPS model's time file and stoch file.
+	Tim, Sto string
+	Rotate   *bool
+	Spacing  *problem.Decimal
 }
 
 // Source is a valid instance and where it came from.
@@ -104,7 +105,7 @@ var readers = []reader{
 func findReader(file *text.File) int {
 	at := slices.IndexFunc(readers, func(r reader) bool { return r.recognise(file) })
 	if at < 0 {
-		extension := strings.ToLower(filepath.Ext(file.Name))
+		extension := text.Ext(file.Name)
 		at = slices.IndexFunc(readers, func(r reader) bool { return slices.Contains(r.extensions, extension) })
 	}
 	return at
@@ -126,14 +127,17 @@ func Read(file *text.File, o Options) (*Source, error) {
 	}
 	format := readers[at]
 	for _, flag := range []struct {
-		set        bool
-		name, only string
+		set bool
+		// with is the flag that the format must take.
+		name, with, only string
 	}{
-		{o.Bin != nil, "--bin", "cut lists and circle lists"},
-		{o.Instance != 0, "--instance", ".2bp files"},
-		{o.Dec != "", "--dec", "MPS and LP models"},
+		{o.Bin != nil, "--bin", "--bin", "cut lists and circle lists"},
+		{o.Instance != 0, "--instance", "--instance", ".2bp files"},
+		{o.Dec != "", "--dec", "--dec", "MPS and LP models"},
+		{o.Tim != "", "--tim", "--dec", "SMPS models"},
+		{o.Sto != "", "--sto", "--dec", "SMPS models"},
 	} {
-		if flag.set && flag.name != format.takes {
+		if flag.set && flag.with != format.takes {
 			return nil, file.Errorf(0, "%s is for %s, but this is %s; leave the flag out", flag.name, flag.only, format.name)
 		}
 	}

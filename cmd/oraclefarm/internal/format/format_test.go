@@ -102,6 +102,8 @@ func TestFlagsThatDoNotApplyAreErrors(t *testing.T) {
 	wantErrors(t, withBin, map[string]string{smallRect: "f: --bin is for…JSON", twoBins: "f: --bin is for….2bp"})
 	wantErrors(t, Options{Instance: 1}, map[string]string{smallRect: "f: --instance is for"})
 	wantErrors(t, Options{Dec: "x.dec"}, map[string]string{vallada: "f: --dec is for…Vallada"})
+	wantErrors(t, Options{Sto: "x.sto"}, map[string]string{vallada: "f: --sto is for SMPS"})
+	wantErrors(t, Options{Tim: "x.tim"}, map[string]string{smallRect: "f: --tim is for SMPS"})
 	wantErrors(t, Options{Rotate: new(true)}, map[string]string{smallCircle: "f: --rotate is for", rabadi: "f: --rotate is for"})
 	wantErrors(t, Options{Spacing: new(problem.Decimal(-1))}, map[string]string{rabadi: "f: --spacing is for", smallRect: "f: --spacing: "})
 }

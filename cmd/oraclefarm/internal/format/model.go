@@ -10,13 +10,17 @@ import (
 
 func isModel(file *text.File) bool { return linear.Recognise(file) && !isTable(file) }
 
+// IsCompanion reports whether a file is, by its name, part of an instance that
+// another file stands for.
+func IsCompanion(path string) bool { return linear.IsCompanion(path) }
+
 func readModel(file *text.File, o Options) (*Source, error) {
-	model, err := linear.Read(file, o.Dec)
+	model, notes, err := linear.Read(file, linear.Options{Dec: o.Dec, Tim: o.Tim, Sto: o.Sto})
 	if err != nil {
 		return nil, err
 	}
 	// A row or a column has no one line. Its last mention is where its bounds are.
-	return &Source{Instance: model, place: func(path string) (int, string) {
+	return &Source{Instance: model, Notes: notes, place: func(path string) (int, string) {
 		switch parts := splitPath(path); {
 		case len(parts) < 2:
 		case parts[0] == "columns" && len(model.Columns) > 0:

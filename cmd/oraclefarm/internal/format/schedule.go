@@ -158,7 +158,20 @@ func (f *scheduleFile) finish() (*Source, error) {
 	if row := f.next(); row != "" {
 		return nil, f.errorf("%s follows the last machine's setups; are there %d jobs and %d machines?", text.Quote(row), f.jobs, f.machines)
 	}
-	return &Source{Instance: &f.instance, place: f.place}, nil
+	return &Source{Instance: &f.instance, Notes: f.unusedDiagonal(), place: f.place}, nil
+}
+
+// unusedDiagonal tells of a setup from a job to itself, which in Rabadi's format
+// would be an initial setup.
+func (f *scheduleFile) unusedDiagonal() []string {
+	for machine, matrix := range f.instance.Setup {
+		for job, row := range matrix {
+			if row[job] != 0 {
+				return []string{note(f.file, f.setupLines[machine][job], "the diagonal is not used, since this format has no initial setups")}
+			}
+		}
+	}
+	return nil
 }
 
 func (f *scheduleFile) place(path string) (int, string) {

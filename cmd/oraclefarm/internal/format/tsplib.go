@@ -5,6 +5,7 @@ package format
 
 import (
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -78,7 +79,7 @@ func readTSPLIB(file *text.File, _ Options) (*Source, error) {
 	if err := f.computeDistances(); err != nil {
 		return nil, err
 	}
-	return &Source{Instance: &tour.Instance{Distance: f.distance, Points: f.points()}, place: f.place}, nil
+	return &Source{Instance: &tour.Instance{Distance: f.distance, Points: f.points()}, Notes: f.notes(), place: f.place}, nil
 }
 
 func (f *tsplibFile) readKey(key, value string) (err error) {
@@ -249,6 +250,9 @@ func (f *tsplibFile) computeDistances() error {
 	case f.keyLines["EDGE_WEIGHT_TYPE"] > f.keyLines["NODE_COORD_SECTION"]:
 		return f.file.Errorf(f.keyLines["EDGE_WEIGHT_TYPE"], "EDGE_WEIGHT_TYPE must come before the NODE_COORD_SECTION")
 	}
+	if f.declaredDimensions() > metrics[kind].dimensions {
+		return f.file.Errorf(f.keyLines["NODE_COORD_TYPE"], "the cities have three coordinates, but %s measures two; change one of the two types", kind)
+	}
 	measure := metrics[kind].distance
 	f.distance = make([][]int64, f.cities)
 	for from, a := range f.nodes.at {
@@ -262,6 +266,34 @@ func (f *tsplibFile) computeDistances() error {
 		}
 	}
 	return nil
+}
+
+// notes tells where the file may not mean what the format makes of it.
+func (f *tsplibFile) notes() (notes []string) {
+	kind, layout := f.values["EDGE_WEIGHT_TYPE"], f.values["EDGE_WEIGHT_FORMAT"]
+	if f.values["TYPE"] == "ATSP" && (kind != "EXPLICIT" || layout != "FULL_MATRIX") {
+		notes = append(notes, note(f.file, f.keyLines["TYPE"], "the type is ATSP, but without a FULL_MATRIX each distance is the same both ways"))
+	}
+	if kind == "GEO" {
+		decimal := func(value float64) bool { return math.Mod(math.Abs(value), 1) > 0.605 }
+		if city := slices.IndexFunc(f.nodes.at, func(at coordinates) bool { return decimal(at[0]) || decimal(at[1]) }); city >= 0 {
+			notes = append(notes, note(f.file, f.nodes.lines[city], "GEO reads DDD.MM, degrees and minutes, and this has over 60 minutes; convert decimal degrees first"))
+		}
+	}
+	for a, row := range f.distance {
+		for b, length := range row[:a] {
+			switch {
+			case kind != "EXPLICIT":
+				if length == 0 && f.nodes.at[a] != f.nodes.at[b] {
+					return append(notes, note(f.file, f.nodes.lines[a], "%s rounds to whole numbers, so the distance to the city on line %d is 0; "+
+						"scale the coordinates up to keep it", kind, f.nodes.lines[b]))
+				}
+			case f.values["TYPE"] == "TSP" && length != f.distance[b][a]:
+				return append(notes, note(f.file, f.keyLines["TYPE"], "the type is TSP, but the two distances between cities %d and %d differ; it is solved as ATSP", b+1, a+1))
+			}
+		}
+	}
+	return notes
 }
 
 // points says where to draw the cities, with north up on a globe.

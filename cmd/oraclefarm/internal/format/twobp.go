@@ -2,7 +2,6 @@ package format
 
 import (
 	"strconv"
-	"strings"
 
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
 	"github.com/oraclefarm/oraclefarm/problem/packing"
@@ -23,7 +22,7 @@ func is2BP(file *text.File) bool {
 	for numbers, _ := shape(r.next()); numbers == 2; numbers, _ = shape(r.next()) {
 		pairs++
 	}
-	if firstComment && secondComment || strings.HasSuffix(strings.ToLower(file.Name), ".2bp") {
+	if firstComment && secondComment || text.Ext(file.Name) == ".2bp" {
 		return true
 	}
 	items, err := strconv.Atoi(size)

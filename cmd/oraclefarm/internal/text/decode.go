@@ -15,7 +15,9 @@ import (
 var containers = []struct{ magic, advice string }{
 	{"PK\x03\x04", "this is a spreadsheet workbook or a zip archive; save the sheet as CSV, or unpack the archive"},
 	{"\xd0\xcf\x11\xe0", "this is a spreadsheet workbook; save the sheet as CSV"},
-	{"\x1f\x8b", "this file is compressed with gzip; unpack it, or pipe it in: zcat FILE | oraclefarm solve -"},
+	{gzipMagic, "this file is compressed with gzip twice; unpack it once"},
+	{"BZh91AY&SY", "this file is compressed with bzip2; unpack it, or pipe it in: bzcat FILE | oraclefarm solve -"},
+	{"\x28\xb5\x2f\xfd", "this file is compressed with zstd; unpack it, or pipe it in: zstdcat FILE | oraclefarm solve -"},
 	{"\xfd7zXZ\x00", "this file is compressed with xz; unpack it, or pipe it in: xzcat FILE | oraclefarm solve -"},
 	{"%PDF-", "this is a PDF document; export the data as CSV"},
 }
@@ -23,12 +25,17 @@ var containers = []struct{ magic, advice string }{
 // lineEnds also takes "\r\r\n", which a second conversion to Windows leaves.
 var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 
-// Decode turns bytes into a File. It takes UTF-8 and UTF-16 with or without a
-// byte-order mark, and UTF-32 with one. Any other byte is taken as Windows-1252:
-// the other 8-bit code pages agree with it on digits and punctuation, so a
-// wrong guess can misspell a name but cannot change a number.
+// Decode turns bytes, which may be compressed with gzip, into a File. It takes
+// UTF-8 and UTF-16 with or without a byte-order mark, and UTF-32 with one. Any
+// other byte is taken as Windows-1252: the other 8-bit code pages agree with it on
+// digits and punctuation, so a wrong guess can misspell a name but cannot change a
+// number.
 func Decode(name string, data []byte) (*File, error) {
 	file := &File{Name: name}
+	data, err := gunzip(name, data, MaxBytes)
+	if err != nil {
+		return nil, err
+	}
 	for _, container := range containers {
 		if bytes.HasPrefix(data, []byte(container.magic)) {
 			return nil, file.Errorf(0, "%s", container.advice)

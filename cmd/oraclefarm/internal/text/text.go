@@ -13,11 +13,14 @@ import (
 	"strings"
 )
 
-// MaxBytes is the size of the largest input.
+// MaxBytes is the size of the largest input, before and after unpacking.
 const MaxBytes = 256 << 20
 
 // Stdin is the path that stands for standard input.
 const Stdin = "-"
+
+// StdinName is what messages call standard input.
+const StdinName = "<stdin>"
 
 // File is decoded input.
 type File struct {
@@ -48,7 +51,7 @@ func (e *Error) Error() string {
 // error is an [*Error].
 func Read(path string) (*File, error) {
 	if path == Stdin {
-		return readAll("<stdin>", os.Stdin)
+		return readAll(StdinName, os.Stdin)
 	}
 	source, err := os.Open(path)
 	if err != nil {

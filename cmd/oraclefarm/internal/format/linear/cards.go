@@ -13,12 +13,14 @@ import (
 type deck interface {
 	header(keyword string, rest []string) error
 	record(fields []string) error
+	// isComment reports whether a field starts a comment.
+	isComment(field string) bool
 }
 
 // headerWords gives the most words that each header's line has.
 var headerWords = map[string]int{
 	"NAME": 99, "TIME": 99, "STOCH": 99, "ENDATA": 1,
-	"OBJSENSE": 2, "OBJSENS": 2, "OBJNAME": 2, "ROWS": 1, "LAZYCONS": 1, "COLUMNS": 2, "RHS": 2, "RANGES": 2, "BOUNDS": 2,
+	"OBJSENSE": 2, "OBJSENS": 2, "OBJSEN": 2, "OBJNAME": 2, "ROWS": 1, "LAZYCONS": 2, "COLUMNS": 2, "RHS": 2, "RANGES": 2, "BOUNDS": 2,
 	"PERIODS": 2, "INDEP": 3, "BLOCKS": 3, "SCENARIOS": 3,
 }
 
@@ -40,13 +42,13 @@ const maxFields = 8
 func readDeck[D deck](file *text.File, fresh func(*place) D) (D, error) {
 	free := &place{file: file}
 	reader := fresh(free)
-	err := scanDeck(free, reader, freeFields)
+	err := scanDeck(free, reader, freeRecord)
 	if err == nil {
 		return reader, nil
 	}
 	fixed := &place{file: file}
 	reader = fresh(fixed)
-	if fixedErr := scanDeck(fixed, reader, fixedFields); fixedErr == nil || lineOf(fixedErr) > lineOf(err) {
+	if fixedErr := scanDeck(fixed, reader, fixedRecord); fixedErr == nil || lineOf(fixedErr) > lineOf(err) {
 		return reader, fixedErr
 	}
 	return reader, err
@@ -59,7 +61,7 @@ func lineOf(err error) int {
 	return 0
 }
 
-func scanDeck(at *place, reader deck, split func(fields []string, line string) []string) error {
+func scanDeck(at *place, reader deck, split func(reader deck, fields []string, line string) []string) error {
 	var fields []string
 	started, ended := false, false
 	for number, line := range at.file.Lines() {
@@ -76,10 +78,11 @@ func scanDeck(at *place, reader deck, split func(fields []string, line string) [
 		case ended && keyword != "":
 			err = at.errorf("%s comes after ENDATA; a file holds one model", keyword)
 		case ended:
+			at.assume(number, "this line comes after ENDATA, and is not read")
 		case keyword != "":
 			err, ended = reader.header(keyword, fields[1:]), keyword == "ENDATA"
 		default:
-			if fields = split(fields[:0], line); len(fields) == 0 {
+			if fields = split(reader, fields, line); len(fields) == 0 {
 				return at.errorf("the fields are not in the columns of the fixed format")
 			}
 			err = reader.record(fields)
@@ -111,7 +114,7 @@ func headerOf(line string, fields []string, started bool) string {
 	if len(fields) > most {
 		return ""
 	}
-	if _, err := strconv.ParseFloat(fields[len(fields)-1], 64); err == nil && started && keyword != "PERIODS" && keyword != "NAME" {
+	if _, err := strconv.ParseFloat(fields[len(fields)-1], 64); err == nil && started && keyword != "PERIODS" && keyword != "NAME" && keyword != "LAZYCONS" {
 		return ""
 	}
 	return keyword
@@ -126,10 +129,21 @@ func freeFields(fields []string, line string) []string {
 	return fields
 }
 
-// fixedFields returns the fields that are not blank, or none if anything stands
-// between them.
-func fixedFields(fields []string, line string) []string {
-	characters, done := []rune(line[:min(len(line), 256)]), 0
+// freeRecord returns the free fields of a line, up to a comment. The first two
+// may be new names, and so start none.
+func freeRecord(reader deck, fields []string, _ string) []string {
+	for k := 2; k < len(fields); k++ {
+		if reader.isComment(fields[k]) {
+			return fields[:k]
+		}
+	}
+	return fields
+}
+
+// fixedRecord returns the fields that are not blank, up to a comment in the
+// third or fifth, or none if anything stands between them.
+func fixedRecord(reader deck, fields []string, line string) []string {
+	characters, done, fields := []rune(line[:min(len(line), 256)]), 0, fields[:0]
 	cut := func(from, to int) string {
 		return strings.TrimSpace(string(characters[min(from, len(characters)):min(to, len(characters))]))
 	}
@@ -137,7 +151,11 @@ func fixedFields(fields []string, line string) []string {
 		if cut(done, span[0]) != "" {
 			return nil
 		}
-		if field := cut(span[0], span[1]); field != "" {
+		field := cut(span[0], span[1])
+		if word, _ := cutWord(field); (span[0] == 14 || span[0] == 39) && reader.isComment(word) {
+			break
+		}
+		if field != "" {
 			fields = append(fields, field)
 		}
 		done = span[1]

@@ -2,7 +2,6 @@ package linear
 
 import (
 	"math"
-	"strconv"
 	"strings"
 
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
@@ -14,38 +13,71 @@ import (
 type lpReader struct {
 	place
 	linear.Instance
-	scanner lpScanner
-	token   token
-	columns map[string]int
+	scanner  lpScanner
+	token    token
+	columns  map[string]int
+	notes    []columnNotes
+	rowNotes []rowNotes
+	// The objective has a name, and mentions the first inObjective columns.
+	objectiveName string
+	inObjective   int
 	// termOf is, for each column, where the current expression may hold it.
 	termOf   []int
 	binaries []int
 	// inBounds ends an expression with its line: the next may start with a sign.
 	inBounds bool
+	// openParenthesis says that a column's name has one that it does not close.
+	openParenthesis bool
 }
 
-func readLP(file *text.File) (*linear.Instance, error) {
-	r := &lpReader{place: place{file: file}, columns: map[string]int{}}
-	r.scanner = lpScanner{unread: strings.TrimRight(file.Text, " \t\n"), isColumn: func(name string) bool {
+type rowNotes struct {
+	line int
+	// plain says that the row is terms, one relation and a number.
+	plain bool
+}
+
+func readLP(file *text.File) (*lpReader, error) {
+	r := &lpReader{place: place{file: file}, columns: map[string]int{}, objectiveName: "obj"}
+	r.scanner = newScanner(&r.place, func(name string) bool {
 		_, ok := r.columns[name]
 		return ok
-	}}
+	})
+	r.scanner.spelling = surveySpelling(file)
+	err := r.model()
+	// After a word that could not be decided, any other error may be its result.
+	if undecided := r.scanner.err; undecided != nil && (err == nil || lineOf(undecided) <= lineOf(err)) {
+		err = undecided
+	}
+	if err != nil {
+		return nil, err
+	}
+	if at := strings.Index(file.Text, "\n\\* constant term = "); at >= 0 {
+		r.assume(file.LineAt(at+1), "GLPK left the constant of the objective in this comment, which is not read; add it to the objective")
+	}
+	return r, nil
+}
+
+func (r *lpReader) model() error {
 	r.advance()
 	if err := r.objective(); err != nil {
-		return nil, err
+		return err
 	}
 	for r.token.kind != lpEnd {
 		if err := r.section(); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	if r.advance(); r.token.kind != lpEndOfFile {
-		return nil, r.expected("nothing after End")
+		return r.expected("nothing after End")
 	}
 	for _, j := range r.binaries {
-		r.Columns[j].Lower, r.Columns[j].Upper = max(r.Columns[j].Lower, 0), min(r.Columns[j].Upper, 1)
+		column, notes := &r.Columns[j], r.notes[j]
+		if column.Lower < 0 && column.Lower > -infinity || column.Upper > 1 && column.Upper < infinity {
+			r.assume(notes.line, "binary column %s has wider bounds, which are narrowed to [0, 1]", text.Quote(column.Name))
+		}
+		column.Lower, column.Upper = max(column.Lower, 0), min(column.Upper, 1)
 	}
-	return &r.Instance, nil
+	return nil
 }
 
 // advance returns the current token and reads the next.
@@ -78,16 +110,18 @@ func (r *lpReader) objective() error {
 		return r.expected("Minimize or Maximize")
 	}
 	r.Maximize = r.advance().kind == lpMaximize
-	if r.token.kind == lpName && strings.EqualFold(r.token.text, "multi") && strings.HasPrefix(r.scanner.rest, "-obj") {
+	if r.token.kind == lpName && strings.HasPrefix(strings.ToLower(r.token.text+r.scanner.rest), "multi-objective") {
+		r.scanner.err = nil
 		return r.unsupported("several objectives")
 	}
 	if r.token.kind == lpLabel {
-		r.advance()
+		r.objectiveName = r.advance().text
 	}
 	if !r.inSection() {
 		return nil
 	}
 	terms, constant, err := r.expression()
+	r.inObjective = len(r.Columns)
 	for _, term := range terms {
 		r.Columns[term.Var].Cost = term.Coef
 	}
@@ -130,13 +164,20 @@ func (r *lpReader) column() (int, error) {
 	if r.token.kind != lpName {
 		return 0, r.expected("a column")
 	}
-	name := r.advance().text
+	name := r.token.text
 	j, ok := r.columns[name]
 	if !ok {
+		if err := r.checkName(name); err != nil {
+			return 0, err
+		}
+		if r.scanner.section.kind > lpRows {
+			r.assume(r.line, "%s is in no row and not in the objective, and is taken as a new column", text.Quote(name))
+		}
 		j = len(r.Columns)
-		r.columns[name] = j
+		r.columns[name], r.notes = j, append(r.notes, columnNotes{line: r.line})
 		r.Columns, r.termOf = append(r.Columns, linear.Column{Name: name, Upper: infinity}), append(r.termOf, 0)
 	}
+	r.advance()
 	return j, r.room(&r.Instance)
 }
 
@@ -147,7 +188,7 @@ func (r *lpReader) integer(binary bool) error {
 		return err
 	}
 	// It may head a section that we lack, whose columns would be taken for integers.
-	if j == known && name.first && r.token.first && r.inSection() {
+	if j == known && name.first && r.token.first && r.inSection() && !strings.ContainsAny(name.text, "0123456789_([") {
 		r.line = name.line
 		return r.errorf("%s is neither a section nor a column of the model; if it is a column, list it under Bounds", text.Quote(name.text))
 	}
@@ -187,6 +228,7 @@ func (r *lpReader) limit() (float64, error) {
 
 // expression takes a sum of terms, and adds up those of one column.
 func (r *lpReader) expression() (terms []model.Term, constant float64, err error) {
+	line := r.line
 	for more := true; more; more = r.token.kind == lpSign && (!r.inBounds || !r.token.first) {
 		start, coef := r.place, r.signs()
 		if r.atNumber() {
@@ -215,135 +257,8 @@ func (r *lpReader) expression() (terms []model.Term, constant float64, err error
 			return nil, 0, start.errorf("the coefficient of %s is too large; keep it below %g", text.Quote(r.Columns[j].Name), huge)
 		}
 	}
+	if len(terms) > 0 && math.IsInf(constant, 0) {
+		return nil, 0, r.file.Errorf(line, "a sum has an infinite constant; if inf is a column, rename it")
+	}
 	return terms, constant, nil
-}
-
-// comparison is "terms relation limit", "limit relation terms", or both at once.
-type comparison struct {
-	terms              []model.Term
-	lower, upper       float64
-	hasLower, hasUpper bool
-}
-
-func (c *comparison) limit(relation string, value float64) {
-	if relation != "<" {
-		c.lower, c.hasLower = value, true
-	}
-	if relation != ">" {
-		c.upper, c.hasUpper = value, true
-	}
-}
-
-var mirrored = map[string]string{"<": ">", ">": "<", "=": "="}
-
-// compare takes the rest of a comparison whose first expression has been read.
-func (r *lpReader) compare(terms []model.Term, constant float64) (comparison, error) {
-	c := comparison{terms: terms, lower: -infinity, upper: infinity}
-	if r.token.kind != lpRelation {
-		return c, r.expected("+, -, <=, >= or =")
-	}
-	relation := r.advance().text
-	if len(terms) == 0 {
-		return r.compareFromLeft(c, constant, relation)
-	}
-	value, err := r.limit()
-	c.limit(relation, value-constant)
-	return c, err
-}
-
-func (r *lpReader) compareFromLeft(c comparison, left float64, relation string) (comparison, error) {
-	var constant float64
-	var err error
-	if ahead := *r; ahead.endsWithNumber() {
-		constant, err = r.limit()
-	} else {
-		c.terms, constant, err = r.expression()
-	}
-	c.limit(mirrored[relation], left-constant)
-	if err != nil || r.token.kind != lpRelation {
-		return c, err
-	}
-	if r.token.text != relation || relation == "=" {
-		return c, r.errorf("the two relations of a range must both be <= or both be >=")
-	}
-	r.advance()
-	right, err := r.limit()
-	c.limit(relation, right-constant)
-	return c, err
-}
-
-// endsWithNumber reports whether a number is all that is left of the line, as
-// in a row with no terms. It is for a copy of the reader.
-func (r *lpReader) endsWithNumber() bool {
-	_, err := r.limit()
-	return err == nil && r.token.first
-}
-
-// ends makes sure that a row or bound does not run on, as "x >= 2 y" would.
-func (r *lpReader) ends() error {
-	if !r.token.first && r.token.kind != lpLabel {
-		return r.expected("the end of the line after the right-hand side, which is one number")
-	}
-	return nil
-}
-
-func (r *lpReader) row() error {
-	start, name := r.place, "c"+strconv.Itoa(len(r.Rows)+1)
-	if r.token.kind == lpLabel {
-		name = r.advance().text
-	}
-	var terms []model.Term
-	var constant float64
-	var err error
-	if r.token.kind != lpRelation {
-		if terms, constant, err = r.expression(); err != nil {
-			return err
-		}
-	}
-	c, err := r.compare(terms, constant)
-	if err == nil {
-		err = r.ends()
-	}
-	if err == nil {
-		err = start.checkRange(name, c.lower, c.upper)
-	}
-	if err != nil {
-		return err
-	}
-	row := linear.Row{Name: name, Lower: c.lower, Upper: c.upper, Terms: c.terms[:0]}
-	for _, term := range c.terms {
-		if term.Coef != 0 {
-			row.Terms = append(row.Terms, term)
-		}
-	}
-	r.Rows = append(r.Rows, row)
-	return start.room(&r.Instance)
-}
-
-func (r *lpReader) bounds() error {
-	start := r.place
-	terms, constant, err := r.expression()
-	if err != nil {
-		return err
-	}
-	c := comparison{terms: terms, lower: -infinity, upper: infinity, hasLower: true, hasUpper: true}
-	if r.token.kind == lpName && strings.EqualFold(r.token.text, "free") {
-		r.advance()
-	} else if c, err = r.compare(terms, constant); err != nil {
-		return err
-	}
-	if len(c.terms) != 1 || c.terms[0].Coef != 1 {
-		return start.errorf("a bound is on one column with no coefficient; put anything else under Subject To")
-	}
-	column := &r.Columns[c.terms[0].Var]
-	if c.hasLower {
-		column.Lower = c.lower
-	}
-	if c.hasUpper {
-		column.Upper = c.upper
-	}
-	if err := r.ends(); err != nil {
-		return err
-	}
-	return start.checkRange(column.Name, column.Lower, column.Upper)
 }

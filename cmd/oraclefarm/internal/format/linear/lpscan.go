@@ -1,8 +1,11 @@
 package linear
 
 import (
+	"math"
 	"strings"
 	"unicode"
+
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
 )
 
 type tokenKind int
@@ -26,23 +29,6 @@ const (
 	lpEndOfFile
 )
 
-var lpKeywords = map[string]tokenKind{
-	"MIN": lpMinimize, "MINIMIZE": lpMinimize, "MINIMISE": lpMinimize, "MINIMUM": lpMinimize,
-	"MAX": lpMaximize, "MAXIMIZE": lpMaximize, "MAXIMISE": lpMaximize, "MAXIMUM": lpMaximize,
-	"SUBJECT TO": lpRows, "SUCH THAT": lpRows, "ST": lpRows, "S.T.": lpRows, "ST.": lpRows, "LAZY CONSTRAINTS": lpRows,
-	"BOUND": lpBounds, "BOUNDS": lpBounds,
-	"GEN": lpIntegers, "GENERAL": lpIntegers, "GENERALS": lpIntegers, "INTEGER": lpIntegers, "INTEGERS": lpIntegers,
-	"BIN": lpBinaries, "BINARY": lpBinaries, "BINARIES": lpBinaries,
-	"END": lpEnd,
-}
-
-var lpRefusals = map[string]string{
-	"SEMI": "semi-continuous columns", "SEMIS": "semi-continuous columns", "SEMI-CONTINUOUS": "semi-continuous columns",
-	"SOS": "special ordered sets (SOS)", "SOS1": "special ordered sets (SOS)", "SOS2": "special ordered sets (SOS)",
-	"GENERAL CONSTRAINTS": "general constraints", "GENCONS": "general constraints",
-	"PWLOBJ": "piecewise linear costs", "PWL": "piecewise linear functions", "USER CUTS": "user cuts",
-}
-
 type token struct {
 	kind tokenKind
 	text string
@@ -51,59 +37,96 @@ type token struct {
 	first bool
 }
 
-// lpScanner cuts an LP file into tokens.
+// lpScanner cuts an LP file into tokens. A copy can look ahead.
 type lpScanner struct {
+	// at takes its notes, and err is the first word that it could not decide.
+	at  *place
+	err error
 	// unread is the lines to come, and rest is what is left of this one.
 	unread, rest string
 	line         int
+	// last is the kind of the latest token. side says that only signs and a number
+	// have come since a relation.
+	last tokenKind
+	side bool
+
 	// isColumn tells a column from a keyword of the same name.
 	isColumn func(name string) bool
+	// section is the heading of the open one. colons says that a heading had a
+	// colon, and flush that another line was indented no more than its heading.
+	section                  heading
+	colons, flush, hasBounds bool
+	// rowsLine is the line that is to open the rows, once that has been looked for.
+	rowsLine int
+
+	// gurobi says that Gurobi wrote the file, which puts spaces around every name.
+	gurobi bool
+	// spelling comes from an earlier scan, which was surveying.
+	spelling  *spelling
+	surveying bool
+	// difference is the length of rest at the end of a word that is to be split.
+	difference int
 }
+
+const noLine = math.MaxInt
 
 // operators end a name.
 const operators = "+-*^<>=:"
 
+func newScanner(at *place, isColumn func(name string) bool) lpScanner {
+	content := at.file.Text
+	return lpScanner{
+		at: at, isColumn: isColumn, unread: strings.TrimRight(content, " \t\n"),
+		gurobi: strings.Contains(content[:min(len(content), 1024)], `\ LP format - for model browsing`),
+	}
+}
+
+func (s *lpScanner) fail(format string, args ...any) {
+	if s.err == nil {
+		s.err = s.at.file.Errorf(s.line, format, args...)
+	}
+}
+
+// readLine moves to the next line, less its comment.
+func (s *lpScanner) readLine() bool {
+	if s.unread == "" {
+		return false
+	}
+	s.rest, s.unread, _ = strings.Cut(s.unread, "\n")
+	s.rest, _, _ = strings.Cut(s.rest, `\`)
+	s.line, s.difference = s.line+1, len(s.rest)
+	return true
+}
+
 func (s *lpScanner) next() token {
+	t := s.scan()
+	s.side = t.kind == lpRelation || s.side && s.last != lpNumber && (t.kind == lpSign || t.kind == lpNumber)
+	s.last = t.kind
+	return t
+}
+
+func (s *lpScanner) scan() token {
 	first := false
 	for s.rest = trimLeft(s.rest); s.rest == ""; s.rest = trimLeft(s.rest) {
-		if s.unread == "" {
+		if first = true; !s.readLine() {
 			return token{kind: lpEndOfFile, line: s.line, first: true}
 		}
-		s.rest, s.unread, _ = strings.Cut(s.unread, "\n")
-		s.rest, _, _ = strings.Cut(s.rest, `\`)
-		s.line, first = s.line+1, true
-		if kind, text, ok := s.keyword(); ok {
-			return token{kind, text, s.line, true}
+		if h, ok := s.keyword(); ok {
+			return token{h.kind, h.label, s.line, true}
 		}
 	}
-	kind, text := s.word()
+	// A label that starts its line and ends in a space may hold any operator.
+	if first && s.section.kind <= lpRows {
+		if word, after := cutWord(s.rest); len(word) > 1 && strings.HasSuffix(word, ":") {
+			s.rest = after
+			return token{lpLabel, word[:len(word)-1], s.line, true}
+		}
+	}
+	kind, text := s.word(first)
 	return token{kind, text, s.line, first}
 }
 
-// keyword takes the keyword that starts the line, if there is one.
-func (s *lpScanner) keyword() (tokenKind, string, bool) {
-	one, afterOne := cutWord(s.rest)
-	if one == "" || len(one) > len("SEMI-CONTINUOUS") || !unicode.IsLetter(rune(one[0])) || s.isColumn(one) && s.rest[0] != one[0] {
-		return 0, "", false
-	}
-	two, afterTwo := cutWord(afterOne)
-	for _, try := range [][2]string{{one + " " + two, afterTwo}, {one, afterOne}} {
-		word, after := strings.ToUpper(try[0]), trimLeft(try[1])
-		kind, ok := lpKeywords[word]
-		if what := lpRefusals[word]; what != "" {
-			kind, word, ok = lpRefused, what, true
-		}
-		// What follows may show that it is a name after all.
-		inRow := after != "" && strings.Contains(operators, after[:1])
-		if ok && (!inRow || kind <= lpRows && strings.Contains("+-", after[:1]) && !s.isColumn(one)) {
-			s.rest = after
-			return kind, word, true
-		}
-	}
-	return 0, "", false
-}
-
-func (s *lpScanner) word() (tokenKind, string) {
+func (s *lpScanner) word(first bool) (tokenKind, string) {
 	take := func(length int) string {
 		word := s.rest[:length]
 		s.rest = s.rest[length:]
@@ -125,19 +148,67 @@ func (s *lpScanner) word() (tokenKind, string) {
 	case strings.Contains(operators+"[]", s.rest[:1]):
 		return lpOther, take(1)
 	}
-	length := strings.IndexFunc(s.rest, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(operators, r) })
-	if length < 0 {
-		length = len(s.rest)
+	if length := s.wholeName(); length > 0 {
+		return lpName, take(length)
 	}
-	if after, ok := strings.CutPrefix(trimLeft(s.rest[length:]), ":"); ok {
-		label := take(length)
+	length := nameLength(s.rest, operators)
+	joined := length
+	digits, marked := numberLength(s.rest), strings.HasPrefix(s.rest[length:], "-") || strings.HasPrefix(s.rest[length:], ":")
+	if marked && len(s.rest) <= s.difference && (digits == 0 || first) {
+		joined = s.joinedLength(length, first)
+	}
+	if after, ok := strings.CutPrefix(trimLeft(s.rest[joined:]), ":"); ok && (joined == length || first) {
+		label := take(joined)
 		s.rest = after
 		return lpLabel, label
 	}
-	if digits := numberLength(s.rest); digits > 0 {
+	if digits > 0 {
+		if strings.HasPrefix(s.rest[digits:], "_") {
+			s.fail("%s may be a name or a number and a name; start a name with a letter, and put a space after a number", text.Quote(s.rest[:length]))
+		}
 		return lpNumber, take(digits)
 	}
-	return lpName, take(length)
+	if hyphen := nameLength(s.rest[:joined], "-"); hyphen < joined && !s.isOneName(s.rest[:joined]) {
+		s.difference, joined = len(s.rest)-joined, length
+	}
+	return lpName, take(joined)
+}
+
+// wholeName returns the length of the next word if Gurobi wrote it as a name, or
+// 0. A word with a relation or a product in it was put in by hand.
+func (s *lpScanner) wholeName() int {
+	if !s.gurobi {
+		return 0
+	}
+	word, after := cutWord(s.rest)
+	if len(word) > maxNameLength {
+		s.gurobi = false
+		return 0
+	}
+	if numberLength(word) == len(word) || nameLength(word, "<>=*^") < len(word) || strings.HasSuffix(word, ":") || strings.HasPrefix(trimLeft(after), ":") {
+		return 0
+	}
+	if nameLength(word, operators) < len(word) || numberLength(word) > 0 {
+		s.at.assume(s.line, "%s is taken as one name, as Gurobi, which wrote the file, takes it", text.Quote(word))
+	}
+	return len(word)
+}
+
+// joinedLength extends a name of that length over the hyphens and colons inside
+// its word. Where a label may stand, a colon ends it unless it is a known column.
+func (s *lpScanner) joinedLength(length int, first bool) int {
+	over := func(stops string) int {
+		return max(length, len(strings.TrimRight(s.rest[:nameLength(s.rest, stops)], "-:")))
+	}
+	opensRow := s.last >= lpMinimize || s.last == lpNumber && s.side || first && s.last == lpName
+	if !opensRow || s.section.kind > lpRows {
+		return over("+*^<>=")
+	}
+	word := s.rest[:min(len(s.rest), maxNameLength)]
+	if word = word[:nameLength(word, "+*^<>=")]; s.spelling != nil && s.spelling.names[word] {
+		return len(word)
+	}
+	return over("+*^<>=:")
 }
 
 // numberLength returns the length of the number that starts s, which may run

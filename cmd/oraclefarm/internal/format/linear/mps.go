@@ -10,7 +10,8 @@ import (
 	"github.com/oraclefarm/oraclefarm/problem/linear"
 )
 
-// mps is an MPS file, with what the other files of an SMPS model refer to.
+// mps is an MPS file, or any core of an SMPS model, with what the other two files
+// refer to.
 type mps struct {
 	*place
 	linear.Instance
@@ -22,9 +23,26 @@ type mps struct {
 	// sets has the name of the one vector in RHS, RANGES and BOUNDS.
 	sets map[string]string
 
+	// fromLP marks a core in LP format, whose first inObjective columns are in its
+	// objective.
+	fromLP      bool
+	inObjective int
+
 	section string
 	seen    map[string]bool
-	integer bool
+	// sense says that OBJSENSE has had its value.
+	sense bool
+	// integer is the line of the INTORG marker that is open, or 0.
+	integer int
+	// dollarName says that the name of a row or column starts with a dollar.
+	dollarName bool
+	// entries has every entry, once a column has come in two pieces.
+	entries map[mpsEntry]bool
+}
+
+type mpsEntry struct {
+	row    *mpsRow
+	column int
 }
 
 type mpsRow struct {
@@ -34,13 +52,17 @@ type mpsRow struct {
 	index            int
 	side, width      float64
 	hasSide, isRange bool
+	// sideless marks a row of an LP file that has no one right-hand side.
+	sideless bool
 	// lastColumn is 1 more than the last column that had an entry here.
 	lastColumn int
 }
 
 type columnNotes struct {
-	line              int
-	bounded, hasLower bool
+	line               int
+	hasLower, hasUpper bool
+	// freed is the line of a negative upper bound that took the lower one away.
+	freed int
 }
 
 // sides returns the row's range for a right-hand side.
@@ -80,14 +102,17 @@ func commentedMaximum(file *text.File) bool {
 }
 
 func (m *mps) header(keyword string, rest []string) error {
-	if m.seen[keyword] {
+	if strings.HasPrefix(m.section, "OBJSEN") && !m.sense {
+		return m.errorf("OBJSENSE has no value; write MIN or MAX")
+	}
+	if m.seen[keyword] && keyword != "LAZYCONS" {
 		return m.errorf("this is the second %s section", keyword)
 	}
 	m.section, m.seen[keyword] = keyword, true
 	switch keyword {
 	case "NAME", "ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES", "BOUNDS":
 		return nil
-	case "OBJSENSE", "OBJSENS", "OBJNAME":
+	case "OBJSENSE", "OBJSENS", "OBJSEN", "OBJNAME":
 		if len(rest) > 0 {
 			return m.record(rest)
 		}
@@ -106,17 +131,40 @@ func (m *mps) finish() error {
 		return m.errorf("OBJNAME names %s, which is no row of type N", text.Quote(m.objective))
 	}
 	for j, notes := range m.notes {
-		if m.Columns[j].Integer && !notes.bounded {
-			m.Columns[j].Upper = 1
+		switch column := &m.Columns[j]; {
+		case column.Integer && !notes.hasLower && !notes.hasUpper:
+			column.Upper = 1
+			m.assume(notes.line, "integer column %s has no bound, and is taken as binary; for no upper bound, give it one of type PL", text.Quote(column.Name))
+		case notes.freed > 0 && !notes.hasLower:
+			m.assume(notes.freed, "column %s has a negative upper bound and no lower one, which is taken as -infinity", text.Quote(column.Name))
 		}
+	}
+	if m.integer > 0 {
+		m.assume(m.integer, "no INTEND follows this marker, so all later columns are taken as integer")
+	}
+	if !m.sense && strings.HasPrefix(m.file.Text, "* Problem:") {
+		m.assume(1, "GLPK writes no sense into an MPS file, so this is minimised; to maximise, put OBJSENSE MAX before ROWS")
+	}
+	if m.entries != nil {
+		m.sortTerms()
 	}
 	return nil
 }
 
+// isComment takes a dollar for the start of a comment. Where names start with
+// one, it must stand alone, so that a slip in such a name is still refused.
+func (m *mps) isComment(field string) bool {
+	return strings.HasPrefix(field, "$") && (field == "$" || !m.dollarName) && m.rows[field] == nil && !m.has(field)
+}
+
 func (m *mps) record(fields []string) error {
 	switch single := len(fields) == 1; {
-	case single && strings.HasPrefix(m.section, "OBJSENS"):
+	case single && strings.HasPrefix(m.section, "OBJSEN"):
 		sense := lpKeywords[strings.ToUpper(fields[0])]
+		if m.sense && m.Maximize != (sense == lpMaximize) {
+			return m.errorf("OBJSENSE has two values; keep one")
+		}
+		m.sense = true
 		if m.Maximize = sense == lpMaximize; !m.Maximize && sense != lpMinimize {
 			return m.errorf("the sense is %s; write MIN or MAX", text.Quote(fields[0]))
 		}
@@ -151,12 +199,14 @@ func (m *mps) addRow(fields []string) error {
 		return m.errorf("there is a row %s already", text.Quote(name))
 	}
 	row := &mpsRow{kind: kind[0], index: len(m.Rows)}
-	m.rows[name] = row
+	m.rows[name], m.dollarName = row, m.dollarName || name[0] == '$'
 	if kind != "N" {
 		lower, upper := row.sides(0)
 		m.Rows = append(m.Rows, linear.Row{Name: name, Lower: lower, Upper: upper})
 	} else if m.objective == "" {
 		m.objective = name
+	} else if !m.seen["OBJNAME"] {
+		m.assume(m.line, "the objective is %s, the first row of type N, and %s is dropped; OBJNAME chooses another", text.Quote(m.objective), text.Quote(name))
 	}
 	return m.room(&m.Instance)
 }
@@ -182,15 +232,10 @@ func (m *mps) addEntries(fields []string) error {
 	if len(fields) != 3 && len(fields) != 5 {
 		return m.errorf("expected a column, and one or two pairs of a row and a number")
 	}
-	name, j := fields[0], len(m.Columns)-1
-	if j < 0 || m.Columns[j].Name != name {
-		if first, ok := m.columns[name]; ok {
-			return m.errorf("column %s began on line %d; keep its entries together", text.Quote(name), m.notes[first].line)
-		}
-		j++
-		m.columns[name] = j
-		m.Columns = append(m.Columns, linear.Column{Name: name, Upper: infinity, Integer: m.integer})
-		m.notes = append(m.notes, columnNotes{line: m.line})
+	name := fields[0]
+	j, err := m.openColumn(name)
+	if err != nil {
+		return err
 	}
 	for pair := fields[1:]; len(pair) > 0; pair = pair[2:] {
 		row, err := m.row(m.place, pair[0])
@@ -201,22 +246,61 @@ func (m *mps) addEntries(fields []string) error {
 		switch {
 		case err != nil:
 			return err
-		case row.lastColumn == j+1:
+		case row.lastColumn == j+1, m.entries[mpsEntry{row, j}]:
 			return m.errorf("column %s has two entries in row %s", text.Quote(name), text.Quote(pair[0]))
 		case pair[0] == m.objective:
 			m.Columns[j].Cost = value
 		case row.kind != 'N' && value != 0:
 			m.Rows[row.index].Terms = append(m.Rows[row.index].Terms, model.Term{Var: model.Var(j), Coef: value})
 		}
-		row.lastColumn = j + 1
+		if row.lastColumn = j + 1; m.entries != nil {
+			m.entries[mpsEntry{row, j}] = true
+		}
 	}
 	return m.room(&m.Instance)
 }
 
+// openColumn returns the index of a column, which is new or goes on.
+func (m *mps) openColumn(name string) (int, error) {
+	last := len(m.Columns) - 1
+	if last >= 0 && m.Columns[last].Name == name && m.Columns[last].Integer == (m.integer > 0) {
+		return last, nil
+	}
+	j, known := m.columns[name]
+	switch {
+	case !known:
+		m.columns[name], m.dollarName = last+1, m.dollarName || name[0] == '$'
+		m.Columns = append(m.Columns, linear.Column{Name: name, Upper: infinity, Integer: m.integer > 0})
+		m.notes = append(m.notes, columnNotes{line: m.line})
+		return last + 1, nil
+	case m.Columns[j].Integer != (m.integer > 0):
+		return 0, m.errorf("column %s began on line %d, on the other side of an integer marker; keep its entries together", text.Quote(name), m.notes[j].line)
+	case m.entries == nil:
+		m.assume(m.line, "column %s began on line %d; entries that stand apart under one name are taken as one column", text.Quote(name), m.notes[j].line)
+		m.indexEntries()
+	}
+	return j, nil
+}
+
+func (m *mps) indexEntries() {
+	m.entries = map[mpsEntry]bool{}
+	for _, row := range m.Rows {
+		for _, term := range row.Terms {
+			m.entries[mpsEntry{m.rows[row.Name], int(term.Var)}] = true
+		}
+	}
+	for j, column := range m.Columns {
+		m.entries[mpsEntry{m.rows[m.objective], j}] = column.Cost != 0
+	}
+}
+
 func (m *mps) marker(kind string) error {
 	switch kind {
-	case "INTORG", "INTEND":
-		m.integer = kind == "INTORG"
+	case "INTORG":
+		m.integer = m.line
+		return nil
+	case "INTEND":
+		m.integer = 0
 		return nil
 	case "SOSORG", "SOSEND":
 		return m.unsupported(unsupportedSections["SOS"])
@@ -279,74 +363,6 @@ func (m *mps) setSide(name, word string) error {
 		m.Offset = 0 - value
 	}
 	return err
-}
-
-// boundTakesValue has every type of bound that we read.
-var boundTakesValue = map[string]bool{
-	"UP": true, "LO": true, "FX": true, "LI": true, "UI": true, "FR": false, "MI": false, "PL": false, "BV": false,
-}
-
-func (m *mps) setBound(fields []string) error {
-	kind, fields := strings.ToUpper(fields[0]), fields[1:]
-	takesValue, known := boundTakesValue[kind]
-	switch {
-	case kind == "SC" || kind == "SI":
-		return m.unsupported("semi-continuous columns")
-	case !known:
-		return m.errorf("the type of bound is %s; write UP, LO, FX, FR, MI, PL, BV, LI or UI", text.Quote(kind))
-	case len(fields) > 3 || takesValue && len(fields) < 2:
-		return m.errorf("expected a type of bound, the name of the vector, a column and a number")
-	}
-	// The name of the vector may be missing, and a number may be to spare.
-	value, last := 0.0, len(fields)-1
-	if _, isColumn := m.columns[fields[last]]; takesValue || last == 2 || last == 1 && !isColumn && m.has(fields[0]) {
-		var err error
-		if value, err = m.bound(fields[last]); err != nil {
-			return err
-		}
-		last--
-	}
-	j, err := m.column(m.place, fields[last])
-	if err == nil && last == 1 {
-		err = m.useSet(fields[0])
-	}
-	if err != nil {
-		return err
-	}
-	column := &m.Columns[j]
-	applyBound(column, &m.notes[j], kind, value)
-	return m.checkRange(column.Name, column.Lower, column.Upper)
-}
-
-func (m *mps) has(column string) bool {
-	_, ok := m.columns[column]
-	return ok
-}
-
-func applyBound(column *linear.Column, notes *columnNotes, kind string, value float64) {
-	notes.bounded = true
-	column.Integer = column.Integer || kind == "BV" || kind == "LI" || kind == "UI"
-	switch kind {
-	case "UP", "UI":
-		if column.Upper = value; value < 0 && !notes.hasLower {
-			column.Lower = -infinity
-		}
-		return
-	case "PL":
-		column.Upper = infinity
-		return
-	case "LO", "LI":
-		column.Lower = value
-	case "MI":
-		column.Lower = -infinity
-	case "FX":
-		column.Lower, column.Upper = value, value
-	case "FR":
-		column.Lower, column.Upper = -infinity, infinity
-	case "BV":
-		column.Lower, column.Upper = 0, 1
-	}
-	notes.hasLower = true
 }
 
 // coefficient relies on a row's terms being in the order of the columns.

@@ -3,8 +3,8 @@
 package linear
 
 import (
+	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -37,6 +37,7 @@ const (
 	timeFormat
 	stochFormat
 	decFormat
+	indexFormat
 )
 
 // formatOf goes by the first word that is not in a comment.
@@ -50,13 +51,15 @@ func formatOf(file *text.File) format {
 		words := strings.Fields(line)
 		objective := strings.TrimSuffix(words[0], ":")
 		switch {
-		case slices.Contains([]string{"ROWS", "OBJSENSE", "OBJSENS", "OBJNAME"}, words[0]),
-			words[0] == "NAME" && hasLine(file, "ROWS", "ENDATA"):
+		case slices.Contains([]string{"ROWS", "OBJSENSE", "OBJSENS", "OBJSEN", "OBJNAME"}, words[0]),
+			words[0] == "NAME" && hasLine(file, "ROWS"):
 			return mpsFormat
-		case words[0] == "TIME" && hasLine(file, "PERIODS"):
+		case words[0] == "TIME" && hasLine(file, "PERIODS"), words[0] == "NAME" && hasLine(file, "PERIODS") && hasLine(file, "ENDATA"):
 			return timeFormat
-		case words[0] == "STOCH":
+		case words[0] == "STOCH", words[0] == "NAME" && hasLine(file, "INDEP", "BLOCKS", "SCENARIOS") && hasLine(file, "ENDATA"):
 			return stochFormat
+		case words[0] == "NAME" && hasLine(file, "ENDATA"):
+			return mpsFormat
 		case words[0] == "NBLOCKS", words[0] == "PRESOLVED", words[0] == "CONSDEFAULTMASTER":
 			return decFormat
 		case lpKeywords[objective] == lpMinimize, lpKeywords[objective] == lpMaximize:
@@ -64,13 +67,17 @@ func formatOf(file *text.File) format {
 		}
 		break
 	}
-	return byExtension[strings.ToLower(filepath.Ext(file.Name))]
+	if isIndex(file) {
+		return indexFormat
+	}
+	return byExtension[text.Ext(file.Name)]
 }
 
 // byExtension gets a damaged file to the reader that can say what is wrong.
 var byExtension = map[string]format{
 	".mps": mpsFormat, ".cor": mpsFormat, ".core": mpsFormat, ".lp": lpFormat, ".dec": decFormat,
-	".tim": timeFormat, ".time": timeFormat, ".sto": stochFormat, ".stoch": stochFormat,
+	".tim": timeFormat, ".time": timeFormat, ".sto": stochFormat, ".stoch": stochFormat, ".stoc": stochFormat,
+	indexExtension: indexFormat,
 }
 
 // hasLine reports whether a line is one of the keywords, with at most one word
@@ -91,55 +98,98 @@ func hasLine(file *text.File, keywords ...string) bool {
 // Recognise reports whether a file is for [Read].
 func Recognise(file *text.File) bool { return formatOf(file) != unknownFormat }
 
-// Read reads an MPS or LP file, and splits it as the .dec file at decPath says
-// or, if that is "", by [linear.Instance.Decompose]. Given one of the three
-// files of an SMPS model, it finds the others beside it. Every error is a
-// [*text.Error].
-func Read(file *text.File, decPath string) (*linear.Instance, error) {
-	kind := formatOf(file)
-	extension := strings.ToLower(filepath.Ext(file.Name))
+// Options has the paths of the files that complete a model, or "".
+type Options struct{ Dec, Tim, Sto string }
+
+// Read reads an MPS or LP file, and splits it as the .dec file says or, without
+// one, by [linear.Instance.Decompose]. Given an SMPS index or one of the three
+// files of an SMPS model, it finds those that o does not name. The notes are the
+// assumptions that it made. Every error is a [*text.Error].
+func Read(file *text.File, o Options) (in *linear.Instance, notes []string, err error) {
+	given, kind := &place{file: file}, formatOf(file)
 	switch {
 	case kind == decFormat:
-		return nil, file.Errorf(0, "this is a decomposition; give the model file, and this one with --dec")
-	case kind == timeFormat, kind == stochFormat, kind == mpsFormat && (extension == ".cor" || extension == ".core"):
-		if decPath != "" {
-			return nil, file.Errorf(0, "an SMPS model is split by its time file; leave out --dec")
+		return nil, nil, given.errorf("this is a decomposition; give the model file, and this one with --dec")
+	case o.Tim == text.Stdin && o.Sto == text.Stdin, file.Name == text.StdinName && slices.Contains([]string{o.Dec, o.Tim, o.Sto}, text.Stdin):
+		return nil, nil, given.errorf("only one of the files can be standard input")
+	case kind == timeFormat, kind == stochFormat, kind == indexFormat, isCore(file.Name), o.Tim != "", o.Sto != "":
+		if o.Dec != "" {
+			return nil, nil, given.errorf("an SMPS model is split by its time file; leave out --dec")
 		}
-		return readTriple(file, kind)
+		files, err := gather(given, kind, o)
+		if err != nil {
+			return nil, nil, err
+		}
+		in, notes, err = readSMPS(files)
+		return in, append(given.noted(), notes...), err
 	}
-	in, err := readModel(file, kind)
-	if err != nil {
-		return nil, err
+	if in, notes, err = readModel(file, kind); err != nil {
+		return nil, nil, err
 	}
-	if decPath == "" {
+	if found := beside(file.Name, parts[stochPart].extensions); len(found) > 0 {
+		given.assume(0, "this is read as a whole model; if it is the core of an SMPS model, add --sto %s", found[0])
+	}
+	notes = append(notes, given.noted()...)
+	if o.Dec == "" {
 		in.Decompose()
-		return in, nil
+		return in, notes, nil
 	}
-	dec, err := text.Read(decPath)
+	dec, err := text.Read(o.Dec)
 	if err == nil {
 		err = applyDec(dec, in)
 	}
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return in, nil
+	return in, notes, nil
 }
 
-func readModel(file *text.File, kind format) (*linear.Instance, error) {
+func readModel(file *text.File, kind format) (*linear.Instance, []string, error) {
 	if kind == lpFormat {
-		return readLP(file)
+		r, err := readLP(file)
+		if err != nil {
+			return nil, nil, err
+		}
+		return &r.Instance, r.noted(), nil
 	}
-	core, err := readMPS(file)
+	m, err := readMPS(file)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return &core.Instance, nil
+	return &m.Instance, m.noted(), nil
 }
 
-// place is where a reader stands in a file.
+// place is where a reader stands in a file, and what it has assumed so far.
 type place struct {
-	file *text.File
-	line int
+	file    *text.File
+	line    int
+	assumed []assumption
+}
+
+// assumption is the first note of one format, and how many more there were.
+type assumption struct {
+	format, note string
+	more         int
+}
+
+// assume records that a line, which other tools may read in another way, was
+// read in this one.
+func (p *place) assume(line int, format string, args ...any) {
+	if at := slices.IndexFunc(p.assumed, func(a assumption) bool { return a.format == format }); at >= 0 {
+		p.assumed[at].more++
+		return
+	}
+	p.assumed = append(p.assumed, assumption{format: format, note: p.file.Errorf(line, format, args...).Error()})
+}
+
+func (p *place) noted() (notes []string) {
+	for _, a := range p.assumed {
+		if a.more > 0 {
+			a.note += fmt.Sprintf(" (and %d more like it)", a.more)
+		}
+		notes = append(notes, a.note)
+	}
+	return notes
 }
 
 func (p *place) errorf(format string, args ...any) error {

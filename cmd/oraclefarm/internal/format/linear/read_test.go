@@ -1,6 +1,8 @@
 package linear
 
 import (
+	"bytes"
+	"compress/gzip"
 	"errors"
 	"fmt"
 	"os"
@@ -131,24 +133,41 @@ func show(in *linear.Instance) string {
 // .dec among them.
 func readFiles(t *testing.T, files ...string) (*linear.Instance, error) {
 	t.Helper()
-	folder, dec := t.TempDir(), ""
+	in, _, err := readWith(t, Options{}, files...)
+	return in, err
+}
+
+// readWith is readFiles with flags, and returns the notes too, one on each line.
+// A file that ends in .gz is packed.
+func readWith(t *testing.T, o Options, files ...string) (*linear.Instance, string, error) {
+	t.Helper()
+	t.Chdir(t.TempDir())
 	for pair := files; len(pair) > 0; pair = pair[2:] {
-		path := filepath.Join(folder, pair[0])
-		if err := os.WriteFile(path, []byte(pair[1]), 0o600); err != nil {
+		path, content := pair[0], []byte(pair[1])
+		if strings.HasSuffix(path, ".gz") {
+			var packed bytes.Buffer
+			w := gzip.NewWriter(&packed)
+			if _, err := w.Write(content); errors.Join(err, w.Close()) != nil {
+				t.Fatal("cannot pack", path)
+			}
+			content = packed.Bytes()
+		}
+		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, content, 0o600)); err != nil {
 			t.Fatal(err)
 		}
-		if strings.HasSuffix(path, ".dec") {
-			dec = path
+		if text.Ext(path) == ".dec" {
+			o.Dec = path
 		}
 	}
-	file, err := text.Read(filepath.Join(folder, files[0]))
+	file, err := text.Read(files[0])
 	if err != nil {
-		return nil, err
+		return nil, "", err
 	}
 	if !Recognise(file) {
 		t.Fatalf("%s is not recognised", files[0])
 	}
-	return Read(file, dec)
+	in, notes, err := Read(file, o)
+	return in, strings.Join(notes, "\n"), err
 }
 
 func wantError(t *testing.T, err error, want string) {
@@ -188,7 +207,11 @@ func TestRefusals(t *testing.T) {
 		{sampleMPS, " d below 1", " d below NaN", `:18: "NaN" is not a number`},
 		{sampleMPS, " d below 1", " d below 1e400", ":18: \"1e400\" is too large"},
 		{sampleMPS, " d below 1", " d below 1 below 2", ":18: column \"d\" has two entries"},
-		{sampleMPS, " d below 1", " a below 1", ":18: column \"a\" began on line 14"},
+		{sampleMPS, " d below 1", " a below 1", ":18: column \"a\" began on line 14, on the other side"},
+		{sampleMPS, " f least 1", " d most 2\n e most 1", `:21: column "e" has two entries in row "most"`},
+		{sampleMPS, " e most 1", " c cost 2", `:19: column "c" has two entries in row "cost"`},
+		{sampleMPS, "    MAX\n", "", ":4: OBJSENSE has no value"},
+		{sampleMPS, "    MAX\n", " MAX\n MIN\n", ":5: OBJSENSE has two values"},
 		{sampleMPS, " least 1\nRHS", " OTHER least 1\nRHS", ":26: RHS has two vectors"},
 		{sampleMPS, " FR B d", " SC B d 4", ":34: semi-continuous columns are not"},
 		{sampleMPS, " FR B d", " LO B d 1e30", `:34: "d" would have to be infinite`},
@@ -217,7 +240,7 @@ func TestRefusals(t *testing.T) {
 func TestTruncatedFilesAreRefused(t *testing.T) {
 	for name, sample := range map[string]string{"a.mps": sampleMPS, "b.mps": fixedMPS, "c.lp": sampleLP} {
 		for length := 1; length < len(sample)-1; length++ {
-			_, err := Read(&text.File{Name: name, Text: sample[:length]}, "")
+			_, _, err := Read(&text.File{Name: name, Text: sample[:length]}, Options{})
 			if lineOf(err) == 0 {
 				t.Fatalf("%s cut to %d bytes: %v", name, length, err)
 			}
@@ -226,7 +249,7 @@ func TestTruncatedFilesAreRefused(t *testing.T) {
 }
 
 func TestDec(t *testing.T) {
-	in, err := readFiles(t, "m.lp", splitLP, "m.dec", splitBy)
+	in, err := readFiles(t, "m.lp.gz", splitLP, "m.dec.gz", splitBy)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -281,7 +304,7 @@ func roundTrip(t *testing.T, in *linear.Instance) {
 	if err := WriteMPS(&out, in); err != nil {
 		t.Fatal(err)
 	}
-	back, err := Read(&text.File{Name: "back.mps", Text: out.String()}, "")
+	back, _, err := Read(&text.File{Name: "back.mps", Text: out.String()}, Options{})
 	if err != nil {
 		t.Fatalf("%v in\n%s", err, &out)
 	}
@@ -319,7 +342,7 @@ func fuzzModel(f *testing.F, kind format, samples ...string) {
 	f.Fuzz(func(t *testing.T, content string) {
 		file := &text.File{Text: content}
 		Recognise(file)
-		in, err := readModel(file, kind)
+		in, _, err := readModel(file, kind)
 		if err == nil {
 			in.Decompose()
 		}
@@ -327,14 +350,16 @@ func fuzzModel(f *testing.F, kind format, samples ...string) {
 	})
 }
 
-func FuzzMPS(f *testing.F) { fuzzModel(f, mpsFormat, sampleMPS, fixedMPS) }
+func FuzzMPS(f *testing.F) {
+	fuzzModel(f, mpsFormat, append(seeds(mpsDialects), sampleMPS, fixedMPS)...)
+}
 
-func FuzzLP(f *testing.F) { fuzzModel(f, lpFormat, sampleLP, splitLP) }
+func FuzzLP(f *testing.F) { fuzzModel(f, lpFormat, append(seeds(lpDialects), sampleLP, splitLP)...) }
 
 func FuzzDec(f *testing.F) {
 	f.Add(splitBy)
 	f.Fuzz(func(t *testing.T, content string) {
-		in, _ := readLP(&text.File{Text: splitLP})
+		in, _, _ := readModel(&text.File{Text: splitLP}, lpFormat)
 		sound(t, in, applyDec(&text.File{Text: content}, in))
 	})
 }
@@ -349,6 +374,6 @@ func TestSenseInAComment(t *testing.T) {
 }
 
 func TestUnknownSectionIsNoColumn(t *testing.T) {
-	_, err := readFiles(t, "m.lp", "Minimize\n x + y\nSubject To\n x + y >= 1\nBinaries\n x\nSemicontinuous\n y\nEnd\n")
-	wantError(t, err, `m.lp:7: "Semicontinuous" is neither a section nor a column`)
+	_, err := readFiles(t, "m.lp", "Minimize\n x + y\nSubject To\n x + y >= 1\nBinaries\n x\nPartials\n y\nEnd\n")
+	wantError(t, err, `m.lp:7: "Partials" is neither a section nor a column`)
 }

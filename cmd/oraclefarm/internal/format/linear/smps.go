@@ -1,8 +1,6 @@
 package linear
 
 import (
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -13,66 +11,32 @@ import (
 // secondStage is the Block of what every scenario has a copy of.
 const secondStage = 1
 
-// readTriple reads the SMPS model of which given, of that kind, is one file.
-func readTriple(given *text.File, kind format) (*linear.Instance, error) {
-	members := []struct {
-		kind       format
-		extensions []string
-	}{
-		{mpsFormat, []string{".cor", ".core", ".mps"}},
-		{timeFormat, []string{".tim", ".time"}},
-		{stochFormat, []string{".sto", ".stoch", ".stoc"}},
-	}
-	files := []*text.File{given, given, given}
-	for k, member := range members {
-		if member.kind != kind {
-			var err error
-			if files[k], err = sibling(given, member.extensions); err != nil {
-				return nil, err
-			}
-		}
-	}
-	return readSMPS(files[0], files[1], files[2])
-}
-
-func sibling(file *text.File, extensions []string) (*text.File, error) {
-	stem := strings.TrimSuffix(file.Name, filepath.Ext(file.Name))
-	for _, extension := range extensions {
-		for _, path := range []string{stem + extension, stem + strings.ToUpper(extension)} {
-			if _, err := os.Stat(path); err == nil {
-				return text.Read(path)
-			}
-		}
-	}
-	return nil, file.Errorf(0, "%s is missing; an SMPS model is a .cor, a .tim and a .sto file of one name, side by side",
-		text.Quote(filepath.Base(stem)+extensions[0]))
-}
-
-func readSMPS(coreFile, timeFile, stochFile *text.File) (*linear.Instance, error) {
-	core, err := readMPS(coreFile)
+func readSMPS(files triple) (*linear.Instance, []string, error) {
+	coreFile, timeFile, stochFile := files[corePart], files[timePart], files[stochPart]
+	core, err := readCore(coreFile)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	times, err := readDeck(timeFile, func(at *place) *timeReader {
 		return &timeReader{place: at, core: core, rows: map[int]int{}, columns: map[int]int{}}
 	})
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if err := times.split(); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	stoch, err := readDeck(stochFile, func(at *place) *stochReader { return newStochReader(at, core, times.periods) })
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if core.Scenarios, err = stoch.scenarios(); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if err := core.Validate(); err != nil {
-		return nil, coreFile.Errorf(0, "%v", err)
+		return nil, nil, coreFile.Errorf(0, "%v", err)
 	}
-	return &core.Instance, nil
+	return &core.Instance, slices.Concat(core.noted(), times.noted(), stoch.noted()), nil
 }
 
 // timeReader reads which stage each row and column of the core is in.
@@ -84,12 +48,14 @@ type timeReader struct {
 	// In the implicit form, the second stage starts at firstColumn and firstRow.
 	firstColumn, firstRow int
 	// In the explicit form, rows and columns have the stage of each.
-	explicit      bool
-	rows, columns map[int]int
+	explicit, saysExplicit bool
+	rows, columns          map[int]int
 }
 
-func (t *timeReader) header(keyword string, _ []string) error {
-	t.section = keyword
+func (t *timeReader) header(keyword string, rest []string) error {
+	if t.section = keyword; keyword == "PERIODS" {
+		t.saysExplicit = len(rest) > 0 && strings.EqualFold(rest[0], "EXPLICIT")
+	}
 	switch {
 	case !slices.Contains([]string{"TIME", "NAME", "PERIODS", "ROWS", "COLUMNS", "ENDATA"}, keyword):
 		return t.errorf("a time file has no %s section", keyword)
@@ -103,40 +69,58 @@ func (t *timeReader) header(keyword string, _ []string) error {
 	return nil
 }
 
+func (t *timeReader) isComment(field string) bool { return t.core.isComment(field) }
+
 func (t *timeReader) record(fields []string) error {
 	if t.section == "PERIODS" {
 		return t.addPeriod(fields)
 	}
-	if !t.explicit || len(fields) != 2 || t.section != "ROWS" && t.section != "COLUMNS" {
+	if !t.explicit || len(fields) < 2 || t.section != "ROWS" && t.section != "COLUMNS" {
 		return t.errorf("expected PERIODS or, after explicit ones, ROWS and COLUMNS with a name and a period on each line")
 	}
-	stage := slices.Index(t.periods, fields[1])
+	period := strings.Join(fields[1:], " ")
+	stage := slices.Index(t.periods, period)
 	if stage < 0 {
-		return t.errorf("there is no period %s", text.Quote(fields[1]))
+		return t.errorf("there is no period %s", text.Quote(period))
+	}
+	put := func(stages map[int]int, index int) error {
+		if earlier, ok := stages[index]; ok && earlier != stage {
+			return t.errorf("%s is in period %s already", text.Quote(fields[0]), text.Quote(t.periods[earlier]))
+		}
+		stages[index] = stage
+		return nil
 	}
 	if t.section == "COLUMNS" {
 		j, err := t.core.column(t.place, fields[0])
-		t.columns[j] = stage
-		return err
+		if err != nil {
+			return err
+		}
+		return put(t.columns, j)
 	}
 	row, err := t.core.row(t.place, fields[0])
 	if err == nil && row.kind != 'N' {
-		t.rows[row.index] = stage
+		return put(t.rows, row.index)
 	}
 	return err
 }
 
 func (t *timeReader) addPeriod(fields []string) error {
 	if len(t.periods) == 0 {
-		t.explicit = len(fields) == 1
+		t.explicit = len(fields) == 1 || !t.core.has(fields[0]) && t.saysExplicit
+	}
+	name := strings.Join(fields, " ")
+	if !t.explicit {
+		name = strings.Join(fields[min(2, len(fields)):], " ")
 	}
 	switch {
-	case t.explicit && len(fields) != 1, !t.explicit && len(fields) != 3:
+	case name == "":
 		return t.errorf("a period is its first column, its first row and its name")
 	case len(t.periods) == 2:
-		return t.errorf("period %s makes more than two stages; only two-stage models are supported", text.Quote(fields[len(fields)-1]))
+		return t.errorf("period %s makes more than two stages; only two-stage models are supported", text.Quote(name))
+	case t.explicit && slices.Contains(t.periods, name):
+		return t.errorf("there is a period %s already", text.Quote(name))
 	}
-	t.periods = append(t.periods, fields[len(fields)-1])
+	t.periods = append(t.periods, name)
 	if t.explicit {
 		return nil
 	}
@@ -161,6 +145,11 @@ func (t *timeReader) addPeriod(fields []string) error {
 // split puts the rows and columns of the core into their stages.
 func (t *timeReader) split() error {
 	core := t.core
+	if core.fromLP && !t.explicit {
+		if err := t.checkOrder(); err != nil {
+			return err
+		}
+	}
 	for j := range core.Columns {
 		column := &core.Columns[j]
 		if t.columns[j] == secondStage || !t.explicit && j >= t.firstColumn {

@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"strings"
 	"testing"
-
-	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
 )
 
 const (
@@ -133,8 +131,9 @@ func FuzzSMPS(f *testing.F) {
 	f.Add(sampleCore, sampleTime, sampleIndep)
 	f.Add(sampleCore, explicitTime, sampleBlocks)
 	f.Add(sampleCore, sampleTime, sampleScenarios)
+	f.Add(shopLP, shopTime, shopStoch)
 	f.Fuzz(func(t *testing.T, core, time, stoch string) {
-		in, err := readSMPS(&text.File{Text: core}, &text.File{Text: time}, &text.File{Text: stoch})
+		in, _, err := readSMPS(triple{{Text: core}, {Text: time}, {Text: stoch}})
 		sound(t, in, err)
 	})
 }

@@ -76,7 +76,7 @@ func disagreement(in *linear.Instance, result master.Result, status master.Statu
 
 func parse(t *testing.T, lines string) *linear.Instance {
 	t.Helper()
-	in, err := format.Read(&text.File{Name: "test.lp", Text: strings.ReplaceAll(lines, ";", "\n") + "\nEnd"}, "")
+	in, _, err := format.Read(&text.File{Name: "test.lp", Text: strings.ReplaceAll(lines, ";", "\n") + "\nEnd"}, format.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -3,7 +3,6 @@ package linear
 import (
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
@@ -13,6 +12,9 @@ import (
 // probabilitySlack is how far the probabilities of a distribution may be from
 // summing to 1, as rounded ones such as 0.33 are. They are used as written.
 const probabilitySlack = 0.015
+
+// probabilityNoise is how far they may be from it without a note.
+const probabilityNoise = 1e-5
 
 // distribution is an INDEP element, a block or the SCENARIOS. It is independent
 // of all others.
@@ -40,6 +42,8 @@ type stochReader struct {
 	// has the place of each element among that outcome's changes.
 	open     *distribution
 	position map[linear.Change]int
+	// inherited marks the places that the outcome has not set itself.
+	inherited []bool
 	// stored counts outcomes and their changes.
 	stored int
 }
@@ -71,6 +75,22 @@ func (s *stochReader) header(keyword string, rest []string) error {
 	return s.errorf("a stoch file has no %s section", keyword)
 }
 
+func (s *stochReader) isComment(field string) bool { return s.core.isComment(field) }
+
+// joinPeriod makes one field of the name of a period that has spaces. It is
+// last in a record, or comes before the probability.
+func (s *stochReader) joinPeriod(fields []string) []string {
+	for _, period := range s.periods {
+		words := 1 + strings.Count(period, " ")
+		for end := len(fields); words > 1 && end >= max(len(fields)-1, words+2); end-- {
+			if strings.EqualFold(strings.Join(fields[end-words:end], " "), period) {
+				return slices.Replace(fields, end-words, end, period)
+			}
+		}
+	}
+	return fields
+}
+
 func (s *stochReader) record(fields []string) error {
 	// A column may be named BL or SC, but then a row follows it.
 	code := strings.ToUpper(fields[0])
@@ -79,11 +99,11 @@ func (s *stochReader) record(fields []string) error {
 	}
 	switch {
 	case s.section == "INDEP":
-		return s.independent(fields, code)
+		return s.independent(s.joinPeriod(fields), code)
 	case s.section == "BLOCKS" && code == "BL":
-		return s.openBlock(fields[1:])
+		return s.openBlock(s.joinPeriod(fields)[1:])
 	case s.section == "SCENARIOS" && code == "SC":
-		return s.openScenario(fields[1:])
+		return s.openScenario(s.joinPeriod(fields)[1:])
 	case s.open == nil:
 		return s.errorf("expected INDEP, or BLOCKS and a BL record, or SCENARIOS and an SC record")
 	case isBound(code) && len(fields) == 4:
@@ -182,6 +202,7 @@ func (s *stochReader) openOutcome(d *distribution, inherited []linear.Change, wo
 	}
 	d.outcomes = append(d.outcomes, linear.Scenario{Probability: probability, Changes: slices.Clone(inherited)})
 	s.open, s.position = d, make(map[linear.Change]int, len(inherited))
+	s.inherited = slices.Repeat([]bool{true}, len(inherited))
 	for at, change := range inherited {
 		change.Value = 0
 		s.position[change] = at
@@ -230,6 +251,14 @@ func (s *stochReader) set(block int, changes ...linear.Change) error {
 		}
 		s.owner[element] = s.open
 		if at, ok := s.position[element]; ok {
+			switch wasInherited := at < len(s.inherited) && s.inherited[at]; {
+			case wasInherited:
+				if s.inherited[at] = false; s.mode != "REPLACE" && s.section == "SCENARIOS" {
+					s.assume(s.line, "%s is applied to the number in the core, and not to that of the parent scenario", s.mode)
+				}
+			case outcome.Changes[at] != change:
+				s.assume(s.line, "this entry replaces an earlier one of the same outcome")
+			}
 			outcome.Changes[at] = change
 			continue
 		}
@@ -274,16 +303,26 @@ func (s *stochReader) setEntry(name, rowName, word string) error {
 		return s.errorf("random RANGES are not supported; split the row in two")
 	case !isColumn && !s.isRightSide(name):
 		return s.errorf("the core has no column %s; for a right-hand side, write RHS", text.Quote(name))
+	case isColumn && name == core.sets["RHS"]:
+		return s.errorf("%s names both a column and the right-hand side of the core; rename one", text.Quote(name))
 	case !isColumn && rowName == core.objective:
-		_, err = s.value(word, -core.Offset, linear.Master, "the constant of the objective")
-		return err
+		side, err := s.value(word, -core.Offset, secondStage, rowName)
+		if err != nil {
+			return err
+		}
+		return s.set(secondStage, linear.Change{Field: linear.Cost, Column: objectiveConstant, Value: -side})
 	case row.kind == 'N' && rowName != core.objective:
 		return nil
+	case !isColumn && row.sideless:
+		return s.errorf("row %s of the core has no one right-hand side; write it there as terms, one relation and a number", text.Quote(rowName))
 	case !isColumn:
+		if bare := strings.ToUpper(strings.TrimRight(name, "0123456789")); bare != "RHS" && bare != "RIGHT" && !strings.EqualFold(name, core.sets["RHS"]) {
+			s.assume(s.line, "the core has no column %s, so it is taken for the right-hand side", text.Quote(name))
+		}
 		return s.setSide(row, word)
 	}
 	change := linear.Change{Field: linear.Cost, Column: j}
-	old, block := core.Columns[j].Cost, core.Columns[j].Block
+	old, block := core.Columns[j].Cost, secondStage // any cost may be random
 	if row.kind != 'N' {
 		change.Field, change.Row = linear.Coefficient, row.index
 		old, block, name = core.coefficient(row.index, j), core.Rows[row.index].Block, rowName
@@ -315,57 +354,4 @@ func (s *stochReader) setSide(row *mpsRow, word string) error {
 		changes = append(changes, linear.Change{Field: linear.RowUpper, Row: row.index, Value: upper})
 	}
 	return s.set(block, changes...)
-}
-
-// scenarios returns every combination of outcomes, with the last distribution
-// changing fastest.
-func (s *stochReader) scenarios() ([]linear.Scenario, error) {
-	count, err := s.count()
-	if err != nil {
-		return nil, err
-	}
-	if len(s.distributions) == 1 && len(s.named) > 0 {
-		return s.distributions[0].outcomes, nil
-	}
-	scenarios := make([]linear.Scenario, count)
-	for k := range scenarios {
-		scenario := linear.Scenario{Name: strconv.Itoa(k), Probability: 1}
-		stride := count
-		for _, d := range s.distributions {
-			stride /= len(d.outcomes)
-			outcome := d.outcomes[k/stride%len(d.outcomes)]
-			scenario.Probability *= outcome.Probability
-			scenario.Changes = append(scenario.Changes, outcome.Changes...)
-		}
-		scenarios[k] = scenario
-	}
-	return scenarios, nil
-}
-
-// count checks the distributions, and returns the number of scenarios.
-func (s *stochReader) count() (int, error) {
-	size, entries := len(s.distributions)+len(s.owner), 0
-	for _, column := range s.core.Columns {
-		size += column.Block
-	}
-	for _, row := range s.core.Rows {
-		size, entries = size+row.Block, entries+row.Block*len(row.Terms)
-	}
-	count := 1
-	for _, d := range s.distributions {
-		sum := 0.0
-		for _, outcome := range d.outcomes {
-			sum += outcome.Probability
-		}
-		switch count *= len(d.outcomes); {
-		case math.Abs(sum-1) > probabilitySlack:
-			return 0, s.file.Errorf(d.line, "the probabilities of %s sum to %.6g, not 1", text.Quote(d.name), sum)
-		case count > maxScenarios:
-			return 0, s.file.Errorf(d.line, "this makes more than the limit of %d scenarios; sample fewer", maxScenarios)
-		case count*size > maxSize || count*entries > maxEntries:
-			return 0, s.file.Errorf(d.line, "%d scenarios pass the limit of %d columns, rows and random entries, or of %d coefficients; sample fewer",
-				count, maxSize, maxEntries)
-		}
-	}
-	return count, nil
 }

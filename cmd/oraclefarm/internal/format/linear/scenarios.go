@@ -1,0 +1,103 @@
+package linear
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
+	"github.com/oraclefarm/oraclefarm/problem/linear"
+)
+
+// objectiveConstant is the Column of a Cost that changes the constant of the
+// objective.
+const objectiveConstant = -1
+
+// averageFirstCosts takes the costs of the first stage out of the outcomes, and
+// puts their means into the core: the first stage is decided before the outcome
+// is known, so the expected objective is the same.
+func (s *stochReader) averageFirstCosts(d *distribution) {
+	shifts, total := map[*float64]float64{}, 0.0
+	for k := range d.outcomes {
+		outcome := &d.outcomes[k]
+		total += outcome.Probability
+		outcome.Changes = slices.DeleteFunc(outcome.Changes, func(change linear.Change) bool {
+			cost := &s.core.Offset
+			switch {
+			case change.Field != linear.Cost:
+				return false
+			case change.Column == objectiveConstant:
+			case s.core.Columns[change.Column].Block == secondStage:
+				return false
+			default:
+				cost = &s.core.Columns[change.Column].Cost
+			}
+			shifts[cost] += outcome.Probability * (change.Value - *cost)
+			return true
+		})
+	}
+	for cost, shift := range shifts {
+		*cost += shift / total
+	}
+}
+
+// scenarios returns every combination of outcomes, with the last distribution
+// changing fastest.
+func (s *stochReader) scenarios() ([]linear.Scenario, error) {
+	count, err := s.count()
+	if err != nil {
+		return nil, err
+	}
+	for _, d := range s.distributions {
+		s.averageFirstCosts(d)
+	}
+	if len(s.distributions) == 0 {
+		s.assume(0, "the file has no random data, so the core is the only scenario")
+	}
+	if len(s.distributions) == 1 && len(s.named) > 0 {
+		return s.distributions[0].outcomes, nil
+	}
+	scenarios := make([]linear.Scenario, count)
+	for k := range scenarios {
+		scenario := linear.Scenario{Name: strconv.Itoa(k), Probability: 1}
+		stride := count
+		for _, d := range s.distributions {
+			stride /= len(d.outcomes)
+			outcome := d.outcomes[k/stride%len(d.outcomes)]
+			scenario.Probability *= outcome.Probability
+			scenario.Changes = append(scenario.Changes, outcome.Changes...)
+		}
+		scenarios[k] = scenario
+	}
+	return scenarios, nil
+}
+
+// count checks the distributions, and returns the number of scenarios.
+func (s *stochReader) count() (int, error) {
+	size, entries := len(s.distributions)+len(s.owner), 0
+	for _, column := range s.core.Columns {
+		size += column.Block
+	}
+	for _, row := range s.core.Rows {
+		size, entries = size+row.Block, entries+row.Block*len(row.Terms)
+	}
+	count := 1
+	for _, d := range s.distributions {
+		sum := 0.0
+		for _, outcome := range d.outcomes {
+			sum += outcome.Probability
+		}
+		switch count *= len(d.outcomes); {
+		case math.Abs(sum-1) > probabilitySlack:
+			return 0, s.file.Errorf(d.line, "the probabilities of %s sum to %.6g, not 1", text.Quote(d.name), sum)
+		case count > maxScenarios:
+			return 0, s.file.Errorf(d.line, "this makes more than the limit of %d scenarios; sample fewer", maxScenarios)
+		case count*size > maxSize || count*entries > maxEntries:
+			return 0, s.file.Errorf(d.line, "%d scenarios pass the limit of %d columns, rows and random entries, or of %d coefficients; sample fewer",
+				count, maxSize, maxEntries)
+		case math.Abs(sum-1) > probabilityNoise:
+			s.assume(d.line, "the probabilities of %s sum to %.6g, and are used as written", text.Quote(d.name), sum)
+		}
+	}
+	return count, nil
+}
