@@ -171,7 +171,7 @@ func TestLockstepRepeatsItself(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				result.History, result.Stats.Seconds, result.Stats.CutSeconds = nil, 0, 0
+				result.History, result.Stats.Seconds, result.Stats.CutSeconds, result.Stats.BusySeconds = nil, 0, 0, 0
 				results[k] = result
 			}
 			if !reflect.DeepEqual(results[0], results[1]) {

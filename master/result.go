@@ -2,6 +2,7 @@ package master
 
 import (
 	"math"
+	"time"
 
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/master/model"
@@ -61,6 +62,14 @@ type Stats struct {
 	// Messages and Bytes are the farm's traffic, both ways.
 	Messages int64 `json:"messages"`
 	Bytes    int64 `json:"bytes"`
+	// Searches counts the jobs that were sent to look for loads and plans, and Parts
+	// those that worked on a part of a hard question. Neither is an oracle call.
+	Searches int64 `json:"searches"`
+	Parts    int64 `json:"parts"`
+	// WorkerSlots is the most worker slots that the farm had for the solve, and
+	// BusySeconds the time for which its questions and jobs held them, in all.
+	WorkerSlots int64   `json:"worker_slots"`
+	BusySeconds float64 `json:"busy_seconds"`
 }
 
 // ledger reads a run in the user's terms.
@@ -107,6 +116,8 @@ func (l *ledger) stats() Stats {
 		HitsExact: l.HitsExact.Load(), HitsDominance: l.HitsDominance.Load(), Joined: l.Joined.Load(),
 		Retries:  l.Retries.Load() + traffic.Retries - l.before.Retries,
 		Messages: traffic.Messages - l.before.Messages, Bytes: traffic.Bytes - l.before.Bytes,
+		Searches: l.Searches.Load(), Parts: l.Parts.Load(),
+		WorkerSlots: l.WorkerSlots.Load(), BusySeconds: time.Duration(l.Busy.Load()).Seconds(),
 	}
 	s.Lookups = s.HitsExact + s.HitsDominance + s.Joined + s.Misses
 	return s

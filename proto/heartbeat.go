@@ -8,6 +8,9 @@ import (
 
 const maxName = 128
 
+// MaxSlowdown bounds [WorkerBeat.Slowdown].
+const MaxSlowdown = 10_000
+
 // MasterBeat says that a master is alive, and which queues it uses.
 type MasterBeat struct {
 	ID string `msgpack:"id"`
@@ -59,6 +62,8 @@ type WorkerBeat struct {
 	Answered   uint64 `msgpack:"answered,omitempty"`
 	Failed     uint64 `msgpack:"failed,omitempty"`
 	BusyMicros uint64 `msgpack:"busy_micros,omitempty"`
+	// Slowdown is set if the worker stands in for one that is so many times slower.
+	Slowdown float64 `msgpack:"slowdown,omitempty"`
 	// Draining says that it takes no more batches.
 	Draining bool `msgpack:"draining,omitempty"`
 	// Leaving marks the last heartbeat.
@@ -74,6 +79,9 @@ type Running struct {
 func (b WorkerBeat) validate() error {
 	if b.Slots < 1 || b.Slots > MaxList || b.Busy < 0 || b.Busy > b.Slots {
 		return fmt.Errorf("a worker has 1 to %d slots, not %d with %d busy", MaxList, b.Slots, b.Busy)
+	}
+	if !(b.Slowdown >= 0 && b.Slowdown <= MaxSlowdown) {
+		return fmt.Errorf("a worker has the slowdown %g", b.Slowdown)
 	}
 	for _, kind := range b.Kinds {
 		if err := CheckKind(kind); err != nil {

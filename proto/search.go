@@ -22,8 +22,8 @@ type Search struct {
 
 // Improve asks a local search for a plan that costs less than Objective.
 type Improve struct {
-	// Best is the plan that costs Objective. It is left out if the chain has had or
-	// found it before, and if there is none; then Objective is infinite.
+	// Best is the plan that costs Objective. It is left out if the chain has had it
+	// before, and if there is none; then Objective is infinite.
 	Best      []Load  `msgpack:"best,omitempty"`
 	Objective float64 `msgpack:"objective"`
 	// Bound is the least that a plan can cost.
@@ -71,4 +71,6 @@ type Load struct {
 	// Items has the item of each piece, and Places its row of the oracle's witness.
 	Items  []int
 	Places [][]float64
+	// Span is the time that the load takes, or more, where loads take time.
+	Span float64
 }

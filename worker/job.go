@@ -103,12 +103,15 @@ func (w *worker) answer(ctx context.Context, from proto.Address, ask proto.Ask) 
 }
 
 func (w *worker) consult(ctx context.Context, q proto.Question) (a proto.Answer, err error) {
-	if w.Delay > 0 {
-		select {
-		case <-time.After(w.Delay):
-		case <-ctx.Done():
-			return a, ctx.Err()
-		}
+	if w.Searches[q.Kind] == nil && !sleep(ctx, w.Delay) {
+		return a, ctx.Err()
+	}
+	if w.Slowdown > 1 {
+		computed := startComputing()
+		defer func() {
+			took := max(computed(), a.Took)
+			sleep(ctx, time.Duration(float64(took)*(w.Slowdown-1)))
+		}()
 	}
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -117,6 +120,19 @@ func (w *worker) consult(ctx context.Context, q proto.Question) (a proto.Answer,
 		}
 	}()
 	return w.Oracles[q.Kind](ctx, q)
+}
+
+// sleep reports false if the context ends first.
+func sleep(ctx context.Context, d time.Duration) bool {
+	if d <= 0 {
+		return true
+	}
+	select {
+	case <-time.After(d):
+		return true
+	case <-ctx.Done():
+		return false
+	}
 }
 
 // handBack sends a job's answers so far and gives up its other questions, but

@@ -31,12 +31,19 @@ type Oracle func(ctx context.Context, q proto.Question) (proto.Answer, error)
 type Options struct {
 	// Oracles has an oracle for each kind of question that the worker takes.
 	Oracles map[string]Oracle
+	// Searches has the kinds of job that are no questions, such as those of
+	// [proto.SearchKind] and [proto.SplitKind]. Delay does not apply to them.
+	Searches map[string]Oracle
 	// Slots is the number of questions run at once. The default is one a core.
 	Slots int
 	// Name identifies the worker to people. The default is host and process.
 	Name string
 	// Delay is added to each question, to stand in for a costly oracle.
 	Delay time.Duration
+	// Slowdown, if above 1, makes a slot wait after each question or job for
+	// Slowdown − 1 times as long as it computed. A few cores can then stand in for
+	// many slower ones.
+	Slowdown float64
 	// Drain is how long running questions may go on once Run's context is done.
 	// After that they are handed back, and run elsewhere.
 	Drain time.Duration
@@ -139,13 +146,20 @@ func newWorker(conn *nats.Conn, o Options) (*worker, error) {
 	if o.Delay < 0 || o.Drain < 0 || o.Heartbeat < 0 {
 		return nil, errors.New("a worker's delay, drain time and heartbeat cannot be negative")
 	}
+	if o.Slowdown != 0 && !(o.Slowdown >= 1 && o.Slowdown <= proto.MaxSlowdown) {
+		return nil, fmt.Errorf("a worker's slowdown is from 1 to %d, not %g", proto.MaxSlowdown, o.Slowdown)
+	}
 	host, _ := os.Hostname() // The name is only a label.
 	o.Name = cmp.Or(o.Name, fmt.Sprintf("%.100s:%d", host, os.Getpid()))
 	o.Slots = cmp.Or(o.Slots, runtime.GOMAXPROCS(0))
 	o.Heartbeat = cmp.Or(o.Heartbeat, proto.Heartbeat)
 	o.Logger = cmp.Or(o.Logger, slog.New(slog.DiscardHandler))
-	o.Oracles = maps.Clone(o.Oracles)
+	o.Oracles, o.Searches = maps.Clone(o.Oracles), maps.Clone(o.Searches)
+	maps.Copy(o.Oracles, o.Searches)
 	identity := proto.WorkerBeat{ID: nuid.Next(), Name: o.Name, Kinds: slices.Sorted(maps.Keys(o.Oracles)), Slots: o.Slots}
+	if o.Slowdown > 1 {
+		identity.Slowdown = o.Slowdown
+	}
 	if o.Slots < 1 || o.Slots > proto.MaxList {
 		return nil, fmt.Errorf("a worker has 1 to %d slots, not %d", proto.MaxList, o.Slots)
 	}

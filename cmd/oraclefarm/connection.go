@@ -49,6 +49,7 @@ type farmFlags struct {
 	url, listen string
 	workers     int
 	delay       time.Duration
+	slowdown    float64
 	flags       *pflag.FlagSet
 }
 
@@ -56,6 +57,7 @@ func (f *farmFlags) register(flags *pflag.FlagSet) {
 	f.flags = flags
 	flags.IntVar(&f.workers, "workers", 0, "`N` local worker slots (default one a core, or none with --nats)")
 	flags.DurationVar(&f.delay, "delay", 0, "wait added to each question in the local slots, to stand in for a costly oracle")
+	slowdownFlag(flags, &f.slowdown)
 	flags.StringVar(&f.listen, "listen", "", "open the embedded NATS server to remote workers on `HOST:PORT`")
 	f.access.registerMember(flags, &f.url)
 }
@@ -77,15 +79,19 @@ func (f *farmFlags) open(ctx context.Context, oracles map[string]worker.Oracle, 
 	if err := f.access.check(); err != nil {
 		return nil, err
 	}
+	if err := checkSlowdown(f.slowdown); err != nil {
+		return nil, err
+	}
 	slots := f.slots()
 	switch {
 	case f.delay < 0:
 		return nil, usagef("--delay cannot be negative")
-	case f.delay > 0 && slots == 0:
-		return nil, usagef("--delay applies to local slots, and there are none; add --workers, or give it to 'oraclefarm worker'")
+	case (f.delay > 0 || f.slowdown > 1) && slots == 0:
+		return nil, usagef("--delay and --slowdown apply to local slots, and there are none; add --workers, or give it to 'oraclefarm worker'")
 	}
 	opened, err := farm.Open(ctx, farm.Config{
-		Access: f.access.Access, URL: f.url, Listen: f.listen, Slots: slots, Oracles: oracles, Delay: f.delay, Logger: logger,
+		Access: f.access.Access, URL: f.url, Listen: f.listen, Slots: slots, Logger: logger,
+		Oracles: oracles, Searches: searches(oracles), Delay: f.delay, Slowdown: f.slowdown,
 	})
 	if err != nil {
 		return nil, asUsage(err)
@@ -94,6 +100,17 @@ func (f *farmFlags) open(ctx context.Context, oracles map[string]worker.Oracle, 
 		logger.Info("workers can join", "url", opened.URL())
 	}
 	return opened, nil
+}
+
+func slowdownFlag(flags *pflag.FlagSet, factor *float64) {
+	flags.Float64Var(factor, "slowdown", 1, "make each worker slot `F` times slower, so that a few cores can stand in for many")
+}
+
+func checkSlowdown(factor float64) error {
+	if !(factor >= 1 && factor <= proto.MaxSlowdown) {
+		return usagef("--slowdown must be from 1 to %d, not %g", proto.MaxSlowdown, factor)
+	}
+	return nil
 }
 
 // cores is the number that this process may use, within a container's limit.

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"maps"
+
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/format"
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/circle"
@@ -9,6 +11,7 @@ import (
 	"github.com/oraclefarm/oraclefarm/problem/rect"
 	"github.com/oraclefarm/oraclefarm/problem/schedule"
 	"github.com/oraclefarm/oraclefarm/problem/tour"
+	"github.com/oraclefarm/oraclefarm/proto"
 	"github.com/oraclefarm/oraclefarm/worker"
 	circleoracle "github.com/oraclefarm/oraclefarm/worker/circle"
 	knapsackoracle "github.com/oraclefarm/oraclefarm/worker/knapsack"
@@ -18,22 +21,23 @@ import (
 )
 
 // wiring has a line for each application: its "problem" key in JSON, its empty
-// instance, and the oracle that it asks. Linear models have no JSON form, and
+// instance, the oracle that it asks, and its other jobs. Linear models have no JSON form, and
 // an external oracle comes from --exec.
 var wiring = []struct {
 	key    string
 	empty  func() problem.Instance
 	kind   string
 	oracle worker.Oracle
+	jobs   jobs
 }{
-	{"rect", empty[rect.Instance], rectoracle.Kind, rectoracle.Solve},
-	{"circle", empty[circle.Instance], circleoracle.Kind, circleoracle.Solve},
-	{"sphere", empty[circle.Instance], circleoracle.Kind, circleoracle.Solve},
-	{"schedule", empty[schedule.Instance], tsporacle.Kind, tsporacle.Solve},
-	{"tour", empty[tour.Instance], tsporacle.Kind, tsporacle.Solve},
-	{"knapsack", empty[knapsack.Instance], knapsackoracle.Kind, knapsackoracle.Solve},
-	{"external", empty[external.Instance], "", nil},
-	{"", nil, lporacle.Kind, lporacle.Solve},
+	{"rect", empty[rect.Instance], rectoracle.Kind, rectoracle.Solve, jobs{proto.SplitKind(rectoracle.Kind): rectoracle.Split}},
+	{"circle", empty[circle.Instance], circleoracle.Kind, circleoracle.Solve, jobs{proto.SplitKind(circleoracle.Kind): circleoracle.Split}},
+	{"sphere", empty[circle.Instance], circleoracle.Kind, circleoracle.Solve, nil},
+	{"schedule", empty[schedule.Instance], tsporacle.Kind, tsporacle.Solve, nil},
+	{"tour", empty[tour.Instance], tsporacle.Kind, tsporacle.Solve, nil},
+	{"knapsack", empty[knapsack.Instance], knapsackoracle.Kind, knapsackoracle.Solve, nil},
+	{"external", empty[external.Instance], "", nil, nil},
+	{"", nil, lporacle.Kind, lporacle.Solve, nil},
 }
 
 func empty[T any, P interface {
@@ -58,6 +62,20 @@ func oracles() map[string]worker.Oracle {
 	for _, line := range wiring {
 		if line.oracle != nil {
 			all[line.kind] = line.oracle
+		}
+	}
+	return all
+}
+
+// jobs are searches and parts of questions, by kind.
+type jobs = map[string]worker.Oracle
+
+// searches returns the jobs that go with some oracles.
+func searches(oracles map[string]worker.Oracle) jobs {
+	all := jobs{}
+	for _, line := range wiring {
+		if oracles[line.kind] != nil {
+			maps.Copy(all, line.jobs)
 		}
 	}
 	return all

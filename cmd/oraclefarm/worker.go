@@ -64,6 +64,7 @@ and hands back the rest.`,
 	f.exec.register(flags)
 	flags.StringVar(&f.options.Name, "name", "", "`NAME` in the farm's status (default host:pid)")
 	flags.DurationVar(&f.options.Delay, "delay", 0, "wait added to each question, to stand in for a costly oracle")
+	slowdownFlag(flags, &f.options.Slowdown)
 	flags.DurationVar(&f.options.Drain, "drain", 5*time.Second, "how long running questions may go on after a signal")
 	flags.StringVar(&f.http, "http", "", "serve /metrics and /healthz on `HOST:PORT`")
 	f.access.registerMember(flags, &f.url)
@@ -82,7 +83,7 @@ func (f *workerFlags) check() error {
 	if err := proto.CheckName(f.options.Name); err != nil {
 		return usagef("--name: %w", err)
 	}
-	return errors.Join(f.access.check(), f.exec.check())
+	return errors.Join(checkSlowdown(f.options.Slowdown), f.access.check(), f.exec.check())
 }
 
 // chooseOracles returns the built-in oracles of some kinds, or all of them.
@@ -143,7 +144,10 @@ func (f *workerFlags) run(ctx context.Context, logger *slog.Logger) error {
 	connected.Store(conn)
 
 	o := f.options
-	o.Heartbeat, o.Logger = f.access.Heartbeat, logger
+	o.Searches, o.Heartbeat, o.Logger = searches(o.Oracles), f.access.Heartbeat, logger
+	if o.Slowdown > 1 {
+		logger.Warn("the worker slots are slowed on purpose", "slowdown", o.Slowdown)
+	}
 	o.Observe = func(beat proto.WorkerBeat) {
 		switch before := latest.Swap(&beat); {
 		case before.ID == "":

@@ -109,8 +109,13 @@ func (f *Farm) Cancel(id uint64) {
 // Answers delivers the answers.
 func (f *Farm) Answers() <-chan proto.Answer { return f.answers }
 
-// Slots returns the number of slots.
-func (f *Farm) Slots(string) int { return f.slots }
+// Slots returns the number of slots, or 0 for a kind that has no oracle.
+func (f *Farm) Slots(kind string) int {
+	if f.oracles[kind] == nil {
+		return 0
+	}
+	return f.slots
+}
 
 // Traffic counts the questions and the bytes of their bodies.
 func (f *Farm) Traffic() proto.Traffic {

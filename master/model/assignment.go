@@ -104,6 +104,8 @@ type Subproblem struct {
 	// Nothing becomes part of a solution without passing it.
 	Check func(pieces []Piece) (span float64, err error)
 
+	// Splits says that workers may offer the jobs of [proto.SplitKind].
+	Splits bool
 	// Span is set if the oracle minimises the time that a slot takes.
 	Span *Span
 	// Hints, which are optional, let the auto mode ask less.

@@ -35,7 +35,7 @@ func (in *Instance) Model() (model.Model, error) {
 		}
 		slot.Capacities = []model.Capacity{s.Area(bin)}
 		slot.Subproblem = model.Subproblem{
-			Kind: oracle.Kind, Graph: in.graph(bin), Monotone: true,
+			Kind: oracle.Kind, Graph: in.graph(bin), Monotone: true, Splits: true,
 			Question: func(load []model.Part) (proto.Raw, error) { return in.question(bin, load) },
 			Check:    func(pieces []model.Piece) (float64, error) { return 0, in.check(bin, pieces) },
 			Hints: model.Hints{

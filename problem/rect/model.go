@@ -32,7 +32,7 @@ func (in *Instance) Model() (model.Model, error) {
 		slot.Forbidden = b.forbidden()
 		slot.Capacities = []model.Capacity{b.area()}
 		slot.Subproblem = model.Subproblem{
-			Kind: oracle.Kind, Graph: b.graph(), Monotone: true, Question: b.question, Check: b.check,
+			Kind: oracle.Kind, Graph: b.graph(), Monotone: true, Splits: true, Question: b.question, Check: b.check,
 			Hints: model.Hints{Covers: b.covers, Capacities: func() []model.Capacity { return bounds.Capacities(i) }},
 		}
 	}

@@ -111,6 +111,7 @@ func (o *Oracle) Solve(ctx context.Context, q proto.Question) (proto.Answer, err
 	if err != nil {
 		return proto.Answer{}, err
 	}
+	asked, warm := time.Now(), p.replied
 	p.send(question)
 	line, err := o.await(ctx, p)
 	if err != nil {
@@ -119,6 +120,9 @@ func (o *Oracle) Solve(ctx context.Context, q proto.Question) (proto.Answer, err
 	answer, err := parseReply(line.text, id, pieces)
 	if err = cmp.Or(line.err, err); err != nil {
 		return proto.Answer{}, o.dismiss(p, fmt.Errorf("printed %.100q, which is no reply: %w", bytes.TrimSpace(line.text), err))
+	}
+	if warm {
+		answer.Took = time.Since(asked)
 	}
 	o.giveBack(p, answer.Error == "")
 	switch {

@@ -1,6 +1,7 @@
 // Package desk is the one way from a search to an oracle: a lookup in the pool,
 // and on a miss a question to the farm. It joins equal questions in flight,
-// checks witnesses, stores verdicts and keeps the counters.
+// splits hard ones over idle worker slots, checks witnesses, stores verdicts and
+// keeps the counters. Jobs that are no questions go out through it too.
 //
 // A Desk belongs to one goroutine. Replies are delivered on it, from within
 // Ask, Poll and Wait, and may ask further questions.
@@ -9,6 +10,7 @@ package desk
 import (
 	"encoding/binary"
 	"math"
+	"time"
 
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/pool"
@@ -19,7 +21,7 @@ const (
 	// FirstEffort is what a question gets unless it asks for more.
 	FirstEffort proto.Effort = 20_000
 	// Growth is the factor on the effort of a question that came back undecided.
-	// Workers keep no state, so what is spent twice is at most a fifth.
+	// Unless it is split it starts afresh, and at most a fifth is spent twice.
 	Growth = 6
 	// Patience is the effort beyond which a question counts as long: a search
 	// should look for other work rather than wait for it.
@@ -57,6 +59,8 @@ type Request struct {
 	// Infer, if set, may name an entry that settles the request although the
 	// shelf has none for this vector. That counts as a dominance hit.
 	Infer func() *pool.Entry
+	// Splits says that workers may offer the question's [proto.SplitKind].
+	Splits bool
 }
 
 // Reply is the outcome of a Request.
@@ -80,23 +84,22 @@ type Shelf struct {
 	flights map[string]*flight
 	tried   map[string]proto.Effort // the most effort that left a vector undecided
 	failed  map[string]bool
+	splits  map[string]*split
 	vetted  map[string]bool // vectors whose stored witness passed Check in this run
 }
 
 // Desk connects one run to a pool and a farm.
 type Desk struct {
-	run      *run.Run
-	pool     *pool.Pool
-	farm     Farm
-	shelves  map[*pool.Shelf]*Shelf
-	flights  map[uint64]*flight
-	short    int // flights within Patience
-	resting  []*flight
-	early    map[uint64]proto.Answer // in lockstep, answers that came before their turn
-	order    []*flight               // in lockstep, flights by urgency, some of which may have landed
+	post
+	pool    *pool.Pool
+	shelves map[*pool.Shelf]*Shelf
+	// short counts the flights within Patience.
+	short int
+	// splitting has the questions that want more jobs.
+	splitting []*split
+	// costs has a running mean of the time that each kind of question takes.
+	costs    map[string]time.Duration
 	reported map[string]bool
-	polls    int
-	err      error
 }
 
 // New returns a desk. In the plain mode it never reads or writes the pool.
@@ -105,8 +108,8 @@ func New(r *run.Run, p *pool.Pool, farm Farm) *Desk {
 		p = pool.New()
 	}
 	return &Desk{
-		run: r, pool: p, farm: farm, reported: map[string]bool{},
-		shelves: map[*pool.Shelf]*Shelf{}, flights: map[uint64]*flight{}, early: map[uint64]proto.Answer{},
+		post: post{run: r, farm: farm, inbox: farm.Answers(), parcels: map[uint64]*parcel{}, early: map[uint64]proto.Answer{}},
+		pool: p, shelves: map[*pool.Shelf]*Shelf{}, costs: map[string]time.Duration{}, reported: map[string]bool{},
 	}
 }
 
@@ -118,7 +121,7 @@ func (d *Desk) Shelf(class pool.Class) *Shelf {
 	if d.shelves[stored] == nil {
 		d.shelves[stored] = &Shelf{
 			Shelf: stored, class: class, flights: map[string]*flight{},
-			tried: map[string]proto.Effort{}, failed: map[string]bool{}, vetted: map[string]bool{},
+			tried: map[string]proto.Effort{}, failed: map[string]bool{}, vetted: map[string]bool{}, splits: map[string]*split{},
 		}
 	}
 	return d.shelves[stored]
@@ -159,10 +162,7 @@ func (d *Desk) Ask(req Request, done func(Reply)) *Ticket {
 			return nil
 		}
 	}
-	ticket := &Ticket{desk: d, flight: f, done: done}
-	f.tickets = append(f.tickets, ticket)
-	f.wanted++
-	return ticket
+	return f.claim(d, done)
 }
 
 // Peek is the first half of Ask: it returns a hit, and neither asks nor counts
@@ -215,17 +215,9 @@ func (d *Desk) Learn(shelf *Shelf, entry pool.Entry) {
 	}
 }
 
-// InFlight returns the number of questions that await an answer.
-func (d *Desk) InFlight() int { return len(d.flights) }
-
-// Slots returns the number of worker slots for a kind, and at least 1. In
-// lockstep it is 1, since the true number changes with time.
-func (d *Desk) Slots(kind string) int {
-	if d.run.Lockstep {
-		return 1
-	}
-	return max(1, d.farm.Slots(kind))
-}
+// Cost returns about how long a question of a kind holds a worker slot, if it is
+// decided at once. It is 0 until one has been, and always in lockstep.
+func (d *Desk) Cost(kind string) time.Duration { return d.costs[kind] }
 
 // Hungry reports whether the farm could use another short question of a kind.
 // One question waiting behind each that runs keeps a slot from going idle.
@@ -233,3 +225,11 @@ func (d *Desk) Hungry(kind string) bool { return d.short < 2*d.Slots(kind) }
 
 // Err returns the first error in building a question.
 func (d *Desk) Err() error { return d.err }
+
+// warnOnce logs a trouble, unless it or many others have been logged before.
+func (d *Desk) warnOnce(what, kind string, err error) {
+	if reason := err.Error(); !d.reported[reason] && len(d.reported) < maxReported {
+		d.reported[reason] = true
+		d.run.Log.Warn(what, "kind", kind, "reason", reason)
+	}
+}

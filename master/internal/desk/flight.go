@@ -2,14 +2,12 @@ package desk
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
-	"sync/atomic"
 	"time"
 
+	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/pool"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
@@ -22,41 +20,55 @@ const (
 	firstPause      = 250 * time.Microsecond
 	// maxReported bounds the different reasons for failed questions in the log.
 	maxReported = 20
-	// lockstepPolls is how many calls of Poll make one delivery in lockstep.
-	lockstepPolls = 32
+	// costMemory is about the number of answers over which a cost is averaged.
+	costMemory = 8
 )
 
-// lastID makes ids unique in the process, so that a farm can serve one solve
-// after another without a late answer being taken for a new question's.
-var lastID atomic.Uint64
-
-// flight is a question that awaits its answer.
+// flight is a question that awaits its answer. It is out as one parcel, or as the
+// jobs of a split.
 type flight struct {
 	request  Request
 	key      string
 	question proto.Question
-	tickets  []*Ticket
-	wanted   int // tickets that are not cancelled
-	lies     int
-	due      time.Time // when to ask again after a false answer
+	parcel   *parcel
+	split    *split
+	// waiting has nil for those who have cancelled, and wanted counts the others.
+	waiting []func(Reply)
+	wanted  int
+	lies    int
+	landed  bool
 }
 
 // Ticket is a claim on a reply.
-type Ticket struct {
-	desk   *Desk
-	flight *flight
-	done   func(Reply)
-}
+type Ticket struct{ cancel func() }
 
 // Cancel gives up the reply, and frees the worker if nobody else wants it. It
 // does nothing on a nil ticket or after the reply.
 func (t *Ticket) Cancel() {
-	if t == nil || t.done == nil {
-		return
+	if t != nil {
+		t.cancel()
 	}
-	t.done = nil
-	if t.flight.wanted--; t.flight.wanted == 0 {
-		t.desk.recall(t.flight)
+}
+
+func (f *flight) claim(d *Desk, done func(Reply)) *Ticket {
+	at := len(f.waiting)
+	f.waiting, f.wanted = append(f.waiting, done), f.wanted+1
+	return &Ticket{func() {
+		if f.waiting[at] == nil {
+			return
+		}
+		if f.waiting[at], f.wanted = nil, f.wanted-1; f.wanted == 0 {
+			d.recall(f)
+		}
+	}}
+}
+
+func (f *flight) deliver(reply Reply) {
+	for k := range f.waiting {
+		if done := f.waiting[k]; done != nil {
+			f.waiting[k] = nil
+			done(reply)
+		}
 	}
 }
 
@@ -69,7 +81,6 @@ func (d *Desk) launch(req Request, key string) *flight {
 	question.ID, question.Kind = lastID.Add(1), req.Shelf.class.Kind
 	question.Effort = min(maxEffort, max(FirstEffort, req.Effort, Growth*req.Shelf.tried[key]))
 	f := &flight{request: req, key: key, question: question}
-	d.flights[question.ID], d.order = f, nil
 	if d.pooled() {
 		req.Shelf.flights[key] = f
 	}
@@ -77,143 +88,72 @@ func (d *Desk) launch(req Request, key string) *flight {
 		d.short++
 	}
 	d.run.OracleCalls.Add(1)
-	d.farm.Submit(question, req.Priority)
+	switch {
+	case question.Effort > FirstEffort && d.startSplit(f):
+	case d.splits(f) && d.Idle(question.Kind) > int(FirstEffort/shortestJob):
+		// Idle worker slots can share the first effort of a question that is hard.
+		d.askWhole(f, shortestJob, 0)
+	default:
+		d.askWhole(f, question.Effort, 0)
+	}
 	return f
+}
+
+func (d *Desk) splits(f *flight) bool {
+	return f.request.Splits && d.run.On(run.Parts) && d.offered(proto.SplitKind(f.question.Kind))
+}
+
+// askWhole sends a flight's question as it is, after a pause.
+func (d *Desk) askWhole(f *flight, effort proto.Effort, pause time.Duration) {
+	f.parcel = &parcel{question: f.question, priority: f.request.Priority}
+	f.parcel.question.Effort = effort
+	f.parcel.receive = func(answer proto.Answer) bool {
+		f.parcel = nil
+		if answer.Verdict != proto.Undecided && effort <= FirstEffort && !d.run.Lockstep {
+			cost := cmp.Or(d.costs[f.question.Kind], answer.Took)
+			d.costs[f.question.Kind] = cost + (answer.Took-cost)/costMemory
+		}
+		if answer.Verdict != proto.Undecided || answer.Error != "" || effort == f.question.Effort {
+			return d.receive(f, answer)
+		}
+		if !d.startSplit(f) {
+			d.askWhole(f, f.question.Effort, 0)
+		}
+		return false
+	}
+	d.send(f.parcel, pause)
 }
 
 // land forgets a flight, and reports whether it was still in the air.
 func (d *Desk) land(f *flight) bool {
-	if d.flights[f.question.ID] != f {
+	if f.landed {
 		return false
 	}
-	delete(d.flights, f.question.ID)
-	delete(d.early, f.question.ID)
+	f.landed = true
 	delete(f.request.Shelf.flights, f.key)
-	d.resting = slices.DeleteFunc(d.resting, func(other *flight) bool { return other == f })
 	if f.question.Effort <= Patience {
 		d.short--
 	}
+	d.detach(f)
 	return true
 }
 
+// recall lands a flight, and frees the worker slots that it holds.
 func (d *Desk) recall(f *flight) bool {
 	if !d.land(f) {
 		return false
 	}
-	d.farm.Cancel(f.question.ID)
+	d.withdraw(f.parcel)
+	d.suspend(f.request.Shelf.splits[f.key])
+	d.feed()
 	return true
 }
 
-// Close cancels every question in flight.
-func (d *Desk) Close() {
-	for _, f := range d.flights {
-		d.recall(f)
-	}
-}
-
-// Poll delivers the answers that have arrived. It waits only in lockstep.
-func (d *Desk) Poll(ctx context.Context) {
-	if d.run.Lockstep {
-		if d.polls++; d.polls%lockstepPolls == 0 {
-			d.Wait(ctx)
-		}
-		return
-	}
-	d.resend()
-	for len(d.flights) > 0 {
-		select {
-		case answer, open := <-d.farm.Answers():
-			if !open {
-				return
-			}
-			d.receive(answer)
-		default:
-			return
-		}
-	}
-}
-
-// Wait delivers at least one reply. It reports false, having delivered none, if
-// nothing is in flight or the context is done.
-func (d *Desk) Wait(ctx context.Context) bool {
-	defer d.run.Cutting(time.Now())
-	for len(d.flights) > 0 && ctx.Err() == nil {
-		if answer, ok := d.next(ctx); ok && d.receive(answer) {
-			if !d.run.Lockstep {
-				d.Poll(ctx)
-			}
-			return true
-		}
-	}
-	return false
-}
-
-// next waits for an answer to deliver. In lockstep that is the answer to the
-// most urgent question, whenever the others come.
-func (d *Desk) next(ctx context.Context) (proto.Answer, bool) {
-	if d.run.Lockstep {
-		if answer, ok := d.early[d.turn().question.ID]; ok {
-			delete(d.early, answer.ID)
-			return answer, true
-		}
-	}
-	var pause <-chan time.Time
-	if d.resend(); len(d.resting) > 0 {
-		pause = time.After(time.Until(slices.MinFunc(d.resting, func(a, b *flight) int { return a.due.Compare(b.due) }).due))
-	}
-	select {
-	case answer, open := <-d.farm.Answers():
-		switch {
-		case !open:
-			d.err = cmp.Or(d.err, errors.New("the farm was closed in mid-solve"))
-			return proto.Answer{ID: slices.Min(slices.Collect(maps.Keys(d.flights))), Error: "the farm is closed"}, true
-		case !d.run.Lockstep:
-			return answer, true
-		case d.flights[answer.ID] != nil:
-			d.early[answer.ID] = answer
-		}
-	case <-pause:
-	case <-ctx.Done():
-	}
-	return proto.Answer{}, false
-}
-
-// turn returns the most urgent flight. The order is kept until a question is
-// added, since a decomposition asks many thousands at once.
-func (d *Desk) turn() *flight {
-	for len(d.order) > 0 && d.flights[d.order[0].question.ID] != d.order[0] {
-		d.order = d.order[1:]
-	}
-	if len(d.order) == 0 {
-		d.order = slices.SortedFunc(maps.Values(d.flights), byUrgency)
-	}
-	return d.order[0]
-}
-
-func byUrgency(a, b *flight) int {
-	return cmp.Or(cmp.Compare(b.request.Priority, a.request.Priority), cmp.Compare(a.question.ID, b.question.ID))
-}
-
-func (d *Desk) resend() {
-	d.resting = slices.DeleteFunc(d.resting, func(f *flight) bool {
-		if time.Now().Before(f.due) {
-			return false
-		}
-		d.run.Retries.Add(1)
-		d.farm.Submit(f.question, f.request.Priority)
-		return true
-	})
-}
-
-// receive takes in an answer, and reports whether it led to a reply.
-func (d *Desk) receive(answer proto.Answer) bool {
-	f := d.flights[answer.ID]
-	if f == nil {
-		return false
-	}
+// receive takes in the answer to a flight, and reports whether it led to a reply.
+func (d *Desk) receive(f *flight, answer proto.Answer) bool {
 	reply, err := f.check(answer)
-	if err != nil && answer.Error == "" && d.doubt(f, err) {
-		return false
+	if err != nil && (f.landed || answer.Error == "" && d.doubt(f, err)) {
+		return f.landed
 	}
 	if err == nil && reply.Verdict == proto.Undecided && f.question.Effort == maxEffort {
 		err = errors.New("the oracle gives no verdict at any effort")
@@ -222,10 +162,7 @@ func (d *Desk) receive(answer proto.Answer) bool {
 	shelf := f.request.Shelf
 	switch {
 	case err != nil:
-		if reason := err.Error(); !d.reported[reason] && len(d.reported) < maxReported {
-			d.reported[reason] = true
-			d.run.Log.Warn("a question stays undecided, so the result may keep a gap", "kind", f.question.Kind, "reason", reason)
-		}
+		d.warnOnce("a question stays undecided, so the result may keep a gap", f.question.Kind, err)
 		shelf.failed[f.key] = true
 		reply = Reply{Entry: pool.Entry{Vector: f.request.Vector}, Effort: f.question.Effort, Failed: true}
 	case reply.Verdict != proto.Undecided:
@@ -239,6 +176,7 @@ func (d *Desk) receive(answer proto.Answer) bool {
 	for _, other := range moot {
 		other.deliver(reply)
 	}
+	d.feed()
 	return true
 }
 
@@ -255,8 +193,8 @@ func (f *flight) check(answer proto.Answer) (reply Reply, err error) {
 	return Reply{Entry: entry, Bound: answer.Bound, Effort: f.question.Effort}, err
 }
 
-// doubt schedules a question whose answer was false to be asked again, under a
-// new id, and reports false once its attempts are used up.
+// doubt schedules a question whose answer was false to be asked again, and
+// reports false once its attempts are used up.
 func (d *Desk) doubt(f *flight, reason error) bool {
 	if f.lies++; f.lies == maxFalseAnswers {
 		return false
@@ -264,10 +202,8 @@ func (d *Desk) doubt(f *flight, reason error) bool {
 	if f.lies == 1 {
 		d.run.Log.Warn("a worker's witness is false; asking again", "kind", f.question.Kind, "reason", reason)
 	}
-	delete(d.flights, f.question.ID)
-	f.question.ID, f.due = lastID.Add(1), time.Now().Add(firstPause<<f.lies)
-	d.flights[f.question.ID], d.order = f, nil
-	d.resting = append(d.resting, f)
+	d.detach(f)
+	d.askWhole(f, f.question.Effort, firstPause<<f.lies)
 	return true
 }
 
@@ -282,11 +218,16 @@ func (d *Desk) mooted(shelf *Shelf, entry pool.Entry) []*flight {
 		if entry.Verdict == proto.No {
 			small, large = large, small
 		}
-		if within(small, large) && d.recall(f) {
+		if within(small, large) {
 			moot = append(moot, f)
 		}
 	}
-	slices.SortFunc(moot, byUrgency)
+	slices.SortFunc(moot, func(a, b *flight) int {
+		return cmp.Or(cmp.Compare(b.request.Priority, a.request.Priority), cmp.Compare(a.question.ID, b.question.ID))
+	})
+	for _, f := range moot {
+		d.recall(f)
+	}
 	return moot
 }
 
@@ -297,13 +238,4 @@ func within(small, large pool.Vector) bool {
 		}
 	}
 	return true
-}
-
-func (f *flight) deliver(reply Reply) {
-	for _, ticket := range f.tickets {
-		if done := ticket.done; done != nil {
-			ticket.done = nil
-			done(reply)
-		}
-	}
 }

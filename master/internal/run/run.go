@@ -34,7 +34,20 @@ type Counters struct {
 	Nodes, Separated                         atomic.Int64
 	HitsExact, HitsDominance, Joined, Misses atomic.Int64
 	OracleCalls, Retries                     atomic.Int64
-	cutTime                                  atomic.Int64
+	// Searches and Parts count the jobs that were sent for loads and plans, and for
+	// parts of hard questions.
+	Searches, Parts atomic.Int64
+	// WorkerSlots is the most that the farm has had for a kind that was sent, and
+	// Busy is the time, in nanoseconds, for which this run has held them.
+	WorkerSlots, Busy atomic.Int64
+	cutTime           atomic.Int64
+}
+
+// NoteSlots records that the farm has so many worker slots for the run.
+func (c *Counters) NoteSlots(slots int) {
+	for most := c.WorkerSlots.Load(); int64(slots) > most && !c.WorkerSlots.CompareAndSwap(most, int64(slots)); {
+		most = c.WorkerSlots.Load()
+	}
 }
 
 // Cutting adds the time since start to that spent on finding Benders cuts.

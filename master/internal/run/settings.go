@@ -56,6 +56,7 @@ const (
 	Restrict  Technique = "restrict"
 	Enumerate Technique = "enumerate"
 	Bundle    Technique = "bundle"
+	Parts     Technique = "parts"
 )
 
 // Description is a technique with what it does, for help texts.
@@ -84,6 +85,7 @@ func Techniques() []Description {
 		{Dive, "round the covering LP step by step, with new loads at each step"},
 		{Restrict, "an integer program over the loads found so far"},
 		{Enumerate, "close the gap with an integer program over all loads of small reduced cost"},
+		{Parts, "divide a hard question over the idle worker slots, and resume it instead of starting afresh"},
 		{Bundle, "one value variable for several LP blocks, where there are more than 1,024"},
 	}
 }

@@ -2,32 +2,63 @@ package space
 
 import (
 	"context"
+	"math"
 	"sync"
+	"sync/atomic"
 	"time"
 
+	"github.com/oraclefarm/oraclefarm/master/internal/desk"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
 const (
-	// firstTurn and longestTurn bound one call of the heuristic. Turns start
-	// short, since a small instance may close on the first plan.
+	// firstTurn and longestTurn bound one job of a chain. Jobs start short, since a
+	// small instance may close on the first plan.
 	firstTurn   proto.Effort = 1_000
-	longestTurn proto.Effort = 50_000
-	// fullTime is how long after its last success the heuristic keeps a core to
-	// itself. Its share then falls in proportion.
-	fullTime = 15 * time.Second
+	longestTurn proto.Effort = 30_000
+	// The chains have a claim on half of the worker slots until they have worked for
+	// so long since their last success. Their claim then falls in proportion.
+	patience, shortPatience proto.Effort = 15_000_000, 100_000
+	// review is how often the number of chains is reconsidered, and demandMemory
+	// about the number of reviews over which the desk's demand is averaged.
+	review       = 5 * time.Millisecond
+	demandMemory = 8
+	// mostHarvested bounds the loads that wait for [Improver.Harvest].
+	mostHarvested = 2_000
 )
 
-// Improver runs the model's heuristic for incumbents. It has a goroutine of its
-// own, so that a long LP does not hold it up. In lockstep it runs only in the
+// Improver runs the model's local search for incumbents, as chains of jobs on the
+// worker slots that the exact search leaves it. It has a goroutine of its own, so
+// that a long LP does not hold it up. With one worker slot, it runs only in the
 // turns that the exact search gives it.
 type Improver struct {
-	space    *Space
+	space *Space
+	// searcher is set for a heuristic that stays in the master.
 	searcher model.Searcher
+	active   bool
+	inTurns  bool
 	stop     context.CancelFunc
 	running  sync.WaitGroup
+	patience atomic.Int64
+
+	// resting has the chains with no job out, the one to go on with last.
+	resting []*chain
+	jobs    uint64
+	// stale is the work since the last success, and owed that of the turns not taken.
+	stale, owed proto.Effort
+
+	mu      sync.Mutex
+	harvest []proto.Load
+}
+
+// chain is one run of the local search.
+type chain struct {
+	state  []byte
+	effort proto.Effort
+	// known is the objective of the last incumbent that it was told of.
+	known float64
 }
 
 // Improve starts the heuristic, if there is one and it is switched on. Stop it
@@ -35,25 +66,57 @@ type Improver struct {
 func (s *Space) Improve(ctx context.Context) *Improver {
 	ctx, stop := context.WithCancel(ctx)
 	im := &Improver{space: s, stop: stop}
-	if s.Model.Search == nil || !s.Run.On(run.Search) || s.Run.Closed() {
+	im.patience.Store(int64(patience))
+	if !s.Run.On(run.Search) || s.Run.Closed() {
 		return im
 	}
-	im.searcher = s.Model.Search(s.Run.Seed)
-	if im.searcher != nil && !s.Run.Lockstep {
-		im.running.Go(func() { im.loop(ctx) })
+	if !s.searches.Improves && s.Model.Search != nil {
+		im.searcher = s.Model.Search(s.Run.Seed)
+	}
+	im.active = s.searches.Improves || im.searcher != nil
+	im.inTurns = s.Run.Lockstep || s.Desk.Offers(im.kind()) && s.Desk.Slots(im.kind()) == 1
+	if im.active && !im.inTurns {
+		line := s.Desk.Line()
+		im.running.Go(func() { im.loop(ctx, line) })
 	}
 	return im
 }
 
-// Active reports whether there is a heuristic at work.
-func (im *Improver) Active() bool { return im.searcher != nil }
+func (im *Improver) kind() string {
+	if im.searcher != nil {
+		return ""
+	}
+	return im.space.searches.Kind
+}
 
-// Turn gives the heuristic some effort in lockstep, and otherwise does nothing.
-// A search should call it with about the effort that it spends itself.
+// Active reports whether there is a heuristic at work.
+func (im *Improver) Active() bool { return im.active }
+
+// Yield makes the heuristic give way soon, for when the oracle is likelier to succeed.
+func (im *Improver) Yield() { im.patience.Store(int64(shortPatience)) }
+
+// claim is the share of the worker slots that the chains keep when the desk wants
+// them all.
+func (im *Improver) claim() float64 {
+	return min(1, float64(im.patience.Load())/float64(im.stale+1)) / 2
+}
+
+// Turn gives the heuristic some effort if it runs in turns, and otherwise does
+// nothing. A search should call it with about the effort that it spends itself,
+// and not from a reply of the desk.
 func (im *Improver) Turn(ctx context.Context, effort proto.Effort) {
-	for im.Active() && im.space.Run.Lockstep && effort > 0 && im.wanted(ctx) {
-		im.step(ctx, min(effort, longestTurn))
-		effort -= longestTurn
+	if !im.active || !im.inTurns {
+		return
+	}
+	d := im.space.Desk
+	for im.owed += proto.Effort(2 * im.claim() * float64(effort)); im.owed > 0 && im.wanted(ctx); {
+		job, receive := im.next(ctx)
+		job.Priority, im.owed = math.MaxFloat64, im.owed-job.Question.Effort
+		waiting := true
+		ticket := d.Start(ctx, job, func(answer proto.Answer) { receive(answer); waiting = false })
+		for waiting && d.Wait(ctx) {
+		}
+		ticket.Cancel()
 	}
 }
 
@@ -63,7 +126,7 @@ func (im *Improver) Finish(ctx context.Context) {
 	if _, limited := ctx.Deadline(); !limited {
 		return
 	}
-	im.Turn(ctx, 1<<62)
+	im.Turn(ctx, 1<<60)
 	im.running.Wait()
 }
 
@@ -73,40 +136,108 @@ func (im *Improver) Stop() {
 	im.running.Wait()
 }
 
+// Harvest returns the loads that the chains have come across since the last call.
+// They are not checked.
+func (im *Improver) Harvest() []proto.Load {
+	im.mu.Lock()
+	defer im.mu.Unlock()
+	loads := im.harvest
+	im.harvest = nil
+	return loads
+}
+
 func (im *Improver) wanted(ctx context.Context) bool {
 	return ctx.Err() == nil && !im.space.Run.Closed()
 }
 
-func (im *Improver) loop(ctx context.Context) {
-	success := time.Now()
-	for effort := firstTurn; im.wanted(ctx); effort = min(2*effort, longestTurn) {
-		start := time.Now()
-		if im.step(ctx, effort) {
-			success = time.Now()
+// loop keeps as many chains going as there are worker slots for them. A fraction of
+// a chain runs for that part of the time.
+func (im *Improver) loop(ctx context.Context, line *desk.Line) {
+	defer line.Close()
+	tick := time.NewTicker(review)
+	defer tick.Stop()
+	demand, credit, out, last := 1.0, 0.0, 0, time.Now()
+	for reviews := 1; im.wanted(ctx); {
+		// With no worker for them, one chain runs in the master.
+		slots := float64(line.Slots(im.kind()))
+		target := 2 * im.claim()
+		if slots > 0 {
+			target = max(slots*im.claim(), math.Floor(slots-max(demand, 1)))
 		}
-		// A heuristic that returns at once has nothing to do, and must not spin.
-		rest := max(time.Duration(effort)*time.Microsecond/10-time.Since(start), 0)
-		if stale := time.Since(success); stale > fullTime {
-			rest += time.Duration(float64(time.Since(start)) * (float64(stale)/float64(fullTime) - 1))
-		}
-		if rest > 0 {
-			select {
-			case <-time.After(rest):
-			case <-ctx.Done():
+		credit = min(max(credit+(target-float64(out))*time.Since(last).Seconds(), -1), review.Seconds())
+		if last = time.Now(); float64(out+1) <= target || float64(out) < target && credit >= 0 {
+			job, receive := im.next(ctx)
+			out++
+			if line.Start(ctx, job, func(answer proto.Answer) { receive(answer); out-- }); slots > 0 {
+				continue
 			}
+			// A heuristic that returns at once has nothing to do, and must not spin.
+			took := time.Since(last)
+			if credit -= took.Seconds(); took > time.Duration(job.Question.Effort)*time.Microsecond/10 {
+				continue
+			}
+		}
+		select {
+		case answer := <-line.Answers:
+			credit, last = credit+(target-float64(out))*time.Since(last).Seconds(), time.Now()
+			line.Receive(ctx, answer)
+		case <-tick.C:
+			demand += (min(float64(line.Demand()), slots) - demand) / demandMemory
+			if reviews++; reviews%40 == 0 {
+				line.RollCall(ctx)
+			}
+		case <-ctx.Done():
 		}
 	}
 }
 
-func (im *Improver) step(ctx context.Context, effort proto.Effort) bool {
-	state := im.space.Run.State()
-	plan := im.searcher.Step(ctx, state.Solution.Plan, state.Bound, effort)
-	if plan == nil {
-		return false
+// next returns a job for the chain whose turn it is, and what takes in its answer.
+func (im *Improver) next(ctx context.Context) (desk.Job, func(proto.Answer)) {
+	c := &chain{effort: firstTurn, known: math.Inf(1)}
+	if last := len(im.resting) - 1; last >= 0 {
+		c, im.resting = im.resting[last], im.resting[:last]
 	}
-	err := im.space.Offer(plan)
-	if err != nil {
-		im.space.Run.Log.Warn("the problem's heuristic went wrong", "reason", err)
+	s, state, effort := im.space, im.space.Run.State(), c.effort
+	var plan model.Plan
+	job := desk.Job{Question: proto.Question{Effort: effort}, Run: func(ctx context.Context, _ proto.Question) (proto.Answer, error) {
+		plan = im.searcher.Step(ctx, state.Solution.Plan, state.Bound, effort)
+		return proto.Answer{}, nil
+	}}
+	if im.searcher == nil {
+		improve := &proto.Improve{Objective: state.Objective, Bound: state.Bound}
+		if state.Objective < c.known {
+			for _, filling := range state.Solution.Plan {
+				improve.Best = append(improve.Best, loadOf(filling))
+			}
+		}
+		im.jobs++
+		job = s.searches.job(proto.Search{Improve: improve, Seed: s.Run.Seed<<32 + im.jobs - 1, State: c.state}, effort)
+		job.Question.Effort = effort
 	}
-	return err == nil
+	return job, func(answer proto.Answer) {
+		found := s.found(ctx, answer)
+		for _, load := range found.Plan {
+			plan = append(plan, Filling(load))
+		}
+		if c.state, c.effort, c.known = found.State, min(2*effort, longestTurn), state.Objective; len(c.state) == 0 {
+			c.known = math.Inf(1)
+		}
+		im.resting, im.stale = append(im.resting, c), im.stale+effort
+		im.take(ctx, plan, found.Loads)
+	}
+}
+
+func (im *Improver) take(ctx context.Context, plan model.Plan, loads []proto.Load) {
+	if before := im.space.Run.Cutoff(); plan != nil {
+		if err := im.space.Offer(plan); err != nil {
+			im.space.complain(ctx, err)
+		} else if im.space.Run.Cutoff() < before {
+			im.stale = 0
+		}
+	}
+	im.mu.Lock()
+	defer im.mu.Unlock()
+	if im.harvest = append(im.harvest, loads...); len(im.harvest) > mostHarvested {
+		im.harvest = im.harvest[len(im.harvest)-mostHarvested/2:]
+	}
 }

@@ -58,7 +58,7 @@ func (s *Slot) Parts(vector pool.Vector) []model.Part {
 // Request returns the lookup of a vector that is not zero.
 func (s *Slot) Request(vector pool.Vector) desk.Request {
 	return desk.Request{
-		Shelf: s.Shelf, Vector: vector, Check: s.checkEntry,
+		Shelf: s.Shelf, Vector: vector, Check: s.checkEntry, Splits: s.Splits,
 		Question: func() (proto.Question, error) {
 			body, err := s.Question(s.Parts(vector))
 			return proto.Question{Body: body}, err

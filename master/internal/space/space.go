@@ -14,6 +14,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
@@ -76,6 +77,9 @@ type Space struct {
 	// Run and Desk are set by [Space.Attach].
 	Run  *run.Run
 	Desk *desk.Desk
+
+	searches   searches
+	complained sync.Once
 }
 
 // New detects the groups, types and equal slots of a valid model.
@@ -117,6 +121,7 @@ func New(ctx context.Context, a *model.Assignment) (*Space, error) {
 func (s *Space) Attach(r *run.Run, d *desk.Desk) {
 	s.Run, s.Desk = r, d
 	r.SetStep(s.step())
+	s.prepareSearches()
 	for _, slot := range s.Slots {
 		slot.Shelf = d.Shelf(slot.Class)
 	}

@@ -26,10 +26,12 @@ type Config struct {
 	// URL names the servers. If it is empty the server is embedded, and Listen
 	// opens it to other processes.
 	URL, Listen string
-	// Slots of a worker in this process run Oracles, each after Delay.
-	Slots   int
-	Oracles map[string]worker.Oracle
-	Delay   time.Duration
+	// Slots of a worker in this process run Oracles and Searches, with the Delay and
+	// Slowdown of [worker.Options].
+	Slots             int
+	Oracles, Searches map[string]worker.Oracle
+	Delay             time.Duration
+	Slowdown          float64
 	// Logger is silent by default.
 	Logger *slog.Logger
 }
@@ -104,7 +106,7 @@ func (f *Farm) startWorker(ctx context.Context) error {
 	c := f.config
 	ids := make(chan string, 1)
 	options := worker.Options{
-		Oracles: c.Oracles, Slots: c.Slots, Delay: c.Delay, Heartbeat: c.Heartbeat,
+		Oracles: c.Oracles, Searches: c.Searches, Slots: c.Slots, Delay: c.Delay, Slowdown: c.Slowdown, Heartbeat: c.Heartbeat,
 		Logger: slog.New(warningsOnly{c.Logger.Handler()}),
 		Observe: func(beat proto.WorkerBeat) {
 			select {
