@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -37,6 +38,8 @@ type desk struct {
 	folder string
 	env    []string
 	stdin  string
+	// binary, if set, runs in place of the usual one.
+	binary string
 }
 
 func newDesk(t *testing.T) *desk {
@@ -67,7 +70,7 @@ func (d *desk) read(name string) string {
 func (d *desk) command(line string) *exec.Cmd {
 	ctx, cancel := context.WithTimeout(d.t.Context(), 2*time.Minute)
 	d.t.Cleanup(cancel)
-	command := exec.CommandContext(ctx, binary, strings.Fields(line)...)
+	command := exec.CommandContext(ctx, cmp.Or(d.binary, binary), strings.Fields(line)...)
 	inherited := slices.DeleteFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "ORACLEFARM_") })
 	command.Dir, command.Env = d.folder, slices.Concat(inherited, []string{"TMPDIR=" + d.folder, "HOME=" + d.folder}, d.env)
 	command.Stdin = strings.NewReader(d.stdin)

@@ -36,47 +36,77 @@ Equal items are listed singly and shuffled, so that the solver has to find the g
 		},
 	}
 	seed := command.PersistentFlags().Uint64("seed", 1, "seed of the random numbers")
-	add := func(kind, short, example string, build func(generate.Options) (problem.Instance, error)) (*cobra.Command, *generate.Options) {
-		o := new(generate.Options)
-		sub := &cobra.Command{Use: kind, Short: short, Example: "  oraclefarm generate " + kind + " " + example, Args: arguments(0)}
-		sub.Flags().IntVar(&o.Items, "items", 20, "number of items")
-		sub.Flags().IntVar(&o.Groups, "groups", 4, "number of groups of equal items, at most --items")
-		sub.RunE = func(*cobra.Command, []string) error {
-			if o.Seed = *seed; !sub.Flags().Changed("groups") {
-				if o.Groups = min(o.Groups, o.Items); kind == "tour" {
-					o.Groups = o.Items
-				}
-			}
-			instance, err := build(*o)
-			if err != nil {
-				return usageError{err}
-			}
-			return format.WriteJSON(os.Stdout, kind, instance)
+	for _, line := range wiring {
+		if line.generator != nil {
+			command.AddCommand(line.generator.command(line.key, seed))
 		}
-		command.AddCommand(sub)
-		return sub, o
 	}
-	sized := func(sub *cobra.Command, o *generate.Options) {
-		o.Size = "mixed"
-		choiceFlag(sub, &o.Size, "size", []string{"small", "mixed", "large"}, "size of the items beside the bin")
-	}
-	sized(add("rect", "Rectangles for square bins", "--items 30 --groups 5 --size small", generate.Rect))
-	sized(add("circle", "Circles for rectangular bins", "--items 12 --groups 3", generate.Circle))
-
-	sub, o := add("schedule", "Families of jobs for machines with setups", "--items 16 --machines 4 --metric=false", generate.Schedule)
-	sub.Flags().IntVar(&o.Slots, "machines", 2, "number of machines")
-	sub.Flags().BoolVar(&o.Equal, "equal", false, "make all machines equal")
-	sub.Flags().BoolVar(&o.Metric, "metric", true, "keep the triangle inequality in the setups")
-
-	sub, o = add("knapsack", "Items for knapsacks, with costs", "--items 24 --slots 4 --equal", generate.Knapsack)
-	sub.Flags().IntVar(&o.Slots, "slots", 3, "number of knapsacks")
-	sub.Flags().BoolVar(&o.Equal, "equal", false, "make all knapsacks equal")
-
-	sub, o = add("tour", "Cities for a round trip", "--items 40 --asymmetric", generate.Tour)
-	sub.Flags().BoolVar(&o.Asymmetric, "asymmetric", false, "give a way different lengths in its two directions")
-	sub.Flags().Lookup("groups").DefValue = "--items"
-
 	command.AddCommand(newFacilityCommand(seed))
+	return command
+}
+
+// generator is a kind of the generate command.
+type generator struct {
+	short, example string
+	build          func(generate.Options) (problem.Instance, error)
+	// flags, if set, adds to --items and --groups.
+	flags func(*cobra.Command, *generate.Options)
+	// distinct makes each item a group of its own, unless --groups is given.
+	distinct bool
+}
+
+var (
+	rectGenerator     = &generator{short: "Rectangles for square bins", example: "--items 30 --groups 5 --size small", build: generate.Rect, flags: sizeFlag}
+	circleGenerator   = &generator{short: "Circles for rectangular bins", example: "--items 12 --groups 3", build: generate.Circle, flags: sizeFlag}
+	scheduleGenerator = &generator{
+		short: "Families of jobs for machines with setups", example: "--items 16 --machines 4 --metric=false", build: generate.Schedule,
+		flags: func(command *cobra.Command, o *generate.Options) {
+			command.Flags().IntVar(&o.Slots, "machines", 2, "number of machines")
+			command.Flags().BoolVar(&o.Equal, "equal", false, "make all machines equal")
+			command.Flags().BoolVar(&o.Metric, "metric", true, "keep the triangle inequality in the setups")
+		},
+	}
+	knapsackGenerator = &generator{
+		short: "Items for knapsacks, with costs", example: "--items 24 --slots 4 --equal", build: generate.Knapsack,
+		flags: func(command *cobra.Command, o *generate.Options) {
+			command.Flags().IntVar(&o.Slots, "slots", 3, "number of knapsacks")
+			command.Flags().BoolVar(&o.Equal, "equal", false, "make all knapsacks equal")
+		},
+	}
+	tourGenerator = &generator{
+		short: "Cities for a round trip", example: "--items 40 --asymmetric", build: generate.Tour, distinct: true,
+		flags: func(command *cobra.Command, o *generate.Options) {
+			command.Flags().BoolVar(&o.Asymmetric, "asymmetric", false, "give a way different lengths in its two directions")
+			command.Flags().Lookup("groups").DefValue = "--items"
+		},
+	}
+)
+
+func sizeFlag(command *cobra.Command, o *generate.Options) {
+	o.Size = "mixed"
+	choiceFlag(command, &o.Size, "size", []string{"small", "mixed", "large"}, "size of the items beside the bin")
+}
+
+func (g *generator) command(kind string, seed *uint64) *cobra.Command {
+	var o generate.Options
+	command := &cobra.Command{Use: kind, Short: g.short, Example: "  oraclefarm generate " + kind + " " + g.example, Args: arguments(0)}
+	command.Flags().IntVar(&o.Items, "items", 20, "number of items")
+	command.Flags().IntVar(&o.Groups, "groups", 4, "number of groups of equal items, at most --items")
+	if g.flags != nil {
+		g.flags(command, &o)
+	}
+	command.RunE = func(*cobra.Command, []string) error {
+		if o.Seed = *seed; !command.Flags().Changed("groups") {
+			if o.Groups = min(o.Groups, o.Items); g.distinct {
+				o.Groups = o.Items
+			}
+		}
+		instance, err := g.build(o)
+		if err != nil {
+			return usageError{err}
+		}
+		return format.WriteJSON(os.Stdout, kind, instance)
+	}
 	return command
 }
 

@@ -21,23 +21,25 @@ import (
 )
 
 // wiring has a line for each application: its "problem" key in JSON, its empty
-// instance, the oracle that it asks, and its other jobs. Linear models have no JSON form, and
-// an external oracle comes from --exec.
+// instance, the oracle that it asks, its other jobs, and its kind of "generate". The
+// last two may be nil. Linear models have no JSON form, and an external oracle
+// comes from --exec.
 var wiring = []struct {
-	key    string
-	empty  func() problem.Instance
-	kind   string
-	oracle worker.Oracle
-	jobs   jobs
+	key       string
+	empty     func() problem.Instance
+	kind      string
+	oracle    worker.Oracle
+	jobs      jobs
+	generator *generator
 }{
-	{"rect", empty[rect.Instance], rectoracle.Kind, rectoracle.Solve, jobs{proto.SplitKind(rectoracle.Kind): rectoracle.Split}},
-	{"circle", empty[circle.Instance], circleoracle.Kind, circleoracle.Solve, jobs{proto.SplitKind(circleoracle.Kind): circleoracle.Split}},
-	{"sphere", empty[circle.Instance], circleoracle.Kind, circleoracle.Solve, nil},
-	{"schedule", empty[schedule.Instance], tsporacle.Kind, tsporacle.Solve, nil},
-	{"tour", empty[tour.Instance], tsporacle.Kind, tsporacle.Solve, nil},
-	{"knapsack", empty[knapsack.Instance], knapsackoracle.Kind, knapsackoracle.Solve, nil},
-	{"external", empty[external.Instance], "", nil, nil},
-	{"", nil, lporacle.Kind, lporacle.Solve, nil},
+	{"rect", empty[rect.Instance], rectoracle.Kind, rectoracle.Solve, jobs{proto.SplitKind(rectoracle.Kind): rectoracle.Split}, rectGenerator},
+	{"circle", empty[circle.Instance], circleoracle.Kind, circleoracle.Solve, jobs{proto.SplitKind(circleoracle.Kind): circleoracle.Split}, circleGenerator},
+	{"sphere", empty[circle.Instance], circleoracle.Kind, circleoracle.Solve, nil, nil},
+	{"schedule", empty[schedule.Instance], tsporacle.Kind, tsporacle.Solve, nil, scheduleGenerator},
+	{"tour", empty[tour.Instance], tsporacle.Kind, tsporacle.Solve, nil, tourGenerator},
+	{"knapsack", empty[knapsack.Instance], knapsackoracle.Kind, knapsackoracle.Solve, nil, knapsackGenerator},
+	{"external", empty[external.Instance], "", nil, nil, nil},
+	{"", nil, lporacle.Kind, lporacle.Solve, nil, nil},
 }
 
 func empty[T any, P interface {

@@ -123,7 +123,7 @@ func Solve(ctx context.Context, source *format.Source, farm master.Farm, o maste
 func Conclude(source *format.Source, outcome master.Result) (*report.Result, error) {
 	result := &report.Result{
 		Status: outcome.Status, Objective: report.Finite(outcome.Objective), Bound: report.Finite(outcome.Bound), Stats: outcome.Stats,
-		Name: source.Name, Instance: source.Instance, History: outcome.History,
+		Name: source.Name, Instance: source.Instance, History: outcome.History, Found: outcome.Solution,
 	}
 	if result.Objective == nil {
 		return result, nil

@@ -67,6 +67,18 @@ func newDraw(o Options, values float64) (*draw, error) {
 	return d, nil
 }
 
+// Grouped lets a problem draw its own instances. Its function is given the group
+// of each item, numbered from 0, and must make the items of a group equal.
+func Grouped[I problem.Instance](random func(source *rand.Rand, group []int) I) func(Options) (problem.Instance, error) {
+	return func(o Options) (problem.Instance, error) {
+		d, err := newDraw(o, 1)
+		if err != nil {
+			return nil, err
+		}
+		return random(d.Rand, d.group), nil
+	}
+}
+
 // between includes both ends.
 func (d *draw) between(low, high int) int { return low + d.IntN(high-low+1) }
 

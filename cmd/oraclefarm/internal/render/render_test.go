@@ -20,6 +20,7 @@ import (
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/render/picture"
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/report"
 	"github.com/oraclefarm/oraclefarm/master"
+	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/circle"
 	"github.com/oraclefarm/oraclefarm/problem/external"
@@ -102,6 +103,20 @@ func want(t *testing.T, got string, parts ...string) {
 // foreign is an application that this package does not know.
 type foreign struct{ problem.Instance }
 
+func TestAnotherProblemIsShownByItsModel(t *testing.T) {
+	r := solved(t, foreign{parse[knapsack.Instance](`{"capacity":[10,9],"weight":[4,3],"cost":[[1,2],[5,5]]}`)}, `{"slots":[[1],[0]]}`)
+	r.Found.Plan = model.Plan{{Slot: 1, Pieces: []model.Piece{{Item: 0, Place: []float64{-1, 2.5}}}}, {Pieces: []model.Piece{{Item: 1}}}}
+	drawing, _, sheet := outputs(t, r)
+	want(t, drawing, "2 items in 2 slots", "type 1")
+	want(t, sheet, "slot,slot_name,item,name,witness\n0,type 1,0,", ",'-1 2.5\n1,type 0,1,")
+
+	r = solved(t, foreign{&linear.Instance{Columns: []linear.Column{{Name: "a", Upper: 9}}}}, `{"values":{"a":1.5}}`)
+	r.Found.Values = []float64{1.5}
+	drawing, _, sheet = outputs(t, r)
+	want(t, drawing, "x[0]", ">1.5<")
+	want(t, sheet, "name,value\nx[0],1.5\n")
+}
+
 func TestEveryKindOfSolution(t *testing.T) {
 	free := linear.Column{Lower: -9, Upper: 9, Cost: 1}
 	x, y := free, free
@@ -143,10 +158,6 @@ func TestEveryKindOfSolution(t *testing.T) {
 		"knapsack": {
 			parse[knapsack.Instance](`{"capacity":[10,0],"weight":[4,3],"cost":[[1,-2],[5,5]]}`), `{"slots":[[0,1],[]]}`,
 			"slot,item,weight,cost\n0,0,4,1\n0,1,3,-2\n", []string{"7 of 10", "70% full"},
-		},
-		"other slots": {
-			foreign{parse[knapsack.Instance](`{"capacity":[10,9],"weight":[4,3],"cost":[[1,2],[5,5]]}`)}, `{"slots":[[1],[0]]}`,
-			"slot,slot_name,item,name\n0,,1,\n1,,0,\n", []string{"2 items in 2 slots"},
 		},
 		"external": {
 			parse[external.Instance](`{"oracle":{"kind":"mine","monotone":false},"slots":[{"name":"van"},{"name":"@bus"}],"items":[{"name":"=<b>","attributes":{}}]}`),

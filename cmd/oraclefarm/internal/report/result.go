@@ -13,6 +13,7 @@ import (
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/terminal"
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
 	"github.com/oraclefarm/oraclefarm/master"
+	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem"
 )
 
@@ -32,6 +33,8 @@ type Result struct {
 	Name     string           `json:"-"`
 	Instance problem.Instance `json:"-"`
 	History  []master.Point   `json:"-"`
+	// Found is Solution in the terms of the model.
+	Found model.Solution `json:"-"`
 }
 
 // Finite returns nil for an infinite value, which JSON cannot hold.

@@ -9,7 +9,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/oraclefarm/oraclefarm/problem"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/report"
 	"github.com/oraclefarm/oraclefarm/problem/circle"
 	"github.com/oraclefarm/oraclefarm/problem/external"
 	"github.com/oraclefarm/oraclefarm/problem/knapsack"
@@ -26,14 +26,12 @@ type Answer interface {
 	table(row func(cells ...string))
 }
 
-// Read takes a solution that the instance has verified. With no solution the
-// answer is empty.
-func Read(instance problem.Instance, solution json.RawMessage) (Answer, error) {
+// Read takes a result that the instance has verified. With no solution the answer
+// is empty. A problem that has no case here is shown in the terms of its model.
+func Read(result *report.Result) (Answer, error) {
+	solution := result.Solution
 	if solution == nil {
 		solution = []byte("{}")
-	}
-	if in, ok := instance.(*linear.Instance); ok {
-		return readValues(in, solution)
 	}
 	var found struct {
 		Bins     []packing.Packed `json:"bins"`
@@ -42,24 +40,29 @@ func Read(instance problem.Instance, solution json.RawMessage) (Answer, error) {
 		Slots    [][]int          `json:"slots"`
 		Types    []int            `json:"types"`
 	}
-	if err := json.Unmarshal(solution, &found); err != nil {
-		return nil, fmt.Errorf("reading the solution: %w", err)
-	}
-	switch in := instance.(type) {
+	// Another problem may use these keys in its own way, so an error counts only for a case below.
+	err := json.Unmarshal(solution, &found)
+	switch in := result.Instance.(type) {
+	case *linear.Instance:
+		return readValues(in, solution)
 	case *rect.Instance:
-		return readRectangles(in, found.Bins), nil
+		return readRectangles(in, found.Bins), err
 	case *circle.Instance:
-		return readCircles(in, found.Bins), nil
+		return readCircles(in, found.Bins), err
 	case *schedule.Instance:
-		return readSchedule(in, found.Machines), nil
+		return readSchedule(in, found.Machines), err
 	case *tour.Instance:
-		return &Tour{in, found.Tour}, nil
+		return &Tour{in, found.Tour}, err
 	case *knapsack.Instance:
-		return &Knapsacks{in, found.Slots}, nil
+		return &Knapsacks{in, found.Slots}, err
 	case *external.Instance:
-		return &Slots{found.Slots, found.Types, in}, nil
+		return &Slots{
+			Slots:    found.Slots,
+			SlotName: func(slot int) string { return in.Slots[found.Types[slot]].Name },
+			ItemName: func(item int) string { return in.Items[item].Name },
+		}, err
 	}
-	return &Slots{Slots: found.Slots}, nil
+	return readModel(result)
 }
 
 // Schedule has each machine's jobs in order.
@@ -130,24 +133,10 @@ func (k *Knapsacks) WeightOf(slot, item int) float64 {
 // Slots has each slot's items, for a problem of which at most the names are known.
 type Slots struct {
 	Slots [][]int
-	types []int
-	named *external.Instance
-}
-
-// SlotName is empty if the slot has no name.
-func (s *Slots) SlotName(slot int) string {
-	if s.named == nil {
-		return ""
-	}
-	return s.named.Slots[s.types[slot]].Name
-}
-
-// ItemName is empty if the item has no name.
-func (s *Slots) ItemName(item int) string {
-	if s.named == nil {
-		return ""
-	}
-	return s.named.Items[item].Name
+	// SlotName and ItemName are empty where there is no name.
+	SlotName, ItemName func(int) string
+	// witness, if set, returns the oracle's row for the k-th piece of a slot.
+	witness func(slot, k int) []float64
 }
 
 // Values has the columns of a linear model. With scenarios, Blocks has the same

@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/report"
@@ -17,7 +18,7 @@ func WriteCSV(result *report.Result, w io.Writer) error {
 	if result.Instance == nil {
 		return nil
 	}
-	answer, err := Read(result.Instance, result.Solution)
+	answer, err := Read(result)
 	if err != nil {
 		return err
 	}
@@ -36,6 +37,18 @@ func WriteCSV(result *report.Result, w io.Writer) error {
 }
 
 func figure[T ~float64](value T) string { return strconv.FormatFloat(float64(value)+0, 'f', -1, 64) }
+
+// figures puts numbers into one cell, which is text unless there is just one.
+func figures(values []float64) string {
+	if len(values) == 1 {
+		return figure(values[0])
+	}
+	words := make([]string, len(values))
+	for k, value := range values {
+		words[k] = figure(value)
+	}
+	return report.Cell(strings.Join(words, " "))
+}
 
 var whole = strconv.Itoa
 
@@ -97,10 +110,18 @@ func (k *Knapsacks) table(row func(...string)) {
 }
 
 func (s *Slots) table(row func(...string)) {
-	row("slot", "slot_name", "item", "name")
+	header := []string{"slot", "slot_name", "item", "name"}
+	if s.witness != nil {
+		header = append(header, "witness")
+	}
+	row(header...)
 	for i, items := range s.Slots {
-		for _, j := range items {
-			row(whole(i), report.Cell(s.SlotName(i)), whole(j), report.Cell(s.ItemName(j)))
+		for k, j := range items {
+			cells := []string{whole(i), report.Cell(s.SlotName(i)), whole(j), report.Cell(s.ItemName(j))}
+			if s.witness != nil {
+				cells = append(cells, figures(s.witness(i, k)))
+			}
+			row(cells...)
 		}
 	}
 }

@@ -47,7 +47,7 @@ func New(result *report.Result) (*Picture, error) {
 	if result.Solution == nil {
 		return missing(result), nil
 	}
-	found, err := answer.Read(result.Instance, result.Solution)
+	found, err := answer.Read(result)
 	if err != nil {
 		return nil, err
 	}
