@@ -18,7 +18,7 @@ class Audit {
   double bound(const ClpSimplex *model, const double *y, double sign, double weight) {
     int rows = model->numberRows(), columns = model->numberColumns();
     const double *lower = model->getRowLower(), *upper = model->getRowUpper();
-    double total = 0, size = 0;
+    double total = 0, size = 0, error = kRounding;
     prices_.assign(rows, 0);
     for (int i = 0; i < rows; i++) {
       double price = sign * y[i], side = price > 0 ? lower[i] : upper[i];
@@ -37,14 +37,16 @@ class Audit {
       double side = d > 0 ? lower[j] : upper[j];
       if (std::fabs(side) >= kInfinite) {
         // No bound absorbs this one, so it must be zero within the tolerance.
-        if (std::fabs(d) > kDual * (weight + terms)) total = -HUGE_VAL;
+        if (std::fabs(d) > (weight ? kDual : kRay) * (weight + terms)) total = -HUGE_VAL;
+        // A ray has no point to weigh that by, so it needs a margin as wide.
+        if (weight == 0 && d != 0) error = kRay;
         side = weight * x[j];
       }
       reduced[j] = d;
       total += d * side;
       size += terms * std::fabs(side);
     }
-    return std::isnan(total) ? -HUGE_VAL : total - kRounding * size;
+    return std::isnan(total) ? -HUGE_VAL : total - error * size;
   }
 
   // optimal reports whether the model's point is feasible and meets the bound.
@@ -75,6 +77,7 @@ class Audit {
  private:
   static constexpr double kInfinite = 1e20;
   static constexpr double kDual = 1e-6;       // relative dual infeasibility on a free side
+  static constexpr double kRay = 1e-11;       // the same for a proof of infeasibility
   static constexpr double kRounding = 1e-14;  // relative error of the sums
   static constexpr double kGross = 1e-5;      // relative error beyond any tolerance of the simplex
 

@@ -141,8 +141,13 @@ func (s *sequence) known() (cost, size float64, ok bool) {
 // a longer run, or one under a memory checker, see docs/architecture.md.
 func TestRandomSequences(t *testing.T) {
 	const questions, hung = 15, time.Minute
-	ends := map[lp.Status]uint64{}
-	for seed := *firstSequence; seed < *firstSequence+*sequences; seed++ {
+	// In these, CLP offers a ray that all but proves a feasible program infeasible.
+	seeds := []uint64{6029, 16216, 17521, 32646, 46517}
+	for k := range *sequences {
+		seeds = append(seeds, *firstSequence+k)
+	}
+	ends := map[lp.Status]int{}
+	for _, seed := range seeds {
 		s := &sequence{rng: rand.New(rand.NewPCG(seed, 3)), engine: lp.New(seed%4 == 0)}
 		for range 1 + s.rng.IntN(10) {
 			s.addColumn()
@@ -172,7 +177,7 @@ func TestRandomSequences(t *testing.T) {
 		s.engine.Close()
 	}
 	t.Logf("solves by status: %v", ends)
-	if solves := questions * *sequences; ends[lp.Failed] > 1+solves/300 {
+	if solves := questions * len(seeds); ends[lp.Failed] > 10+solves/300 {
 		t.Errorf("%d of %d solves failed", ends[lp.Failed], solves)
 	}
 }
