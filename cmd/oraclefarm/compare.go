@@ -109,7 +109,7 @@ func (f *compareFlags) solve(ctx context.Context, source *format.Source, setting
 	o.Lockstep = farm.Solitary()
 	ctx, cancel := f.limited(ctx, time.Now())
 	defer cancel()
-	return app.Solve(ctx, source, farm, o)
+	return app.Solve(ctx, source, farm, o, 0)
 }
 
 func (f *compareFlags) print(comparison *compare.Report) error {

@@ -75,6 +75,8 @@ type solveFlags struct {
 	searchFlags
 	symmetry, pool, http, profile string
 	outputs                       []app.Output[*report.Result]
+	// drawings counts the outputs other than JSON.
+	drawings int
 	// detected returns the symmetry for --html, or nil if it is not known in time.
 	detected func() *master.Symmetry
 }
@@ -99,6 +101,11 @@ Techniques of the mode auto, which --off switches off:` + describeTechniques(),
   oraclefarm solve examples/windows/jobs.json --exec 'python3 examples/windows/oracle.py'`,
 		Args: arguments(1),
 		RunE: func(command *cobra.Command, args []string) error {
+			for _, name := range []string{"svg", "csv", "html"} {
+				if command.Flag(name).Changed {
+					f.drawings++
+				}
+			}
 			return f.run(command.Context(), args[0], command.Flag("html").Value.String() != "")
 		},
 	}
@@ -208,7 +215,7 @@ func (f *solveFlags) solve(ctx context.Context, source *format.Source, screen *t
 			view.Progress(now)
 		}
 	}
-	result, err := app.Solve(ctx, source, farm, o)
+	result, err := app.Solve(ctx, source, farm, o, f.drawings)
 	if screen.EndStatus(); view != nil {
 		defer view.End(result, err != nil)
 	}

@@ -27,13 +27,17 @@ const (
 // describedValues is the most values that Describe lists.
 const describedValues = 40
 
+// valueBytes is about what a value of a solution takes beside its column's name.
+const valueBytes = 20
+
 // Solution implements [problem.Instance].
 func (in *Instance) Solution(solution model.Solution) (json.RawMessage, error) {
-	names := make([]string, len(in.Columns))
+	names, size := make([]string, len(in.Columns)), 0
 	for j, column := range in.Columns {
 		names[j] = escape(column.Name)
+		size += len(names[j]) + valueBytes
 	}
-	out, separator := []byte(`{"values":{`), ""
+	out, separator := append(make([]byte, 0, size*max(1, len(in.Scenarios))), `{"values":{`...), ""
 	for index, p := range in.parts() {
 		values := solution.Values
 		if index > len(solution.Witnesses) {
@@ -58,6 +62,9 @@ func (in *Instance) Solution(solution model.Solution) (json.RawMessage, error) {
 
 // escape returns the inside of a JSON string.
 func escape(name string) string {
+	if !strings.ContainsFunc(name, func(r rune) bool { return r < ' ' || r > '~' || strings.ContainsRune(`"\<>&`, r) }) {
+		return name
+	}
 	quoted, _ := json.Marshal(name) // a string always encodes
 	return string(quoted[1 : len(quoted)-1])
 }
@@ -80,16 +87,15 @@ func (in *Instance) Verify(solution json.RawMessage) (float64, error) {
 	for _, p := range in.parts() {
 		for _, j := range p.columns {
 			column := &p.data.Columns[j]
-			name := column.Name + p.suffix
-			value, ok := named.take(name)
+			value, ok := named.take(column.Name, p.suffix)
 			if !ok {
-				return 0, fmt.Errorf("column %.60q has no value", name)
+				return 0, fmt.Errorf("column %.60q has no value", column.Name+p.suffix)
 			}
 			if !within(value, column.Lower, column.Upper, math.Abs(value)) {
-				return 0, fmt.Errorf("column %.60q is %g, outside [%g, %g]", name, value, column.Lower, column.Upper)
+				return 0, fmt.Errorf("column %.60q is %g, outside [%g, %g]", column.Name+p.suffix, value, column.Lower, column.Upper)
 			}
 			if column.Integer && math.Abs(value-math.Round(value)) > tolerance {
-				return 0, fmt.Errorf("column %.60q is %g, which is no integer", name, value)
+				return 0, fmt.Errorf("column %.60q is %g, which is no integer", column.Name+p.suffix, value)
 			}
 			values[j] = value
 			objective += p.weight * column.Cost * value

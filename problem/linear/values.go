@@ -24,6 +24,12 @@ type entry struct {
 }
 
 func parseValues(solution json.RawMessage) (*namedValues, error) {
+	// Unmarshal takes three passes, so the form that Solution writes goes without.
+	if rest, plain := strings.CutPrefix(string(solution), `{"values":{`); plain && json.Valid(solution) {
+		if named, after, err := parseEntries(rest); err == nil && after == "}}" {
+			return named, nil
+		}
+	}
 	var parsed struct {
 		Values json.RawMessage `json:"values"`
 	}
@@ -32,19 +38,26 @@ func parseValues(solution json.RawMessage) (*namedValues, error) {
 	if err != nil || !isObject {
 		return nil, errors.New(`the solution is not of the form {"values": {"name": number, …}}`)
 	}
-	// The JSON is valid, so while the values are numbers each quote opens a name.
-	named := &namedValues{entries: make([]entry, 0, strings.Count(rest, ":"))}
-	for open := strings.IndexByte(rest, '"'); open >= 0; open = strings.IndexByte(rest, '"') {
+	named, _, err := parseEntries(rest)
+	return named, err
+}
+
+// parseEntries reads the inside of a valid JSON object, and returns what is left
+// after its last value. While the values are numbers, each quote opens a name.
+func parseEntries(rest string) (named *namedValues, after string, err error) {
+	named = &namedValues{entries: make([]entry, 0, strings.Count(rest, ":"))}
+	for !strings.HasPrefix(strings.TrimSpace(rest), "}") {
+		open := strings.IndexByte(rest, '"')
 		var e entry
 		e.name, rest = cutString(rest[open:])
 		_, rest, _ = strings.Cut(rest, ":")
 		end := strings.IndexAny(rest, ",}")
 		if e.value, err = strconv.ParseFloat(strings.TrimSpace(rest[:end]), 64); err != nil {
-			return nil, fmt.Errorf("the value of column %.60q is not a finite number", e.name)
+			return nil, "", fmt.Errorf("the value of column %.60q is not a finite number", e.name)
 		}
 		named.entries, rest = append(named.entries, e), rest[end:]
 	}
-	return named, nil
+	return named, rest, nil
 }
 
 // cutString returns the valid JSON string that starts text, and what follows.
@@ -63,10 +76,10 @@ func cutString(text string) (value, rest string) {
 	return value, text[end+1:]
 }
 
-// take returns the value of a name, and marks its entry.
-func (n *namedValues) take(name string) (float64, bool) {
+// take returns the value of a name with a suffix, and marks its entry.
+func (n *namedValues) take(name, suffix string) (float64, bool) {
 	at := n.next
-	if at == len(n.entries) || n.entries[at].name != name {
+	if at == len(n.entries) || n.entries[at].name != name+suffix {
 		if n.index == nil {
 			n.index = make(map[string]int, len(n.entries))
 			for k, e := range n.entries {
@@ -74,7 +87,7 @@ func (n *namedValues) take(name string) (float64, bool) {
 			}
 		}
 		var ok bool
-		if at, ok = n.index[name]; !ok {
+		if at, ok = n.index[name+suffix]; !ok {
 			return 0, false
 		}
 	}

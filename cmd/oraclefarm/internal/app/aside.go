@@ -15,6 +15,11 @@ const detectPatience = 3 * time.Second
 // start on it after the time limit. The function that it returns gives the
 // symmetry once, or nil if ctx ends first or detection is slow or fails.
 func DetectAside(ctx context.Context, source *format.Source) func() *master.Symmetry {
+	cancel := func() {}
+	if deadline, limited := ctx.Deadline(); limited && bulky(source.Instance) {
+		// The rest of the time may be needed to write the report.
+		ctx, cancel = context.WithTimeout(ctx, time.Until(deadline)/2)
+	}
 	done := make(chan *master.Symmetry, 1)
 	go func() {
 		found, err := Detect(ctx, source)
@@ -25,6 +30,7 @@ func DetectAside(ctx context.Context, source *format.Source) func() *master.Symm
 		done <- found
 	}()
 	return func() *master.Symmetry {
+		defer cancel()
 		select {
 		case found := <-done:
 			return found

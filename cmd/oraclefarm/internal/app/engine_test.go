@@ -25,7 +25,7 @@ func TestModelsThatUpsetTheLPEngine(t *testing.T) {
 			}
 			farm := localfarm.New(1, map[string]localfarm.Oracle{lp.Kind: lp.Solve})
 			defer farm.Close()
-			if result, err := Solve(ctx, source, farm, master.Options{Lockstep: true}); err != nil || result.Status != want {
+			if result, err := Solve(ctx, source, farm, master.Options{Lockstep: true}, 0); err != nil || result.Status != want {
 				t.Errorf("got %+v, %v, want %s", result, err, want)
 			}
 		})

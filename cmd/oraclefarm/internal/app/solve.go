@@ -75,23 +75,32 @@ func Stopped() *report.Result { return &report.Result{Status: master.Unknown} }
 
 // Solve returns the best result by the time that ctx ends, with a solution that
 // the instance has verified. A solution that was found before an error is
-// returned beside it.
-func Solve(ctx context.Context, source *format.Source, farm master.Farm, o master.Options) (*report.Result, error) {
+// returned beside it. Time is kept free for drawings: the number of tables,
+// pictures and pages that will be made of the result.
+func Solve(ctx context.Context, source *format.Source, farm master.Farm, o master.Options, drawings int) (*report.Result, error) {
 	if obstructed, ok := source.Instance.(problem.Obstructed); ok {
 		if obstacle := obstructed.Obstacle(); obstacle != nil {
 			return &report.Result{Status: master.Infeasible, Reason: source.Locate(obstacle).Error(), Name: source.Name, Instance: source.Instance}, nil
 		}
 	}
+	watch, conclude := o.Progress, func(outcome master.Result) (*report.Result, error) { return Conclude(source, outcome) }
+	observe := func(master.Result) {}
+	if deadline, limited := ctx.Deadline(); limited && bulky(source.Instance) {
+		var stop context.CancelFunc
+		ctx, stop = context.WithCancel(ctx)
+		defer stop()
+		f := newFinisher(source, deadline, drawings, o.Logger, stop)
+		observe, conclude = f.observe, f.conclude
+	}
 	// The last progress report is valid, and stands in for a master that started late
 	// and so is still within its own grace.
 	var latest atomic.Pointer[master.Result]
 	latest.Store(&master.Result{Status: master.Unknown, Objective: math.Inf(1), Bound: math.Inf(-1)})
-	watch := o.Progress
 	o.Progress = func(now master.Result) {
 		if before := latest.Swap(&now); o.Logger != nil && (now.Objective != before.Objective || now.Bound != before.Bound) {
 			o.Logger.Debug("progress", "objective", now.Objective, "bound", now.Bound, "nodes", now.Stats.Nodes)
 		}
-		if watch != nil {
+		if observe(now); watch != nil {
 			watch(now)
 		}
 	}
@@ -114,7 +123,7 @@ func Solve(ctx context.Context, source *format.Source, farm master.Farm, o maste
 	if err != nil && outcome.Status != master.Feasible {
 		return nil, err
 	}
-	result, wrong := Conclude(source, outcome)
+	result, wrong := conclude(outcome)
 	return result, errors.Join(err, wrong)
 }
 
@@ -133,13 +142,18 @@ func Conclude(source *format.Source, outcome master.Result) (*report.Result, err
 		result.Objective, err = result.Check(source.Instance)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: the solver's result failed its final check, which is a bug; please report it: %w", source.Name, err)
+		return nil, failedCheck(source, err)
 	}
-	// The instance's own sum may differ from the master's in the last digits.
-	if result.Bound != nil && (outcome.Bound == outcome.Objective || report.Sense(source.Instance)*(*result.Bound-*result.Objective) > 0) {
+	meetBound(result, outcome)
+	return result, nil
+}
+
+// meetBound allows for the instance's own sum, which may differ from the master's
+// in the last digits.
+func meetBound(result *report.Result, outcome master.Result) {
+	if result.Bound != nil && (outcome.Bound == outcome.Objective || report.Sense(result.Instance)*(*result.Bound-*result.Objective) > 0) {
 		result.Bound = result.Objective
 	}
-	return result, nil
 }
 
 // Detect finds the symmetry of an instance.

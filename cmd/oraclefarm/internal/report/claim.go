@@ -56,17 +56,27 @@ func (r *Result) Check(instance problem.Instance) (*float64, error) {
 		return nil, fmt.Errorf("%.40q is no status", r.Status)
 	}
 	value, err := instance.Verify(r.Solution)
-	switch {
-	case err != nil:
+	if err == nil {
+		err = r.CheckClaims(Sense(instance), value)
+	}
+	if err != nil {
 		return nil, err
-	case r.Objective != nil && !Same(*r.Objective, value):
-		return nil, fmt.Errorf("the objective is given as %s, but the solution's is %s", terminal.Value(r.Objective), terminal.Value(&value))
-	case Beyond(Sense(instance), r.Bound, &value):
-		return nil, fmt.Errorf("the bound %s is false: the solution reaches %s", terminal.Value(r.Bound), terminal.Value(&value))
-	case r.Status == master.Optimal && r.Bound == nil:
-		return nil, errors.New("the status is optimal, but there is no bound")
-	case r.Status == master.Optimal && !Same(*r.Bound, value):
-		return nil, fmt.Errorf("the status is optimal, but the bound %s leaves a gap to %s", terminal.Value(r.Bound), terminal.Value(&value))
 	}
 	return Finite(value), nil
+}
+
+// CheckClaims holds a result's status, objective and bound against the value of
+// its solution.
+func (r *Result) CheckClaims(sense, value float64) error {
+	switch {
+	case r.Objective != nil && !Same(*r.Objective, value):
+		return fmt.Errorf("the objective is given as %s, but the solution's is %s", terminal.Value(r.Objective), terminal.Value(&value))
+	case Beyond(sense, r.Bound, &value):
+		return fmt.Errorf("the bound %s is false: the solution reaches %s", terminal.Value(r.Bound), terminal.Value(&value))
+	case r.Status == master.Optimal && r.Bound == nil:
+		return errors.New("the status is optimal, but there is no bound")
+	case r.Status == master.Optimal && !Same(*r.Bound, value):
+		return fmt.Errorf("the status is optimal, but the bound %s leaves a gap to %s", terminal.Value(r.Bound), terminal.Value(&value))
+	}
+	return nil
 }

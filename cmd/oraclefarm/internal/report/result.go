@@ -59,7 +59,21 @@ func JSON[T any](w io.Writer, value T) error {
 }
 
 // WriteJSON writes the result for scripts.
-func (r *Result) WriteJSON(w io.Writer) error { return JSON(w, r) }
+func (r *Result) WriteJSON(w io.Writer) error {
+	if len(r.Solution) == 0 || bytes.ContainsRune(r.Solution, '\n') {
+		return JSON(w, r)
+	}
+	// The encoder would scan and copy a solution, which may be hundreds of megabytes.
+	const key, none = `"solution":`, "null"
+	frame, rest := new(bytes.Buffer), *r
+	rest.Solution = nil
+	if err := JSON(frame, rest); err != nil {
+		return err
+	}
+	before, after, _ := bytes.Cut(frame.Bytes(), []byte(key+none))
+	_, err := io.Copy(w, io.MultiReader(bytes.NewReader(before), strings.NewReader(key), bytes.NewReader(r.Solution), bytes.NewReader(after)))
+	return err
+}
 
 // WriteText writes the solution, then the verdict, then what the pool saved.
 // The verdict comes late so that a long solution does not scroll it away.
