@@ -64,9 +64,10 @@ take_down() {
 # a copy, with the files of the same stem: the rest of an SMPS triple, or a .dec.
 stage_instance() {
   local name=${INSTANCE##*/} sibling
+  local unpacked=${name%.gz}
   export INSTANCE_DIR=$stage/instance INSTANCE_FILE=${name//[\"\\\$]/_}
   install -d -m 755 "$INSTANCE_DIR"
-  for sibling in "$(dirname -- "$INSTANCE")/${name%.*}".*; do
+  for sibling in "$(dirname -- "$INSTANCE")/${unpacked%.*}".*; do
     [[ ! -f $sibling ]] || install -m 644 -- "$sibling" "$INSTANCE_DIR"
   done
   install -m 644 -- "$INSTANCE" "$INSTANCE_DIR/$INSTANCE_FILE"
