@@ -73,6 +73,8 @@ var lpDialects = []dialect{
 	{"min| a-b + c-d|st| a-b >= 1|gen| a-b|end", "min 1*a-b# 1*c-d; c1<1,> 1*a-b", ""},
 	{gurobi + "Minimize|  4 Oslo-Rome + 1st|Subject To| a+b: Oslo-Rome - 1e-3 1st >= -5|Bounds|End",
 		"min 4*Oslo-Rome 1*1st; a+b<-5,> 1*Oslo-Rome -0.001*1st", `:4: "Oslo-Rome" is taken as one name`},
+	{gurobi + "Minimize|  x + y|Subject To| added: x-2y >= 1|End", `!:6: "x-2y" is one name to Gurobi`, ""},
+	{gurobi + "Minimize|  x + x-1|Bounds| x-1 <= 3|End", "min 1*x 1*x-1<0,3>", `"x-1" is taken as one name`},
 	{"min| 4 ship_Oslo-Rome|st| ship_Oslo-Rome >= 5|end", `!:2: "ship_Oslo-Rome" may be one column or a difference`, ""},
 	{"min| 4 ship_Oslo-Rome|st| ship_Oslo-Rome>=5|end", `!:2: "ship_Oslo-Rome" may be one`, ""},
 	{"min| buy_2024+y|st| buy_2024-01>=5|end", `!:4: "buy_2024-01" may be one`, ""},
@@ -90,6 +92,7 @@ var lpDialects = []dialect{
 	{"min| x/2|end", "min 1*x/2", `:2: "x/2" is taken as the name`},
 	{"min| x|st| x + inf >= 2|end", "!:4: a sum has an infinite constant", ""},
 	{"min| x|st| inf >= 2|end", "!:4: this row compares infinity", ""},
+	{"min| x|st| -inf <= 0 <= 2|end", "min 1*x; c1<,2>", ""},
 	{"Minimize multi-objectives| a: x|end", "!:1: several objectives are not", ""},
 	// Columns that are called like sections.
 	{"Maximize|OBJ: 2 bin + 3 z|Subject To|_C1: bin + z <= 7.5|Generals|bin|z|End", "max 2*bin# 3*z#; _C1<,7.5> 1*bin 1*z", `:6: "bin" is taken for the column`},

@@ -165,6 +165,60 @@ func (s *lpScanner) isOneName(word string) bool {
 	return true
 }
 
+// wholeName returns the length of the next word if Gurobi wrote it as a name, or
+// 0. A word with a relation or a product in it was put in by hand.
+func (s *lpScanner) wholeName() int {
+	if !s.gurobi {
+		return 0
+	}
+	word, after := cutWord(s.rest)
+	if len(word) > maxNameLength {
+		s.gurobi = false
+		return 0
+	}
+	if numberLength(word) == len(word) || nameLength(word, "<>=*^") < len(word) || strings.HasSuffix(word, ":") || strings.HasPrefix(trimLeft(after), ":") {
+		return 0
+	}
+	switch sp := s.spelling; {
+	case nameLength(word, operators) == len(word) && numberLength(word) == 0:
+	case s.isSumOfColumns(word) && (sp == nil || !sp.listed[word] && !sp.bounded[word]):
+		s.fail("%s is one name to Gurobi, which wrote the file, but its parts are columns too; put spaces between them, or rename it", text.Quote(word))
+	default:
+		s.at.assume(s.line, "%s is taken as one name, as Gurobi, which wrote the file, takes it", text.Quote(word))
+	}
+	return len(word)
+}
+
+// isSumOfColumns reports whether a word could be terms of known columns.
+func (s *lpScanner) isSumOfColumns(word string) bool {
+	found := false
+	for term := range strings.FieldsFuncSeq(word, func(r rune) bool { return r == '+' || r == '-' }) {
+		if name := term[numberLength(term):]; name != "" {
+			if found = s.isColumn(name) || s.spelling != nil && s.spelling.names[name]; !found {
+				break
+			}
+		}
+	}
+	return found
+}
+
+// joinedLength extends a name of that length over the hyphens and colons inside
+// its word. Where a label may stand, a colon ends it unless it is a known column.
+func (s *lpScanner) joinedLength(length int, first bool) int {
+	over := func(stops string) int {
+		return max(length, len(strings.TrimRight(s.rest[:nameLength(s.rest, stops)], "-:")))
+	}
+	opensRow := s.last >= lpMinimize || s.last == lpNumber && s.side || first && s.last == lpName
+	if !opensRow || s.section.kind > lpRows {
+		return over("+*^<>=")
+	}
+	word := s.rest[:min(len(s.rest), maxNameLength)]
+	if word = word[:nameLength(word, "+*^<>=")]; s.spelling != nil && s.spelling.names[word] {
+		return len(word)
+	}
+	return over("+*^<>=:")
+}
+
 // checkName refuses a new column that is more likely a piece of a formula.
 func (r *lpReader) checkName(name string) error {
 	first, _ := utf8.DecodeRuneInString(name)

@@ -107,7 +107,7 @@ func (r *lpReader) row() error {
 	if lpKeywords[strings.ToUpper(name)] == lpBounds && labelAlone && len(c.terms) == 1 && c.terms[0].Coef == 1 {
 		return start.errorf("%s may name a row or open the section of bounds; take the colon away, or rename the row", text.Quote(name))
 	}
-	if len(c.terms) == 0 && math.IsInf(constant, 0) {
+	if len(c.terms) == 0 && math.IsInf(constant, 0) && c.hasLower != c.hasUpper {
 		return start.errorf("this row compares infinity with a number; if inf is a column, rename it")
 	}
 	row := linear.Row{Name: name, Lower: c.lower, Upper: c.upper, Terms: c.terms[:0]}

@@ -174,43 +174,6 @@ func (s *lpScanner) word(first bool) (tokenKind, string) {
 	return lpName, take(joined)
 }
 
-// wholeName returns the length of the next word if Gurobi wrote it as a name, or
-// 0. A word with a relation or a product in it was put in by hand.
-func (s *lpScanner) wholeName() int {
-	if !s.gurobi {
-		return 0
-	}
-	word, after := cutWord(s.rest)
-	if len(word) > maxNameLength {
-		s.gurobi = false
-		return 0
-	}
-	if numberLength(word) == len(word) || nameLength(word, "<>=*^") < len(word) || strings.HasSuffix(word, ":") || strings.HasPrefix(trimLeft(after), ":") {
-		return 0
-	}
-	if nameLength(word, operators) < len(word) || numberLength(word) > 0 {
-		s.at.assume(s.line, "%s is taken as one name, as Gurobi, which wrote the file, takes it", text.Quote(word))
-	}
-	return len(word)
-}
-
-// joinedLength extends a name of that length over the hyphens and colons inside
-// its word. Where a label may stand, a colon ends it unless it is a known column.
-func (s *lpScanner) joinedLength(length int, first bool) int {
-	over := func(stops string) int {
-		return max(length, len(strings.TrimRight(s.rest[:nameLength(s.rest, stops)], "-:")))
-	}
-	opensRow := s.last >= lpMinimize || s.last == lpNumber && s.side || first && s.last == lpName
-	if !opensRow || s.section.kind > lpRows {
-		return over("+*^<>=")
-	}
-	word := s.rest[:min(len(s.rest), maxNameLength)]
-	if word = word[:nameLength(word, "+*^<>=")]; s.spelling != nil && s.spelling.names[word] {
-		return len(word)
-	}
-	return over("+*^<>=:")
-}
-
 // numberLength returns the length of the number that starts s, which may run
 // straight into a name, as in 3e2x. It takes commas in, so that 1,5 is refused
 // and not read as 1 times a column named ",5".
