@@ -163,3 +163,30 @@ func TestEnds(t *testing.T) {
 		engine.Close()
 	}
 }
+
+// BenchmarkCovering adds columns and changes bounds, as the covering method does.
+func BenchmarkCovering(b *testing.B) {
+	const rows, rounds = 40, 100
+	for b.Loop() {
+		rng, engine := rand.New(rand.NewPCG(1, 4)), lp.New(lp.Unscaled)
+		for i := range int32(rows) {
+			engine.AddRows([]lp.Row{{Lower: 3, Upper: math.Inf(1)}})
+			engine.AddColumns([]lp.Column{{Upper: math.Inf(1), Cost: 10, Rows: []int32{i}, Coefs: []float64{1}}})
+		}
+		for round := range rounds {
+			column := lp.Column{Upper: math.Inf(1), Cost: 1}
+			for _, i := range rng.Perm(rows)[:5] {
+				column.Rows, column.Coefs = append(column.Rows, int32(i)), append(column.Coefs, 1)
+			}
+			engine.AddColumns([]lp.Column{column})
+			engine.Primal(b.Context(), lp.Limits{})
+			for _, upper := range []float64{0, math.Inf(1)} {
+				engine.SetBounds(rows+round/2, 0, upper)
+				if status := engine.Dual(b.Context(), lp.Limits{}); status != lp.Optimal {
+					b.Fatalf("status %d", status)
+				}
+			}
+		}
+		engine.Close()
+	}
+}
