@@ -25,8 +25,11 @@ func Verify(ctx context.Context, w io.Writer, source *format.Source, path string
 	if err != nil {
 		return err
 	}
-	if err := format.CheckJSON(file); err != nil {
-		return err
+	// A large linear model has more values than an instance may have entries.
+	if !bulky(source.Instance) || !json.Valid([]byte(file.Text)) {
+		if err := format.CheckJSON(file); err != nil {
+			return err
+		}
 	}
 	// A bound that is left out, as in a result made by hand, is not one of null.
 	result := report.Result{Bound: new(math.NaN())}
