@@ -56,3 +56,23 @@ func TestASmallPayloadLimitLosesNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyAnOperatorsServerCostsALookUpAndReceipts(t *testing.T) {
+	for want, r := range map[int]*rig{0: newRig(t, never), 2: foreignServer(t, &server.Options{JetStream: true})} {
+		spy := r.connect()
+		lookUps, err := spy.SubscribeSync("$JS.API.*.INFO.>")
+		r.must(err)
+		batches, err := spy.SubscribeSync(proto.Address{}.Subject())
+		r.must(err)
+		r.must(spy.Flush())
+		d := r.master()
+		r.worker(newScript().options(1))
+		r.expect(d, submit(d, "k", 1, 1)...)
+		r.must(spy.Flush())
+		batch, err := batches.NextMsg(forever)
+		r.must(err)
+		if got, _, err := lookUps.Pending(); err != nil || got != want || (batch.Reply != "") != (want > 0) {
+			t.Errorf("%d look-ups, want %d; the receipt goes to %q; %v", got, want, batch.Reply, err)
+		}
+	}
+}

@@ -99,4 +99,19 @@ func TestTheFirstReleasesSettingsMixWithOurs(t *testing.T) {
 	s = withSlots(t, url)
 	s.begin().endsInTheOptimum()
 	s.logs("nats stream edit ORACLEFARM_V1 --replicas 3")
+
+	// That remedy reaches the consumers too.
+	replicated := plainStream()
+	replicated.Replicas = 3
+	_, err = js.UpdateStream(t.Context(), replicated)
+	must(t, err)
+	until(t, "the consumer has two more replicas", func() bool {
+		ctx, stop := context.WithTimeout(t.Context(), time.Second)
+		defer stop()
+		consumer, err := js.Consumer(ctx, proto.Stream, rect.Kind)
+		return err == nil && consumer.CachedInfo().Cluster != nil && len(consumer.CachedInfo().Cluster.Replicas) == 2
+	})
+	s = join(t, url)
+	s.begin().endsInTheOptimum()
+	s.neverLogged("too few replicas")
 }
