@@ -33,7 +33,7 @@ var wiring = []struct {
 	generator *generator
 }{
 	{"rect", empty[rect.Instance], rectoracle.Kind, rectoracle.Solve, jobs{proto.SplitKind(rectoracle.Kind): rectoracle.Split}, rectGenerator},
-	{"circle", empty[circle.Instance], circleoracle.Kind, circleoracle.Solve, jobs{proto.SplitKind(circleoracle.Kind): circleoracle.Split}, circleGenerator},
+	{"circle", empty[circle.Instance], circleoracle.Kind, circleoracle.Solve, jobs{proto.SplitKind(circleoracle.Kind): circleoracle.Split, proto.SearchKind(circleoracle.Kind): circleoracle.Search}, circleGenerator},
 	{"sphere", empty[circle.Instance], circleoracle.Kind, circleoracle.Solve, nil, nil},
 	{"schedule", empty[schedule.Instance], tsporacle.Kind, tsporacle.Solve, nil, scheduleGenerator},
 	{"tour", empty[tour.Instance], tsporacle.Kind, tsporacle.Solve, nil, tourGenerator},

@@ -187,6 +187,49 @@ func TestStartIsValidAndAboveTheBound(t *testing.T) {
 	}
 }
 
+// improve runs a chain of searches, and returns the last plan that they find.
+func improve(t *testing.T, a *model.Assignment, start model.Plan, bound float64, effort proto.Effort) (plan model.Plan) {
+	t.Helper()
+	const jobs = 50
+	instance, err := a.Searches.Instance()
+	if err != nil {
+		t.Fatal(err)
+	}
+	job := proto.Search{Improve: &proto.Improve{Objective: math.Inf(1), Bound: bound}}
+	for _, filling := range start {
+		load := proto.Load{Slot: filling.Slot}
+		for _, piece := range filling.Pieces {
+			load.Items, load.Places = append(load.Items, piece.Item), append(load.Places, piece.Place)
+		}
+		job.Improve.Best = append(job.Improve.Best, load)
+	}
+	for ; job.Seed < jobs && effort > 0; job.Seed++ {
+		body, err := proto.Encode(job)
+		if err != nil {
+			t.Fatal(err)
+		}
+		answer, err := a.Searches.Run(t.Context(), proto.Question{Effort: max(effort/proto.Effort(jobs-job.Seed), 50), Body: body, Shared: proto.NewBlob(instance)})
+		if err != nil {
+			t.Fatal(err)
+		}
+		found, err := proto.Decode[proto.Found](answer.Data)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if job.Improve.Best, job.State, effort = nil, found.State, effort-answer.Work; found.Plan != nil {
+			plan = nil
+		}
+		for _, load := range found.Plan {
+			filling := model.Filling{Slot: load.Slot}
+			for k, item := range load.Items {
+				filling.Pieces = append(filling.Pieces, model.Piece{Item: item, Place: load.Places[k]})
+			}
+			plan = append(plan, filling)
+		}
+	}
+	return plan
+}
+
 func TestHeuristicsAreValidAtExtremeSizes(t *testing.T) {
 	random := rand.New(rand.NewPCG(4, 4))
 	for range 300 {
@@ -201,7 +244,7 @@ func TestHeuristicsAreValidAtExtremeSizes(t *testing.T) {
 		}
 		a := declare(t, in)
 		start := a.Start(t.Context())
-		best := min(cost(t, in, a, start), cost(t, in, a, a.Search(1).Step(t.Context(), start, 0, 100)))
+		best := min(cost(t, in, a, start), cost(t, in, a, improve(t, a, start, 0, 100)))
 		if bound := a.Bound(t.Context(), math.Inf(1)); start == nil || !(1 <= bound && bound <= best) {
 			t.Fatalf("%+v: the best costs %v, and the bound is %v", in, best, bound)
 		}
@@ -237,7 +280,7 @@ func TestSearchFindsWhatTheStartMisses(t *testing.T) {
 		in := parse(t, bins+items)
 		a := declare(t, in)
 		start := a.Start(t.Context())
-		found := a.Search(1).Step(t.Context(), start, want, 100_000)
+		found := improve(t, a, start, want, 100_000)
 		if first, got := cost(t, in, a, start), cost(t, in, a, found); first <= want || got != want {
 			t.Errorf("%s: the start costs %v and the search %v, want %v", bins, first, got, want)
 		}
@@ -301,15 +344,17 @@ func TestMasterAgainstEnumeration(t *testing.T) {
 		if bound := a.Bound(t.Context(), math.Inf(1)) / a.Scale; bound > want {
 			t.Errorf("the bound %v is above the optimum %v", bound, want)
 		}
-		if a.Search != nil {
+		if a.Searches != nil {
 			start := a.Start(t.Context())
-			got := min(cost(t, in, a, start), cost(t, in, a, a.Search(1).Step(t.Context(), start, want*a.Scale, 5000)))
+			got := min(cost(t, in, a, start), cost(t, in, a, improve(t, a, start, want*a.Scale, 5000)))
 			if got < want {
 				t.Errorf("the heuristics reach %v, below the optimum %v", got, want)
 			}
 		}
 		for _, mode := range []master.Mode{master.Plain, master.Auto} {
-			farm := localfarm.New(1, map[string]localfarm.Oracle{oracle.Kind: oracle.Solve})
+			farm := localfarm.New(1, map[string]localfarm.Oracle{
+				oracle.Kind: oracle.Solve, proto.SplitKind(oracle.Kind): oracle.Split, proto.SearchKind(oracle.Kind): oracle.Search,
+			})
 			result, err := master.Solve(t.Context(), a, farm, master.Options{Mode: mode})
 			farm.Close()
 			if err != nil || result.Objective != want || result.Bound != want {

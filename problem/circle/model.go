@@ -6,7 +6,6 @@ import (
 
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem"
-	"github.com/oraclefarm/oraclefarm/problem/circle/internal/exchange"
 	"github.com/oraclefarm/oraclefarm/problem/circle/internal/greedy"
 	"github.com/oraclefarm/oraclefarm/problem/circle/internal/stock"
 	"github.com/oraclefarm/oraclefarm/proto"
@@ -46,8 +45,8 @@ func (in *Instance) Model() (model.Model, error) {
 	}
 	a.Start = func(ctx context.Context) model.Plan { return greedy.Plan(ctx, s) }
 	a.Bound = s.Bound
-	if exchange.Suits(s) {
-		a.Search = func(seed uint64) model.Searcher { return exchange.New(s, seed) }
+	if s.Improvable() {
+		a.Searches = &model.Searches{Kind: proto.SearchKind(oracle.Kind), Instance: s.Encode, Run: oracle.Search, Improves: true}
 	}
 	return a, nil
 }

@@ -96,14 +96,22 @@ func open(raw proto.Raw) (*scene.Scene, proto.Verdict, error) {
 	return body.scene(), proto.Undecided, nil
 }
 
+func positive(size float64) bool { return size > 0 && !math.IsInf(size, 1) }
+
+func (b Bin) validate() error {
+	if !positive(b.Width) || !positive(b.Height) {
+		return errors.New("the bin's width and height must be positive and finite")
+	}
+	if b.Spacing != 0 && !positive(b.Spacing) {
+		return errors.New("the spacing must be finite and not negative")
+	}
+	return nil
+}
+
 // validate returns the number of pieces, or what is wrong.
 func (q *Question) validate() (pieces int, err error) {
-	positive := func(size float64) bool { return size > 0 && !math.IsInf(size, 1) }
-	if !positive(q.Bin.Width) || !positive(q.Bin.Height) {
-		return 0, errors.New("the bin's width and height must be positive and finite")
-	}
-	if q.Bin.Spacing != 0 && !positive(q.Bin.Spacing) {
-		return 0, errors.New("the spacing must be finite and not negative")
+	if err := q.Bin.validate(); err != nil {
+		return 0, err
 	}
 	for k, part := range q.Parts {
 		if !positive(part.Radius) || part.Count < 1 {

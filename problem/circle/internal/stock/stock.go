@@ -6,20 +6,29 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/master/model"
+	"github.com/oraclefarm/oraclefarm/proto"
 	oracle "github.com/oraclefarm/oraclefarm/worker/circle"
 )
 
+// maxSearched is the most pieces that [oracle.Search] takes.
+const maxSearched = 50_000
+
 // Stock has the bin types and the items of an instance, in its order.
 type Stock struct {
+	_msgpack struct{} `msgpack:",as_array"` //nolint:unused // msgpack reads the tag
+
 	Bins  []Bin
 	Items []Item
 }
 
 // Bin is a type of bin, with the count and the whole cost of its slot.
 type Bin struct {
-	oracle.Bin
-	Count int
-	Cost  float64
+	_msgpack struct{} `msgpack:",as_array"` //nolint:unused // msgpack reads the tag
+
+	oracle.Bin `msgpack:",noinline"`
+	Count      int
+	Cost       float64
 }
 
 // Holds reports whether a circle fits the bin alone. Rounding keeps order, so
@@ -27,10 +36,7 @@ type Bin struct {
 func (b Bin) Holds(radius float64) bool { return 2*radius <= min(b.Width, b.Height) }
 
 // Item is Count equal circles.
-type Item struct {
-	Radius float64
-	Count  int
-}
+type Item = oracle.Part
 
 // Descending returns the items that have pieces, the largest first.
 func (s *Stock) Descending() []int {
@@ -61,3 +67,13 @@ func (s *Stock) RelativeArea(item int, radius float64) float64 {
 	ratio := (s.Items[item].Radius/2 + rim) / (radius/2 + rim)
 	return ratio * ratio
 }
+
+// Improvable reports whether the local search can help: with one bin in all, the
+// oracle does the same work better.
+func (s *Stock) Improvable() bool {
+	pieces := s.Pieces()
+	return 0 < pieces && pieces <= maxSearched && (len(s.Bins) > 1 || s.Bins[0].Count > 1 || s.Bins[0].Count == model.Unlimited)
+}
+
+// Encode returns the shared part of an [oracle.Search].
+func (s *Stock) Encode() (proto.Raw, error) { return proto.Encode(s) }
