@@ -43,7 +43,7 @@ type Assignment struct {
 
 // Searches are jobs with a [proto.Search] for their body.
 type Searches struct {
-	// Kind names them to the farm.
+	// Kind names them to the farm. If it is empty they stay in the master.
 	Kind string
 	// Instance returns their shared part.
 	Instance func() (proto.Raw, error)

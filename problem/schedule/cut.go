@@ -11,9 +11,9 @@ package schedule
 import (
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/shop"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem/internal/sequence"
-	"github.com/oraclefarm/oraclefarm/problem/schedule/internal/shop"
 )
 
 // savings returns θ for each part of a load.

@@ -4,11 +4,11 @@ import (
 	"context"
 	"math"
 
+	"github.com/oraclefarm/oraclefarm/internal/shop"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/internal/sequence"
 	"github.com/oraclefarm/oraclefarm/problem/schedule/internal/arcs"
-	"github.com/oraclefarm/oraclefarm/problem/schedule/internal/shop"
 	"github.com/oraclefarm/oraclefarm/proto"
 	"github.com/oraclefarm/oraclefarm/symmetry"
 	"github.com/oraclefarm/oraclefarm/worker/tsp"
@@ -24,7 +24,7 @@ func (in *Instance) Model() (model.Model, error) {
 		Start: func(ctx context.Context) model.Plan { return planOf(machines.Greedy(ctx)) },
 	}
 	if machines.Jobs() > 0 {
-		assignment.Search = func(seed uint64) model.Searcher { return &searcher{shop: machines, seed: seed} }
+		assignment.Searches = searches(machines)
 	}
 	for _, m := range machines {
 		assignment.Slots = append(assignment.Slots, model.Slot{Count: 1, Subproblem: subproblem(m, len(machines))})

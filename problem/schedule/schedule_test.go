@@ -198,32 +198,6 @@ func TestCheckRefusesFalseWitnesses(t *testing.T) {
 	}
 }
 
-func TestSearchReachesSmallOptimaAndRepeats(t *testing.T) {
-	random := rand.New(rand.NewPCG(4, 4))
-	for range 30 {
-		in := randomInstance(random, 1+random.IntN(3), 6, 2+random.IntN(5))
-		m, want := declare(t, in), optimum(in)
-		best := m.Start(t.Context())
-		if plan := m.Search(1).Step(t.Context(), best, want, 50_000); plan != nil {
-			if makespanOf(t, in, plan) >= makespanOf(t, in, best) {
-				t.Fatalf("%+v: the search returned no improvement", in)
-			}
-			best = plan
-		}
-		if got := makespanOf(t, in, best); got != want {
-			t.Errorf("%+v: got %g, want %g", in, got, want)
-		}
-	}
-	in := randomInstance(random, 4, 40, 40)
-	run := func() string {
-		raw, _ := in.Solution(model.Solution{Plan: declare(t, in).Search(7).Step(t.Context(), nil, 0, 2000)})
-		return string(raw)
-	}
-	if first, second := run(), run(); first != second {
-		t.Errorf("got %s and then %s", first, second)
-	}
-}
-
 func parse(t *testing.T, text string) *Instance {
 	t.Helper()
 	var in Instance

@@ -1,38 +1,28 @@
 package schedule
 
 import (
-	"context"
 	"fmt"
 
+	"github.com/oraclefarm/oraclefarm/internal/shop"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem/internal/sequence"
-	"github.com/oraclefarm/oraclefarm/problem/schedule/internal/anneal"
-	"github.com/oraclefarm/oraclefarm/problem/schedule/internal/shop"
 	"github.com/oraclefarm/oraclefarm/proto"
+	"github.com/oraclefarm/oraclefarm/worker/schedule"
 )
 
-// searcher offers the annealing to the master.
-type searcher struct {
-	shop   shop.Shop
-	seed   uint64
-	search *anneal.Search
-}
+// mostTimesSent bounds the size of an instance whose searches go to the farm.
+const mostTimesSent = 16 << 20
 
-// Step implements [model.Searcher].
-func (s *searcher) Step(ctx context.Context, best model.Plan, bound float64, effort proto.Effort) model.Plan {
-	known, err := ordersOf(best, len(s.shop), s.shop.Jobs())
-	fresh := len(best) == 0 || err != nil
-	if fresh {
-		known = s.shop.Greedy(ctx)
+func searches(machines shop.Shop) *model.Searches {
+	priced := machines.Jobs() <= schedule.MostPriced
+	s := &model.Searches{
+		Instance: func() (proto.Raw, error) { return machines.Encode(), nil },
+		Run:      schedule.Search, Improves: true, Prices: priced, Exact: priced,
 	}
-	if s.search == nil {
-		s.search = anneal.New(s.shop, known, s.seed)
+	if len(machines)*machines.Jobs()*machines.Jobs() <= mostTimesSent {
+		s.Kind = schedule.SearchKind
 	}
-	s.search.Offer(known)
-	if found := s.search.Run(ctx, bound, effort); fresh || s.shop.Makespan(found) < s.shop.Makespan(known) {
-		return planOf(found)
-	}
-	return nil
+	return s
 }
 
 func planOf(schedule shop.Schedule) model.Plan {

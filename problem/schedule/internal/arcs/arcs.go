@@ -16,9 +16,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/shop"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem/internal/sequence"
-	"github.com/oraclefarm/oraclefarm/problem/schedule/internal/shop"
 )
 
 const (

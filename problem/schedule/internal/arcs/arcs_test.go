@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/oraclefarm/oraclefarm/internal/lp"
+	"github.com/oraclefarm/oraclefarm/internal/shop"
 	"github.com/oraclefarm/oraclefarm/master/model"
-	"github.com/oraclefarm/oraclefarm/problem/schedule/internal/shop"
 )
 
 // master is the least that can hold a relaxation. Its column 0 is the makespan.

@@ -8,12 +8,13 @@
 package anneal
 
 import (
-	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
 
-	"github.com/oraclefarm/oraclefarm/problem/schedule/internal/shop"
+	"github.com/oraclefarm/oraclefarm/internal/effort"
+	"github.com/oraclefarm/oraclefarm/internal/shop"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -31,90 +32,125 @@ const (
 	// be reached.
 	oddsOfChance = 100
 
-	// stepsPerUnit is how many positions are tried in one unit of effort.
-	stepsPerUnit = 300
-	// stepsPerJob weighs the bookkeeping for each job that is moved.
-	stepsPerJob = 25
-	// stepsPerLook is how many steps may pass between looks at the context.
-	stepsPerLook = 500 * stepsPerUnit
+	// ticksPerStep is the work of trying one position, and stepsPerJob weighs the
+	// bookkeeping for each job that is moved.
+	ticksPerStep, stepsPerJob = 3, 25
+	// longestCooling keeps a count from overflowing.
+	longestCooling = 1 << 40
 )
+
+// Instance is what all searches on some machines share.
+type Instance struct {
+	shop.Shop
+	// least[i][j] is the least time that job j can add to machine i at the end.
+	least [][]int64
+}
+
+// NewInstance prepares machines that have one job or more.
+func NewInstance(s shop.Shop) *Instance {
+	in := &Instance{Shop: s}
+	for _, m := range s {
+		in.least = append(in.least, m.Cheapest())
+	}
+	return in
+}
+
+// state is all that a search needs to go on.
+type state struct {
+	_msgpack struct{} `msgpack:",as_array"` //nolint:unused // read by the encoder
+
+	Best, Orders shop.Schedule
+	// Prices are by machine: what a unit of time past the target costs on top.
+	Prices             []float64
+	Temperature, Decay float64
+	Cooling, MovesLeft int
+}
 
 // Search is a run that can be continued.
 type Search struct {
-	shop   shop.Shop
-	random *rand.Rand
-	// least[i][j] is the least time that job j can add to machine i at the end.
-	least [][]int64
-
-	best     shop.Schedule
+	state
+	shop     shop.Shop
+	least    [][]int64
+	random   *rand.Rand
 	makespan int64
-
-	orders shop.Schedule
-	spans  []int64
-	prices []float64 // by machine: what a unit of time past the target costs on top
+	spans    []int64
 	// A move keeps the earlier state of the machines that it touches.
 	touched    []int
 	isTouched  []bool
 	keptOrders shop.Schedule
 	keptSpans  []int64
 	loose      []int
-
-	temperature, decay float64
-	cooling, movesLeft int
-	steps              int64
+	steps      int64
 }
 
-// New returns a search from a schedule of one job or more.
-func New(s shop.Shop, start shop.Schedule, seed uint64) *Search {
-	search := &Search{
-		shop: s, random: rand.New(rand.NewPCG(seed, 0)), makespan: math.MaxInt64,
-		spans: make([]int64, len(s)), keptSpans: make([]int64, len(s)),
-		isTouched: make([]bool, len(s)), keptOrders: make(shop.Schedule, len(s)),
-		cooling: firstCooling * s.Jobs(),
+// Resume goes on from what [Search.State] returned, which may come from anywhere.
+// If that is empty, the search must be offered a schedule before it runs.
+func Resume(in *Instance, saved []byte, seed uint64) (*Search, error) {
+	machines := len(in.Shop)
+	s := &Search{
+		state: state{Cooling: firstCooling * in.Jobs()},
+		shop:  in.Shop, least: in.least, random: rand.New(rand.NewPCG(seed, 0)), makespan: math.MaxInt64,
+		spans: make([]int64, machines), keptSpans: make([]int64, machines),
+		isTouched: make([]bool, machines), keptOrders: make(shop.Schedule, machines),
 	}
-	for _, m := range s {
-		search.least = append(search.least, m.Cheapest())
+	if len(saved) == 0 {
+		return s, nil
 	}
-	search.Offer(start)
-	return search
+	var err error
+	if s.state, err = proto.Decode[state](saved); err != nil {
+		return nil, err
+	}
+	wild := func(price float64) bool { return !(price >= minPrice && price <= maxPrice) }
+	if !in.Valid(s.Best) || !in.Valid(s.Orders) || len(s.Prices) != machines || slices.ContainsFunc(s.Prices, wild) ||
+		s.MovesLeft < 0 || s.Cooling < 1 || s.Cooling > longestCooling {
+		return nil, errors.New("the state is not one of this search")
+	}
+	s.makespan = in.Makespan(s.Best)
+	for i, order := range s.Orders {
+		s.spans[i] = s.shop[i].Span(order)
+	}
+	return s, nil
 }
+
+// State returns the record from which a search that has run can be resumed.
+func (s *Search) State() ([]byte, error) { return proto.Encode(s.state) }
+
+// Current returns the schedule that the search is at, which must not be changed.
+func (s *Search) Current() shop.Schedule { return s.Orders }
 
 // Offer keeps a copy of a schedule if it is the best so far.
 func (s *Search) Offer(schedule shop.Schedule) {
 	if makespan := s.shop.Makespan(schedule); makespan < s.makespan {
-		s.best, s.makespan = schedule.Clone(), makespan
+		s.Best, s.makespan = schedule.Clone(), makespan
 	}
 }
 
-// Run searches for about the given effort, or until the makespan reaches the
-// bound, and returns the best schedule so far, which must not be changed.
-func (s *Search) Run(ctx context.Context, bound float64, effort proto.Effort) shop.Schedule {
-	s.steps = 0
-	for look := int64(0); s.steps/stepsPerUnit < int64(effort) && float64(s.makespan) > bound; {
-		if s.steps >= look {
-			if look += stepsPerLook; ctx.Err() != nil {
-				break
-			}
-		}
-		if s.movesLeft == 0 {
+// Run searches until the meter runs out or the makespan reaches the bound, and
+// returns the best schedule so far, which must not be changed.
+func (s *Search) Run(bound float64, meter *effort.Meter) shop.Schedule {
+	for {
+		if s.MovesLeft == 0 {
 			s.reheat()
 		}
+		if float64(s.makespan) <= bound || !meter.Spend(int(ticksPerStep*s.steps)) {
+			return s.Best
+		}
+		s.steps = 0
 		s.move()
-		if s.movesLeft--; s.movesLeft%s.shop.Jobs() == 0 {
+		if s.MovesLeft--; s.MovesLeft%s.shop.Jobs() == 0 {
 			s.reprice()
 		}
-		s.temperature *= s.decay
+		s.Temperature *= s.Decay
 	}
-	return s.best
 }
 
 // reheat starts a cooling from the best schedule. A job's regret is how much
 // longer it takes there than at its best place anywhere.
 func (s *Search) reheat() {
-	s.orders = s.best.Clone()
-	s.prices = slices.Repeat([]float64{minPrice}, len(s.shop))
+	s.Orders = s.Best.Clone()
+	s.Prices = slices.Repeat([]float64{minPrice}, len(s.shop))
 	regret := 0.0
-	for i, order := range s.orders {
+	for i, order := range s.Orders {
 		s.spans[i] = s.shop[i].Span(order)
 		regret += float64(s.spans[i])
 	}
@@ -125,10 +161,10 @@ func (s *Search) reheat() {
 		}
 		regret -= float64(least)
 	}
-	s.temperature = hot * max(regret, 1) / float64(s.shop.Jobs())
-	s.decay = math.Pow(cold/hot, 1/float64(s.cooling))
-	s.movesLeft = s.cooling
-	s.cooling += s.cooling / 2
+	s.Temperature = hot * max(regret, 1) / float64(s.shop.Jobs())
+	s.Decay = math.Pow(cold/hot, 1/float64(s.Cooling))
+	s.MovesLeft = s.Cooling
+	s.Cooling = min(s.Cooling+s.Cooling/2, longestCooling)
 }
 
 // reprice raises the price of overtime where it lasts, which drives the search
@@ -136,15 +172,15 @@ func (s *Search) reheat() {
 func (s *Search) reprice() {
 	for i, span := range s.spans {
 		if span >= s.makespan {
-			s.prices[i] = min(s.prices[i]*dearer, maxPrice)
+			s.Prices[i] = min(s.Prices[i]*dearer, maxPrice)
 		} else {
-			s.prices[i] = max(s.prices[i]*cheaper, minPrice)
+			s.Prices[i] = max(s.Prices[i]*cheaper, minPrice)
 		}
 	}
 }
 
 func (s *Search) energy(i int, span int64) float64 {
-	return float64(span) + s.prices[i]*float64(max(span-s.makespan+1, 0))
+	return float64(span) + s.Prices[i]*float64(max(span-s.makespan+1, 0))
 }
 
 func (s *Search) move() {
@@ -162,13 +198,13 @@ func (s *Search) move() {
 		rise += s.energy(i, s.spans[i]) - s.energy(i, s.keptSpans[i])
 	}
 	if slices.Max(s.spans) < s.makespan {
-		s.Offer(s.orders)
+		s.Offer(s.Orders)
 		rise = 0
 	}
-	undo := rise > s.temperature*s.random.ExpFloat64()
+	undo := rise > s.Temperature*s.random.ExpFloat64()
 	for _, i := range s.touched {
 		if s.isTouched[i] = false; undo {
-			s.orders[i], s.keptOrders[i], s.spans[i] = s.keptOrders[i], s.orders[i], s.keptSpans[i]
+			s.Orders[i], s.keptOrders[i], s.spans[i] = s.keptOrders[i], s.Orders[i], s.keptSpans[i]
 		}
 	}
 	s.touched, s.loose = s.touched[:0], s.loose[:0]
@@ -177,7 +213,7 @@ func (s *Search) move() {
 func (s *Search) touch(i int) {
 	if !s.isTouched[i] {
 		s.isTouched[i], s.touched = true, append(s.touched, i)
-		s.keptOrders[i], s.keptSpans[i] = append(s.keptOrders[i][:0], s.orders[i]...), s.spans[i]
+		s.keptOrders[i], s.keptSpans[i] = append(s.keptOrders[i][:0], s.Orders[i]...), s.spans[i]
 	}
 }
 
@@ -186,14 +222,14 @@ func (s *Search) touch(i int) {
 func (s *Search) ruin() {
 	i := s.random.IntN(len(s.shop))
 	for range 1 + s.random.IntN(maxStrings) {
-		s.steps += stepsPerJob + int64(len(s.orders[i]))
-		if order := s.orders[i]; len(order) > 0 {
+		s.steps += stepsPerJob + int64(len(s.Orders[i]))
+		if order := s.Orders[i]; len(order) > 0 {
 			s.touch(i)
 			length := 1 + s.random.IntN(min(maxLength, len(order)))
 			first := s.random.IntN(len(order) - length + 1)
 			s.loose = append(s.loose, order[first:first+length]...)
-			s.orders[i] = slices.Delete(order, first, first+length)
-			s.spans[i] = s.shop[i].Span(s.orders[i])
+			s.Orders[i] = slices.Delete(order, first, first+length)
+			s.spans[i] = s.shop[i].Span(s.Orders[i])
 		}
 		i = s.random.IntN(len(s.shop))
 		if len(s.loose) > 0 {
@@ -220,21 +256,21 @@ func (s *Search) insert(job int) {
 		if s.energy(i, s.spans[i]+s.least[i][job])-before >= cheapest {
 			continue
 		}
-		k, detour := s.shop[i].BestPosition(s.orders[i], job)
-		s.steps += int64(len(s.orders[i]) + 4)
+		k, detour := s.shop[i].BestPosition(s.Orders[i], job)
+		s.steps += int64(len(s.Orders[i]) + 4)
 		if rise := s.energy(i, s.spans[i]+detour) - before; rise < cheapest {
 			cheapest, machine, position, added = rise, i, k, detour
 		}
 	}
 	s.steps += stepsPerJob + int64(len(s.shop))
 	s.touch(machine)
-	s.orders[machine] = slices.Insert(s.orders[machine], position, job)
+	s.Orders[machine] = slices.Insert(s.Orders[machine], position, job)
 	s.spans[machine] += added
 }
 
 func (s *Search) insertAnywhere(job int) {
 	i := s.random.IntN(len(s.shop))
 	s.touch(i)
-	s.orders[i] = slices.Insert(s.orders[i], s.random.IntN(len(s.orders[i])+1), job)
-	s.spans[i] = s.shop[i].Span(s.orders[i])
+	s.Orders[i] = slices.Insert(s.Orders[i], s.random.IntN(len(s.Orders[i])+1), job)
+	s.spans[i] = s.shop[i].Span(s.Orders[i])
 }
