@@ -15,6 +15,7 @@ import (
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/master/internal/space"
+	"github.com/oraclefarm/oraclefarm/master/internal/split"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/pool"
 )
@@ -135,11 +136,14 @@ func solveAssignment(ctx context.Context, a *model.Assignment, r *run.Run, d *de
 		r.Prove(a.Bound(ctx, r.State().Objective))
 	}
 	improver.Turn(ctx, desk.FirstEffort)
+	splitter := split.New(ctx, s)
+	defer splitter.Close()
+	splitter.Turn(split.HeadStart)
 	if r.On(run.Cover) && cover.Applies(s) && !r.Closed() {
 		cover.Solve(ctx, s, improver)
 	}
 	if r.Closed() || ctx.Err() != nil || d.Err() != nil {
 		return nil
 	}
-	return assign.Solve(ctx, s, improver)
+	return assign.Solve(ctx, s, improver, splitter)
 }

@@ -17,6 +17,7 @@ import (
 	knapsackoracle "github.com/oraclefarm/oraclefarm/worker/knapsack"
 	lporacle "github.com/oraclefarm/oraclefarm/worker/lp"
 	rectoracle "github.com/oraclefarm/oraclefarm/worker/rect"
+	schedulesearch "github.com/oraclefarm/oraclefarm/worker/schedule"
 	tsporacle "github.com/oraclefarm/oraclefarm/worker/tsp"
 )
 
@@ -32,10 +33,10 @@ var wiring = []struct {
 	jobs      jobs
 	generator *generator
 }{
-	{"rect", empty[rect.Instance], rectoracle.Kind, rectoracle.Solve, jobs{proto.SplitKind(rectoracle.Kind): rectoracle.Split}, rectGenerator},
-	{"circle", empty[circle.Instance], circleoracle.Kind, circleoracle.Solve, jobs{proto.SplitKind(circleoracle.Kind): circleoracle.Split, proto.SearchKind(circleoracle.Kind): circleoracle.Search}, circleGenerator},
+	{"rect", empty[rect.Instance], rectoracle.Kind, rectoracle.Solve, jobsOf(rectoracle.Kind, rectoracle.Split, rectoracle.Search), rectGenerator},
+	{"circle", empty[circle.Instance], circleoracle.Kind, circleoracle.Solve, jobsOf(circleoracle.Kind, circleoracle.Split, circleoracle.Search), circleGenerator},
 	{"sphere", empty[circle.Instance], circleoracle.Kind, circleoracle.Solve, nil, nil},
-	{"schedule", empty[schedule.Instance], tsporacle.Kind, tsporacle.Solve, nil, scheduleGenerator},
+	{"schedule", empty[schedule.Instance], tsporacle.Kind, tsporacle.Solve, jobs{schedulesearch.SearchKind: schedulesearch.Search}, scheduleGenerator},
 	{"tour", empty[tour.Instance], tsporacle.Kind, tsporacle.Solve, nil, tourGenerator},
 	{"knapsack", empty[knapsack.Instance], knapsackoracle.Kind, knapsackoracle.Solve, nil, knapsackGenerator},
 	{"external", empty[external.Instance], "", nil, nil, nil},
@@ -71,6 +72,10 @@ func oracles() map[string]worker.Oracle {
 
 // jobs are searches and parts of questions, by kind.
 type jobs = map[string]worker.Oracle
+
+func jobsOf(kind string, split, search worker.Oracle) jobs {
+	return jobs{proto.SplitKind(kind): split, proto.SearchKind(kind): search}
+}
 
 // searches returns the jobs that go with some oracles.
 func searches(oracles map[string]worker.Oracle) jobs {

@@ -19,8 +19,6 @@ import (
 const (
 	// turn is the effort that the tree spends between looks at anything else.
 	turn proto.Effort = 5_000
-	// headStart is what the search without an LP gets before the tree is built.
-	headStart proto.Effort = 300_000
 	// hybridPatience is the hybrid mode's rule: it leaves the pool for the
 	// extended formulation once this many candidates in a row have been
 	// separated without a better incumbent.
@@ -29,7 +27,7 @@ const (
 
 // Solve searches until the run is closed or the context is done. It returns
 // sooner only if the master would be too large, or a question cannot be decided.
-func Solve(ctx context.Context, s *space.Space, improver *space.Improver) error {
+func Solve(ctx context.Context, s *space.Space, improver *space.Improver, splitter *split.Splitter) error {
 	if only := onlySlot(s); only >= 0 {
 		return solveSingle(ctx, s, only, improver)
 	}
@@ -37,11 +35,6 @@ func Solve(ctx context.Context, s *space.Space, improver *space.Improver) error 
 		if err := firstFit(ctx, s); err != nil {
 			return err
 		}
-	}
-	splitter := split.New(ctx, s)
-	defer splitter.Close()
-	if splitter.Turn(headStart); s.Run.Closed() {
-		return nil
 	}
 	known := &library{}
 	if s.Run.Mode == run.Hybrid {

@@ -7,12 +7,15 @@ package cover
 //
 //	π·d + Σ m(s)·min(0, cost(s) − v(s)).
 //
-// A case that requires l(s) copies pays l(s)·(cost(s) − v(s)) where that is positive.
+// A node that requires l(s) copies pays l(s)·(cost(s) − v(s)) where that is positive.
 // Item costs are not negative, so for λ ≤ 1 the prices λπ have profits of at most
 // λv. The best λ gives Farley's bound as a special case. No LP has to be optimal,
 // or even feasible, for any of this.
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // roundoff is far above the relative error of the sums in a bound.
 const roundoff = 1e-12
@@ -25,16 +28,18 @@ type dual struct {
 	bound   float64
 }
 
+var noDual = dual{bound: math.Inf(-1)}
+
 // usable is the most copies of a slot that a better solution can use at a node.
 func (e *engine) usable(n *node, s *slot, cutoff float64) float64 {
 	copies := float64(n.copies[s.index])
-	if s.Cost > 0 {
-		copies = min(copies, max(0, math.Floor((cutoff-n.cost)/s.Cost+negligible)))
+	if s.cost(nil) > 0 {
+		copies = min(copies, max(0, math.Floor((cutoff-n.cost)/s.cost(nil)+negligible)))
 	}
 	return copies
 }
 
-func (n *node) worth(prices []float64) (worth, size float64) {
+func (n *node) priced(prices []float64) (worth, size float64) {
 	for j, price := range prices {
 		worth, size = worth+price*float64(n.demand[j]), size+price*math.Abs(float64(n.demand[j]))
 	}
@@ -44,13 +49,16 @@ func (n *node) worth(prices []float64) (worth, size float64) {
 // lagrangian returns the bound of a node, its fixed cost included, with the λ
 // that gives it.
 func (e *engine) lagrangian(n *node, prices, profits []float64) (bound, scale float64) {
-	worth, size := n.worth(prices)
-	cutoff := e.cutoff()
+	worth, size := n.priced(prices)
+	cutoff := e.cutoffAt(n)
 	bound = math.Inf(-1)
+	if math.IsInf(slices.Max(profits), 1) {
+		return bound, 0
+	}
 	try := func(lambda float64) {
 		value := n.cost + lambda*(worth-roundoff*size)
 		for i, s := range e.slots {
-			if net := (1-roundoff)*s.Cost - (1+roundoff)*lambda*profits[i]; net < 0 {
+			if net := (1-roundoff)*s.cost(nil) - (1+roundoff)*lambda*profits[i]; net < 0 {
 				value += net * e.usable(n, s, cutoff)
 			} else {
 				value += net * float64(n.least[i])
@@ -63,19 +71,25 @@ func (e *engine) lagrangian(n *node, prices, profits []float64) (bound, scale fl
 	try(0)
 	try(1)
 	for i, s := range e.slots {
-		if profits[i] > s.Cost {
-			try(s.Cost / profits[i] * (1 - 4*roundoff))
+		if profits[i] > s.cost(nil) {
+			try(s.cost(nil) / profits[i] * (1 - 4*roundoff))
 		}
 	}
 	return bound, scale
 }
 
-// record raises a node's bound by some prices. The root's best ones are kept.
+// record raises a node's bound by some prices, and keeps the best ones.
 func (e *engine) record(n *node, prices, profits []float64) {
-	bound, scale := e.lagrangian(n, prices, profits)
-	if n.bound = max(n.bound, bound); n == e.root && bound > e.best.bound {
-		e.prove(bound)
-		e.best = dual{scaled(prices, scale), scaled(profits, scale), bound}
+	if bound, scale := e.lagrangian(n, prices, profits); bound > n.best.bound {
+		n.best = dual{scaled(prices, scale), scaled(profits, scale), bound}
+		e.raise(n, bound)
+	}
+}
+
+// raise records a bound of a node.
+func (e *engine) raise(n *node, bound float64) {
+	if n.bound = max(n.bound, bound); !n.inDive() && !e.tree.over() {
+		e.prove(e.tree.bound())
 	}
 }
 

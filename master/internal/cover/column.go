@@ -4,65 +4,108 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/oraclefarm/oraclefarm/master/internal/cover/pattern"
+	"github.com/oraclefarm/oraclefarm/internal/pattern"
+	"github.com/oraclefarm/oraclefarm/master/internal/space"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/pool"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
-// mostColumns bounds the catalogue. What it drops, the pool still knows.
+// mostColumns bounds the column pool. What it drops, the pool of answers still knows.
 const mostColumns = 100_000
 
 // column is a pattern in a slot, as a variable.
 type column struct {
 	slot    *slot
 	pattern pattern.Pattern
-	// verdict is Undecided for a doubt: a pattern that is only taken to fit.
+	// verdict is Undecided for a pattern that is only taken to fit.
 	verdict proto.Verdict
+	// span is the time that an exact search has found for it, in a makespan.
+	span float64
+	// mark is the column pool's, if the column is on the list of the last node entered.
+	mark int
 }
 
 func (c *column) subject() subject { return subject{c.slot.index, c.pattern.Key()} }
 
 func (c *column) cost() float64 { return c.slot.cost(c.pattern) }
 
-// catalogue has the columns that have been found, of which the LP holds some.
-type catalogue struct {
-	columns []*column
-	known   map[subject]*column
+// columnPool has the columns that have been found, of which an LP holds some.
+type columnPool struct {
+	all   []*column
+	known map[subject]*column
+	mark  int
 }
 
-// enlist returns the catalogue's column for a pattern that is not empty, with
-// its verdict brought up to date.
-func (e *engine) enlist(s *slot, p pattern.Pattern) *column {
-	list, c := &e.catalogue, &column{slot: s, pattern: p}
+// add returns the pool's equal of a column, which it becomes if there is none.
+func (pool *columnPool) add(c *column) *column {
 	about := c.subject()
-	if known := list.known[about]; known != nil {
-		return e.review(known)
+	if known := pool.known[about]; known != nil {
+		known.span = min(known.span, c.span)
+		return known
 	}
-	if list.known == nil {
-		list.known = map[subject]*column{}
+	if pool.known == nil {
+		pool.known = map[subject]*column{}
 	}
-	if len(list.columns) == mostColumns {
-		for _, old := range list.columns[:mostColumns/2] {
-			delete(list.known, old.subject())
+	if len(pool.all) == mostColumns {
+		for _, old := range pool.all[:mostColumns/2] {
+			delete(pool.known, old.subject())
 		}
-		list.columns = slices.Delete(list.columns, 0, mostColumns/2)
+		pool.all = slices.Delete(pool.all, 0, mostColumns/2)
 	}
-	list.columns, list.known[about] = append(list.columns, c), c
-	return e.review(c)
+	pool.all, pool.known[about] = append(pool.all, c), c
+	return c
 }
 
 // sweep drops the columns that are refuted.
-func (list *catalogue) sweep() {
-	list.columns = slices.DeleteFunc(list.columns, func(c *column) bool {
+func (pool *columnPool) sweep() {
+	pool.all = slices.DeleteFunc(pool.all, func(c *column) bool {
 		if c.verdict == proto.No {
-			delete(list.known, c.subject())
+			delete(pool.known, c.subject())
 		}
 		return c.verdict == proto.No
 	})
 }
 
-// review looks for news about a doubt.
+// enlist returns the pool's column for a pattern that is not empty, with its verdict
+// brought up to date.
+func (e *engine) enlist(s *slot, p pattern.Pattern) *column {
+	return e.review(e.columns.add(&column{slot: s, pattern: p}))
+}
+
+// columnOf returns a load with a span as a column. The oracle has its say once the
+// column is part of a solution.
+func (e *engine) columnOf(s *slot, load proto.Load) *column {
+	pieces := make([]int, 0, len(load.Items))
+	for _, item := range load.Items {
+		if j := e.itemOf[e.space.TypeOf[item]]; j >= 0 {
+			pieces = append(pieces, j)
+		}
+	}
+	slices.Sort(pieces)
+	return &column{slot: s, pattern: pattern.FromPieces(pieces), verdict: proto.Yes, span: load.Span}
+}
+
+// slotOf returns the slot for one of the model's, or nil if it has no copies.
+func (e *engine) slotOf(declared int) *slot {
+	if at := slices.IndexFunc(e.slots, func(s *slot) bool { return s.origin == e.space.SlotOf[declared] }); at >= 0 {
+		return e.slots[at]
+	}
+	return nil
+}
+
+// harvest takes in the loads that the local search has come across.
+func (e *engine) harvest() {
+	for _, load := range e.improver.Harvest() {
+		if s := e.slotOf(load.Slot); s != nil && e.space.Makespan {
+			e.columns.add(e.columnOf(s, load))
+		} else if e.ctx.Err() == nil {
+			e.learn(space.Filling(load))
+		}
+	}
+}
+
+// review looks for news about a column that is undecided.
 func (e *engine) review(c *column) *column {
 	if c.verdict == proto.Undecided {
 		c.verdict, _ = e.verdict(c.slot, c.pattern)
@@ -73,15 +116,19 @@ func (e *engine) review(c *column) *column {
 	return c
 }
 
-// learn puts a filling from a heuristic into the pool and the catalogue, or
-// returns nil if it is not valid.
+// learn puts a filling from a heuristic into both pools, or returns nil if it is not valid.
 func (e *engine) learn(filling model.Filling) *column {
-	p := e.space.Pattern(filling)
-	at := slices.IndexFunc(e.slots, func(s *slot) bool { return s.origin == p.Slot })
-	if at < 0 || len(filling.Pieces) == 0 || !e.slots[at].Admits(p.Counts) {
+	p, s := e.space.Pattern(filling), e.slotOf(filling.Slot)
+	if s == nil || len(filling.Pieces) == 0 || !s.Admits(p.Counts) {
 		return nil
 	}
-	s := e.slots[at]
+	if e.space.Makespan {
+		span, err := s.Check(filling.Pieces)
+		if err != nil {
+			return nil
+		}
+		return e.columns.add(&column{slot: s, pattern: e.patternOf(p.Counts), verdict: proto.Yes, span: span})
+	}
 	if _, hit := s.Shelf.Lookup(p.Fit.Vector); hit == pool.Miss {
 		if _, err := s.Check(filling.Pieces); err != nil {
 			return nil
@@ -150,21 +197,21 @@ func (e *engine) recall() {
 	}
 }
 
-// browse returns the catalogue's best columns at the LP's prices, cut down to a
-// node's demand.
-func (p *program) browse(n *node) []*column {
-	e, prices := p.engine, p.prices
+// pricePool returns the pool's columns that are best at the LP's prices, once cut down
+// to its node.
+func (p *restrictedMaster) pricePool() []*column {
+	e, n, prices, limits := p.engine, p.node, p.prices, p.limits
 	type offer struct {
 		*column
 		gain float64
 	}
-	profits, limits := make([][]float64, len(e.slots)), make([][]int, len(e.slots))
+	profits := make([][]float64, len(e.slots))
 	for i, s := range e.slots {
-		profits[i], limits[i] = s.profits(prices.item), s.limits(n.demand)
+		profits[i] = s.profits(prices.item)
 	}
 	var offers []offer
-	e.catalogue.sweep()
-	for _, c := range e.catalogue.columns {
+	e.columns.sweep()
+	for _, c := range e.columns.all {
 		i := c.slot.index
 		if !p.takes(c) || n.copies[i] == 0 {
 			continue
@@ -173,11 +220,11 @@ func (p *program) browse(n *node) []*column {
 		for _, t := range c.pattern {
 			gain += profits[i][t.Item] * float64(min(t.Count, limits[i][t.Item]))
 		}
-		if gain > worthwhile*e.unit {
+		if gain > worthwhile*e.unit && (c.slot.Monotone || c.pattern.IsWithin(limits[i])) {
 			offers = append(offers, offer{c, gain})
 		}
 	}
-	e.spend(proto.Effort(1 + len(e.catalogue.columns)/50 + len(offers)/10))
+	e.spend(proto.Effort(1 + len(e.columns.all)/50 + len(offers)/10))
 	slices.SortStableFunc(offers, func(a, b offer) int { return cmp.Compare(b.gain, a.gain) })
 	var columns []*column
 	for _, o := range offers {
@@ -185,16 +232,22 @@ func (p *program) browse(n *node) []*column {
 			break
 		}
 		if p.takes(e.review(o.column)) {
-			columns = append(columns, o.cut(limits[o.slot.index]))
+			columns = append(columns, o.column)
 		}
 	}
 	return columns
 }
 
-// cut returns a column with no more pieces than a limit.
+// cut returns a column with no more pieces than a limit, or nil if there is none.
 func (c *column) cut(limit []int) *column {
-	if p := c.pattern.Within(limit); !slices.Equal(p, c.pattern) {
-		return &column{c.slot, p, c.verdict}
+	if c.pattern.IsWithin(limit) {
+		if len(c.pattern) == 0 {
+			return nil
+		}
+		return c
 	}
-	return c
+	if p := c.pattern.Within(limit); len(p) > 0 && c.slot.Monotone {
+		return &column{slot: c.slot, pattern: p, verdict: c.verdict, span: c.span}
+	}
+	return nil
 }

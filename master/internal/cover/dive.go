@@ -30,7 +30,7 @@ const (
 
 // diver is one dive.
 type diver struct {
-	*engine
+	*task
 	ask bool
 	// noise is how much chance may add to a pattern's claim to be fixed.
 	noise    float64
@@ -39,42 +39,42 @@ type diver struct {
 }
 
 // dives looks for better solutions for about a budget of work.
-func (e *engine) dives(start *node, budget proto.Effort, ask bool) {
-	if !e.run.On(run.Dive) {
+func (t *task) dives(start *node, budget proto.Effort, ask bool) {
+	if !t.run.On(run.Dive) {
 		return
 	}
-	until := e.work + budget
-	for count := 1 + budget/firstBudget; count > 0 && e.work < until && !e.done(); count-- {
-		if !e.leavesRoom(start) {
+	until := t.work + budget
+	for count := 1 + budget/firstBudget; count > 0 && t.work < until && !t.done(); count-- {
+		if !t.leavesRoom(start) {
 			return
 		}
-		d := diver{engine: e, ask: ask, noise: min(mostNoise, noiseStep*float64(e.dived)), nodeWork: budget / nodeShares, setbacks: setbacks}
-		e.dived++
+		d := diver{task: t, ask: ask, noise: min(mostNoise, noiseStep*float64(t.primal.dives)), nodeWork: budget / nodeShares, setbacks: setbacks}
+		t.primal.dives++
 		d.descend(start)
 	}
 }
 
-// leavesRoom solves a node's sure LP, and reports whether its value is below the
+// leavesRoom solves a node's inner LP, and reports whether its value is below the
 // incumbent's.
-func (e *engine) leavesRoom(n *node) bool {
-	e.improve(n, 0, 0)
-	return !e.sure.stale && e.sure.value <= e.cutoff()
+func (t *task) leavesRoom(n *node) bool {
+	t.improve(n, 0, 0)
+	return !t.inner().stale && t.inner().value <= t.cutoff()
 }
 
-// solve reports whether a node's sure LP can be brought within the cutoff.
+// solve reports whether a node's inner LP can be brought within the cutoff.
 func (d *diver) solve(n *node) bool {
-	if d.improve(n, d.nodeWork, min(d.dived-1, spareRounds)) {
+	if d.improve(n, d.nodeWork, min(d.primal.dives-1, spareRounds)) {
 		return true
 	}
-	return d.ask && d.hope(n, d.work+d.nodeWork, rounded) != pruned && d.improve(n, 0, 0)
+	return d.ask && d.relax(n, d.work+d.nodeWork, pruning) != pruned && d.improve(n, 0, 0)
 }
 
 // descend goes on from a node whose LP is solved, and reports whether it found a
 // better solution.
 func (d *diver) descend(n *node) bool {
-	support := d.sure.support()
-	if uses, whole := wholeParts(support); whole && d.sure.missing < negligible {
-		return d.realise(append(uses, n.uses...), d.sure.flows)
+	support := d.inner().support()
+	if uses, whole := wholeParts(support); whole && d.inner().missing < negligible {
+		return d.realise(append(uses, n.uses...), d.inner().flows)
 	}
 	for _, uses := range d.choices(support) {
 		if d.setbacks < 0 || d.done() {

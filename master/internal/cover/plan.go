@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/oraclefarm/oraclefarm/master/internal/cover/pattern"
+	"github.com/oraclefarm/oraclefarm/internal/pattern"
 	"github.com/oraclefarm/oraclefarm/master/internal/space"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/pool"
@@ -20,24 +20,27 @@ type use struct {
 
 // realise turns an integer solution of the LP, with its flow through each
 // exchange, into a plan, and reports whether that became the incumbent.
-func (e *engine) realise(uses []use, flows []float64) bool {
+func (t *task) realise(uses []use, flows []float64) bool {
+	before := t.run.Cutoff()
+	if t.space.Makespan {
+		t.realiseSpans(uses)
+		return t.run.Cutoff() < before
+	}
 	// Exchanges ascend by the item that gives way, so its places all exist by then.
 	for k, flow := range flows {
-		pair := e.exchanges[k]
-		uses = e.exchange(uses, pair[0], pair[1], int(math.Round(flow)))
+		pair := t.exchanges[k]
+		uses = t.exchange(uses, pair[0], pair[1], int(math.Round(flow)))
 	}
-	before := e.run.Cutoff()
 	for k := range uses {
 		u := &uses[k]
 		u.pattern = u.pattern.Within(u.slot.most)
-		if _, found := e.witness(u.slot, u.pattern); !found {
-			e.ask(u.slot, u.pattern, urgent, nil)
+		if _, found := t.witness(u.slot, u.pattern); !found {
+			t.ask(u.slot, u.pattern, urgent, nil)
 		}
 	}
-	for slices.ContainsFunc(uses, e.pending) && e.await() {
-	}
-	e.offer(uses)
-	return e.run.Cutoff() < before
+	t.waitFor(func() bool { return !slices.ContainsFunc(uses, t.pending) })
+	t.offer(uses)
+	return t.run.Cutoff() < before
 }
 
 func (e *engine) pending(u use) bool {
@@ -123,9 +126,9 @@ func (e *engine) witness(s *slot, p pattern.Pattern) (fit pool.Entry, found bool
 // a pool file has turned out to be false. The pool is consulted anew for each.
 func (e *engine) distrust(s *slot) {
 	clear(s.fitting)
-	columns := slices.Clone(e.catalogue.columns)
-	if e.sure != nil {
-		for _, en := range slices.Concat(e.sure.entries, e.hopeful.entries) {
+	columns := slices.Clone(e.columns.all)
+	for _, p := range e.allMasters {
+		for _, en := range p.entries {
 			columns = append(columns, en.column)
 		}
 	}

@@ -1,7 +1,7 @@
 package cover
 
 import (
-	"github.com/oraclefarm/oraclefarm/master/internal/cover/pattern"
+	"github.com/oraclefarm/oraclefarm/internal/pattern"
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
 	"github.com/oraclefarm/oraclefarm/pool"
 	"github.com/oraclefarm/oraclefarm/proto"
@@ -10,6 +10,8 @@ import (
 const (
 	// questionWork is what a question that is decided at once costs in all.
 	questionWork proto.Effort = 100
+	// jobWork is what a job costs beyond its own work.
+	jobWork proto.Effort = 50
 	// mostFitting bounds a slot's cache of the patterns that fit.
 	mostFitting = 1 << 18
 	// The priorities of questions: those that a solution waits for, those that
@@ -28,8 +30,8 @@ type questions struct {
 	open map[subject]*flight
 	// failed has those that no worker can answer.
 	failed map[subject]bool
-	// first counts the open questions that are asked for the first time.
-	first int
+	// replies counts those so far, and analyses the patterns that are being verified.
+	replies, analyses int
 }
 
 // flight is an open question, with those who wait for it.
@@ -116,8 +118,8 @@ func (e *engine) status(s *slot, p pattern.Pattern) pattern.Status {
 // ask looks a pattern up, with more effort than the last time, and calls then, if
 // set, with the verdict. It reports false if the question was under way already or
 // cannot be answered.
-func (e *engine) ask(s *slot, p pattern.Pattern, priority float64, then func(proto.Verdict)) bool {
-	q, about := &e.questions, subject{s.index, p.Key()}
+func (t *task) ask(s *slot, p pattern.Pattern, priority float64, then func(proto.Verdict)) bool {
+	q, about := &t.questions, subject{s.index, p.Key()}
 	if q.open == nil {
 		q.open, q.failed = map[subject]*flight{}, map[subject]bool{}
 	}
@@ -131,18 +133,14 @@ func (e *engine) ask(s *slot, p pattern.Pattern, priority float64, then func(pro
 		then(proto.Undecided)
 		return false
 	}
-	f, request := &flight{waiting: []func(proto.Verdict){then}}, s.Request(e.vector(s, p))
-	first := 0
-	if s.Shelf.Tried(request.Vector) == 0 {
-		first = 1
-	}
-	request.Priority, q.open[about], q.first = priority, f, q.first+first
-	f.ticket = e.space.Desk.Ask(request, func(reply desk.Reply) {
+	f, request := &flight{waiting: []func(proto.Verdict){then}}, s.Request(t.vector(s, p))
+	request.Priority, q.open[about] = priority, f
+	f.ticket = t.space.Desk.Ask(request, func(reply desk.Reply) {
 		delete(q.open, about)
-		if q.first -= first; reply.Failed {
+		if q.replies++; reply.Failed {
 			q.failed[about] = true
 		}
-		verdict := e.receive(s, p, reply)
+		verdict := t.receive(s, p, reply)
 		for _, then := range f.waiting {
 			then(verdict)
 		}
@@ -150,33 +148,24 @@ func (e *engine) ask(s *slot, p pattern.Pattern, priority float64, then func(pro
 	return true
 }
 
-func (e *engine) receive(s *slot, p pattern.Pattern, reply desk.Reply) proto.Verdict {
+func (t *task) receive(s *slot, p pattern.Pattern, reply desk.Reply) proto.Verdict {
 	if reply.Verdict == proto.Undecided {
-		e.spend(questionWork + reply.Effort)
+		t.charge(questionWork + reply.Effort)
 	} else {
-		e.spend(questionWork + max(0, reply.Effort-desk.FirstEffort)/2)
+		t.charge(questionWork + max(0, reply.Effort-desk.FirstEffort)/2)
 	}
-	verdict := e.note(s, p, reply.Verdict)
-	if verdict == proto.Yes && s.knapsack != nil {
-		e.enlist(s, p)
+	verdict := t.note(s, p, reply.Verdict)
+	if s.knapsack == nil || verdict == proto.Undecided {
+		return verdict
+	}
+	if s.forecast.observe(p, verdict == proto.Yes); verdict == proto.Yes {
+		t.enlist(s, p)
 	}
 	return verdict
 }
 
-// farmIsIdle reports whether a worker slot has no question of ours.
-func (e *engine) farmIsIdle() bool {
-	return len(e.questions.open) < e.space.Desk.Slots(e.slots[0].Kind)
-}
-
-// await waits for a reply, and reports false if none can come. Time passes
-// meanwhile, which in lockstep the improver is given when the reply is counted.
-func (e *engine) await() bool {
-	return len(e.questions.open) > 0 && !e.done() && e.space.Desk.Wait(e.ctx)
-}
-
-// awaitMost waits for all but a few of the questions that are asked for the first
-// time, so that one slow answer does not leave the farm idle.
-func (e *engine) awaitMost() {
-	for few := e.questions.first / 4; e.questions.first > few && e.await(); {
-	}
+// awaitReply waits for the reply to any question, and reports false if none can come.
+func (t *task) awaitReply() bool {
+	q, replies := &t.questions, t.questions.replies
+	return len(q.open) > 0 && t.waitFor(func() bool { return q.replies > replies })
 }

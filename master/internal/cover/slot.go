@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/oraclefarm/oraclefarm/master/internal/cover/pattern"
+	"github.com/oraclefarm/oraclefarm/internal/pattern"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/master/internal/space"
 	"github.com/oraclefarm/oraclefarm/master/model"
@@ -19,6 +19,8 @@ const (
 	mostPairs = 4 << 20
 	// leastSize is added to every item's size, so that sizes can be divided by.
 	leastSize = 1e-3
+	// guessedPieces is how many of the largest item a slot with no capacity is taken to hold.
+	guessedPieces = 5
 )
 
 // slot is a type of slot. Its own slices are indexed by the engine's items.
@@ -26,13 +28,15 @@ type slot struct {
 	*space.Slot
 	// index is its place in the engine, and origin in the space.
 	index, origin int
+	fixedCost     float64
 	itemCost      []float64
 	most          []int
 
 	order    pattern.Order
 	knapsack *pattern.Knapsack
 	// fitting has the keys of some patterns that are known to fit.
-	fitting map[string]bool
+	fitting  map[string]bool
+	forecast forecast
 }
 
 // rankItems sorts the items by their share of the slots' first capacities or,
@@ -58,7 +62,9 @@ func (e *engine) rankItems() {
 		}
 	}
 	slices.SortStableFunc(e.types, func(a, b int) int { return cmp.Compare(size[b], size[a]) })
-	for _, t := range e.types {
+	e.itemOf = slices.Repeat([]int{-1}, len(e.space.Types))
+	for j, t := range e.types {
+		e.itemOf[t] = j
 		e.demand = append(e.demand, e.space.Types[t].Count)
 		e.sizes = append(e.sizes, size[t]+leastSize)
 	}
@@ -96,11 +102,15 @@ func byItem[T any](types []int, byType []T) []T {
 func (e *engine) makeSlots() {
 	for origin, s := range e.space.Slots {
 		if s.Count > 0 {
+			cost := s.Cost
+			if e.space.Makespan {
+				cost = 1
+			}
 			e.slots = append(e.slots, &slot{
-				Slot: s, index: len(e.slots), origin: origin, fitting: map[string]bool{},
+				Slot: s, fixedCost: cost, index: len(e.slots), origin: origin, fitting: map[string]bool{},
 				itemCost: byItem(e.types, s.ItemCost), most: byItem(e.types, s.Most),
 			})
-			e.unit, e.ceiling = max(e.unit, s.Cost), e.ceiling+s.Cost*float64(s.Count)
+			e.unit, e.ceiling = max(e.unit, cost), e.ceiling+cost*float64(s.Count)
 		}
 	}
 	for j, demand := range e.demand {
@@ -119,14 +129,11 @@ func (e *engine) makeSlots() {
 		if !math.IsInf(least, 1) {
 			e.offset += least * float64(demand)
 		}
+		e.itemCosts = e.itemCosts || dearest > 0
 		e.unit, e.ceiling = max(e.unit, dearest), e.ceiling+dearest*float64(demand)
 	}
 	e.unit = cmp.Or(e.unit, 1)
 	e.ceiling += e.unit / 2
-}
-
-func (e *engine) hasItemCosts() bool {
-	return slices.ContainsFunc(e.slots, func(s *slot) bool { return slices.Max(s.itemCost) > 0 })
 }
 
 // prepareSlots builds what the search for patterns needs.
@@ -143,7 +150,23 @@ func (e *engine) prepareSlots() {
 			capacities = slices.Concat(capacities, e.space.ByType(hints[:min(len(hints), mostHints)]))
 		}
 		s.knapsack = pattern.NewKnapsack(len(e.types), e.shares(capacities), s.order)
+		s.forecast = newForecast(e.bulk(s))
 	}
+}
+
+// bulk returns the largest share that each item takes of any of a slot's capacities or,
+// for want of those, a guess.
+func (e *engine) bulk(s *slot) []float64 {
+	shares := e.shares(s.Capacities)
+	if len(shares) == 0 {
+		return scaled(e.sizes, 1/(guessedPieces*slices.Max(e.sizes)))
+	}
+	for _, other := range shares[1:] {
+		for j, share := range other {
+			shares[0][j] = max(shares[0][j], share)
+		}
+	}
+	return shares[0]
 }
 
 // shares scales capacities to a limit of 1. Those with a limit of 0 are left to
@@ -183,14 +206,8 @@ func (e *engine) vector(s *slot, p pattern.Pattern) pool.Vector {
 	return vector
 }
 
-// limits returns the most pieces of each item that a slot can take of a demand.
-func (s *slot) limits(demand []int) []int {
-	limit := make([]int, len(demand))
-	for j, d := range demand {
-		limit[j] = max(0, min(d, s.most[j]))
-	}
-	return limit
-}
+// cost is that of a copy with a pattern, which may be empty.
+func (s *slot) cost(p pattern.Pattern) float64 { return s.fixedCost + p.Sum(s.itemCost) }
 
 // profits returns what a piece of each item earns in a slot at some prices.
 func (s *slot) profits(prices []float64) []float64 {

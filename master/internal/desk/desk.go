@@ -10,7 +10,6 @@ package desk
 import (
 	"encoding/binary"
 	"math"
-	"time"
 
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/pool"
@@ -97,9 +96,7 @@ type Desk struct {
 	short int
 	// splitting has the questions that want more jobs.
 	splitting []*split
-	// costs has a running mean of the time that each kind of question takes.
-	costs    map[string]time.Duration
-	reported map[string]bool
+	reported  map[string]bool
 }
 
 // New returns a desk. In the plain mode it never reads or writes the pool.
@@ -109,7 +106,7 @@ func New(r *run.Run, p *pool.Pool, farm Farm) *Desk {
 	}
 	return &Desk{
 		post: post{run: r, farm: farm, inbox: farm.Answers(), parcels: map[uint64]*parcel{}, early: map[uint64]proto.Answer{}},
-		pool: p, shelves: map[*pool.Shelf]*Shelf{}, costs: map[string]time.Duration{}, reported: map[string]bool{},
+		pool: p, shelves: map[*pool.Shelf]*Shelf{}, reported: map[string]bool{},
 	}
 }
 
@@ -214,10 +211,6 @@ func (d *Desk) Learn(shelf *Shelf, entry pool.Entry) {
 		shelf.vetted[keyOf(entry.Vector)] = true
 	}
 }
-
-// Cost returns about how long a question of a kind holds a worker slot, if it is
-// decided at once. It is 0 until one has been, and always in lockstep.
-func (d *Desk) Cost(kind string) time.Duration { return d.costs[kind] }
 
 // Hungry reports whether the farm could use another short question of a kind.
 // One question waiting behind each that runs keeps a slot from going idle.

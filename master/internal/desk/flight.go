@@ -20,8 +20,6 @@ const (
 	firstPause      = 250 * time.Microsecond
 	// maxReported bounds the different reasons for failed questions in the log.
 	maxReported = 20
-	// costMemory is about the number of answers over which a cost is averaged.
-	costMemory = 8
 )
 
 // flight is a question that awaits its answer. It is out as one parcel, or as the
@@ -109,10 +107,6 @@ func (d *Desk) askWhole(f *flight, effort proto.Effort, pause time.Duration) {
 	f.parcel.question.Effort = effort
 	f.parcel.receive = func(answer proto.Answer) bool {
 		f.parcel = nil
-		if answer.Verdict != proto.Undecided && effort <= FirstEffort && !d.run.Lockstep {
-			cost := cmp.Or(d.costs[f.question.Kind], answer.Took)
-			d.costs[f.question.Kind] = cost + (answer.Took-cost)/costMemory
-		}
 		if answer.Verdict != proto.Undecided || answer.Error != "" || effort == f.question.Effort {
 			return d.receive(f, answer)
 		}

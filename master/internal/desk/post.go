@@ -19,6 +19,8 @@ const (
 	lockstepPolls = 32
 	// rollCall is how often optional parcels are checked for a worker that offers them.
 	rollCall = 200 * time.Millisecond
+	// costMemory is about the number of answers over which their cost is averaged.
+	costMemory = 16
 )
 
 // errNotOffered is the answer to an optional parcel whose last worker has left.
@@ -53,6 +55,7 @@ type post struct {
 	order   []*parcel               // in lockstep, parcels by urgency, some of which may be back
 	polls   int
 	called  time.Time // the last roll call
+	cost    time.Duration
 	err     error
 
 	// demand is the number of worker slots that the desk could use, and aside the
@@ -138,6 +141,16 @@ func (p *post) Slots(kind string) int {
 // is negative if parcels wait for one.
 func (p *post) Idle(kind string) int { return p.Slots(kind) - len(p.parcels) - int(p.aside.Load()) }
 
+// Room is Idle once a [Line] has given way as far as it will.
+func (p *post) Room(kind string) int {
+	slots := p.Slots(kind)
+	return slots - len(p.parcels) - min(int(p.aside.Load()), slots/2)
+}
+
+// Cost returns about how long the latest answers have each held a worker slot. In
+// lockstep it is 0.
+func (p *post) Cost() time.Duration { return p.cost }
+
 // Poll delivers the answers that have arrived. It waits only in lockstep.
 func (p *post) Poll(ctx context.Context) {
 	if p.run.Lockstep {
@@ -181,7 +194,9 @@ func (p *post) deliver(answer proto.Answer) bool {
 	if !p.forget(out) {
 		return false
 	}
-	p.run.Busy.Add(int64(answer.Took))
+	if p.run.Busy.Add(int64(answer.Took)); !p.run.Lockstep {
+		p.cost += (answer.Took - p.cost) / costMemory
+	}
 	return out.receive(answer)
 }
 

@@ -52,6 +52,7 @@ const (
 	Grow      Technique = "grow"
 	Exchange  Technique = "exchange"
 	Copies    Technique = "copies"
+	Assign    Technique = "assign"
 	Dive      Technique = "dive"
 	Restrict  Technique = "restrict"
 	Enumerate Technique = "enumerate"
@@ -82,6 +83,7 @@ func Techniques() []Description {
 		{Grow, "build loads greedily with the oracle, for a problem that has no heuristic"},
 		{Exchange, "let the covering LP put an item into the place of a larger one"},
 		{Copies, "branch on the number of slots of each type in the covering LP"},
+		{Assign, "branch on the type of slot that an item goes into in the covering LP"},
 		{Dive, "round the covering LP step by step, with new loads at each step"},
 		{Restrict, "an integer program over the loads found so far"},
 		{Enumerate, "close the gap with an integer program over all loads of small reduced cost"},

@@ -22,6 +22,9 @@ import (
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
+// HeadStart is what the search should get before any LP is built.
+const HeadStart proto.Effort = 300_000
+
 const (
 	// maxTypes and maxSlots are beyond what the search can finish.
 	maxTypes, maxSlots = 32, 32
@@ -64,7 +67,7 @@ func New(ctx context.Context, s *space.Space) *Splitter {
 			p.types = append(p.types, t)
 		}
 	}
-	if !s.Makespan || !s.Run.On(run.Split) || s.Run.Step() == 0 || math.IsInf(s.Run.Cutoff(), 1) || len(p.types) > maxTypes {
+	if !s.Makespan || !s.Run.On(run.Split) || s.Run.Step() == 0 || math.IsInf(s.Run.Cutoff(), 1) || len(p.types) > maxTypes || s.Run.Closed() {
 		return nil
 	}
 	for i, slot := range s.Slots {
@@ -72,6 +75,9 @@ func New(ctx context.Context, s *space.Space) *Splitter {
 			return nil
 		}
 		p.slots = append(p.slots, slices.Repeat([]int{i}, slot.Count)...)
+	}
+	if len(p.slots) < 2 {
+		return nil
 	}
 	slices.SortStableFunc(p.types, func(a, b int) int { return cmp.Compare(p.bulk(b), p.bulk(a)) })
 	parts, counts := make([]model.Part, len(p.types)), make([]int, len(p.types))

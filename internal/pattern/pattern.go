@@ -29,8 +29,8 @@ func FromCounts(counts []int) Pattern {
 	return p
 }
 
-// fromPieces returns the pattern of a list of items that ascends.
-func fromPieces(pieces []int) Pattern {
+// FromPieces returns the pattern of a list of items that ascends.
+func FromPieces(pieces []int) Pattern {
 	p := make(Pattern, 0, min(len(pieces), 8))
 	for _, item := range pieces {
 		if last := len(p) - 1; last >= 0 && p[last].Item == item {
@@ -82,6 +82,16 @@ func (p Pattern) Within(limit []int) Pattern {
 		}
 	}
 	return cut
+}
+
+// IsWithin reports whether the pattern has at most limit[j] pieces of item j.
+func (p Pattern) IsWithin(limit []int) bool {
+	for _, t := range p {
+		if t.Count > limit[t.Item] {
+			return false
+		}
+	}
+	return true
 }
 
 // Sum adds up a number for each piece.

@@ -108,7 +108,7 @@ func (k *Knapsack) lift(pieces []int) (length int) {
 			matched, length = append(matched, item), i+1
 		}
 	}
-	k.derive(fromPieces(matched))
+	k.derive(FromPieces(matched))
 	return length
 }
 

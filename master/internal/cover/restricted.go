@@ -1,13 +1,13 @@
 package cover
 
-// The restricted covering LP. It has a row for each item and one for each slot's
+// The restricted master. It has a row for each item and one for each slot's
 // count, and four kinds of column:
 //
-//   - a fine for leaving a piece out, which keeps it feasible;
+//   - a penalty for leaving a piece out, which keeps it feasible;
 //   - an exchange, which puts a piece into the place of a larger one for free.
 //     These keep the prices in the order of the sizes (the dual-optimal
 //     inequalities of Valério de Carvalho), which saves most of the rounds;
-//   - an empty copy of a slot, for a case that requires more than it fills;
+//   - an empty copy of a slot, for a node that requires more than it fills;
 //   - the patterns.
 //
 // Nothing rests on its accuracy: bounds come from its prices alone, and
@@ -18,7 +18,7 @@ import (
 	"slices"
 
 	"github.com/oraclefarm/oraclefarm/internal/lp"
-	"github.com/oraclefarm/oraclefarm/master/internal/cover/pattern"
+	"github.com/oraclefarm/oraclefarm/internal/pattern"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
@@ -31,8 +31,8 @@ const (
 	negligible = 1e-6
 	// priceGrid makes prices equal that differ only by rounding.
 	priceGrid = 1 << 36
-	// firstFine and lastFine, in units of a usual cost, bound the fine.
-	firstFine, lastFine = 4, 1e9
+	// firstPenalty and lastPenalty, in units of a usual cost, bound the penalty.
+	firstPenalty, lastPenalty = 4, 1e9
 	// pivotsAtOnce is how long the LP runs before others get their turn.
 	pivotsAtOnce = 2000
 )
@@ -50,15 +50,21 @@ type entry struct {
 	value float64
 }
 
-// program is the sure LP, whose patterns are known to fit, or the hopeful one.
-type program struct {
+// restrictedMaster is an inner LP, whose patterns are known to fit, or an outer one.
+type restrictedMaster struct {
 	*engine
-	doubts  bool
-	node    *node
+	outer   bool
 	lp      lp.Engine
 	entries []*entry
 	held    map[subject]*entry
-	fine    float64
+	penalty float64
+	// node is the one that it is at, with its limits, when patterns could take span.
+	node   *node
+	limits [][]int
+	span   float64
+	plain  bool
+	// states are those of the heuristic's searches, by slot.
+	states [][]byte
 	// resting counts the entries that are, and rested has those that were.
 	resting int
 	rested  []*column
@@ -73,19 +79,45 @@ type program struct {
 	prices         prices
 }
 
-func newProgram(e *engine, doubts bool) *program {
-	p := &program{engine: e, lp: lp.New(lp.Unscaled), held: map[subject]*entry{}, fine: firstFine, doubts: doubts}
-	p.used = make([]float64, len(e.slots))
+func (t *task) inner() *restrictedMaster { return t.master(0) }
+func (t *task) outer() *restrictedMaster { return t.master(1) }
+
+// master returns one of the task's LPs. It takes over the one that was last given up,
+// which is likely to be near the basis that it needs.
+func (t *task) master(which int) *restrictedMaster {
+	for k := len(t.spare) - 1; k >= 0 && t.masters[which] == nil; k-- {
+		if p := t.spare[k]; p.outer == (which == 1) {
+			t.masters[which], t.spare = p, slices.Delete(t.spare, k, k+1)
+		}
+	}
+	if t.masters[which] == nil {
+		t.masters[which] = newRestrictedMaster(t.engine, which == 1)
+		t.allMasters = append(t.allMasters, t.masters[which])
+	}
+	return t.masters[which]
+}
+
+func (t *task) release() {
+	for _, p := range t.masters {
+		if p != nil {
+			t.spare = append(t.spare, p)
+		}
+	}
+}
+
+func newRestrictedMaster(e *engine, outer bool) *restrictedMaster {
+	p := &restrictedMaster{engine: e, lp: lp.New(lp.Unscaled), held: map[subject]*entry{}, penalty: firstPenalty, outer: outer}
+	p.used, p.states = make([]float64, len(e.slots)), make([][]byte, len(e.slots))
 	p.lp.AddRows(make([]lp.Row, len(e.types)+len(e.slots)))
 	var columns []lp.Column
 	for j := range e.types {
-		columns = append(columns, lp.Column{Upper: math.Inf(1), Cost: p.fine, Rows: []int32{int32(j)}, Coefs: []float64{1}})
+		columns = append(columns, lp.Column{Upper: math.Inf(1), Cost: p.penalty, Rows: []int32{int32(j)}, Coefs: []float64{1}})
 	}
 	for _, pair := range p.exchanges {
 		columns = append(columns, lp.Column{Upper: math.Inf(1), Rows: []int32{int32(pair[0]), int32(pair[1])}, Coefs: []float64{-1, 1}})
 	}
 	for i, s := range e.slots {
-		columns = append(columns, lp.Column{Upper: math.Inf(1), Cost: s.Cost / e.unit, Rows: []int32{int32(len(e.types) + i)}, Coefs: []float64{1}})
+		columns = append(columns, lp.Column{Upper: math.Inf(1), Cost: s.cost(nil) / e.unit, Rows: []int32{int32(len(e.types) + i)}, Coefs: []float64{1}})
 	}
 	p.lp.AddColumns(columns)
 	return p
@@ -94,7 +126,7 @@ func newProgram(e *engine, doubts bool) *program {
 // findExchanges lists pairs of items of which the second can always take the
 // place of the first, at the same cost.
 func (e *engine) findExchanges() [][2]int {
-	if !e.run.On(run.Exchange) || e.hasItemCosts() {
+	if !e.run.On(run.Exchange) || e.itemCosts {
 		return nil
 	}
 	return slices.DeleteFunc(e.slots[0].order.Steps(), func(pair [2]int) bool {
@@ -104,18 +136,23 @@ func (e *engine) findExchanges() [][2]int {
 	})
 }
 
-func (p *program) close() { p.lp.Close() }
-
 // first is the LP's index of the first pattern.
-func (p *program) first() int { return len(p.types) + len(p.exchanges) + len(p.slots) }
+func (p *restrictedMaster) first() int { return len(p.types) + len(p.exchanges) + len(p.slots) }
 
 // enter makes the LP that of a node. It bars the patterns with more of an item
 // than is left, which weaken the LP.
-func (p *program) enter(n *node) {
-	if p.node == n {
+func (p *restrictedMaster) enter(n *node) {
+	if p.node == n && p.span == p.maxSpan {
 		return
 	}
-	p.node = n
+	p.node, p.limits, p.span = n, p.engine.limits(n), p.maxSpan
+	if p.plain != n.plain {
+		p.plain = n.plain
+		for k := range p.exchanges {
+			p.lp.SetBounds(len(p.types)+k, 0, upperBound(p.plain))
+		}
+	}
+	listed := p.restrictList()
 	for j, demand := range n.demand {
 		p.lp.SetSides(j, float64(demand), math.Inf(1))
 	}
@@ -128,41 +165,50 @@ func (p *program) enter(n *node) {
 	}
 	var smaller []*column
 	for k, en := range p.entries {
-		excess := slices.ContainsFunc(en.pattern, func(t pattern.Term) bool { return t.Count > max(1, n.demand[t.Item]) })
-		bar := en.resting || !p.takes(en.column)
+		limit := p.limits[en.slot.index]
+		excess := slices.ContainsFunc(en.pattern, func(t pattern.Term) bool {
+			return t.Count > max(1, limit[t.Item]) || limit[t.Item] == 0 && n.demand[t.Item] > 0
+		})
+		bar := en.resting || !p.takes(en.column) || listed && en.mark != p.columns.mark
 		if excess && !bar && en.value > negligible {
-			smaller = append(smaller, en.cut(n.demand))
+			smaller = append(smaller, en.column)
 		}
 		p.bar(k, bar || excess)
 	}
+	p.spend(proto.Effort(10 + len(p.entries)/10))
 	p.add(smaller)
 	p.tightened, p.stale = true, true
 }
 
-func (p *program) takes(c *column) bool {
-	return c.verdict == proto.Yes || c.verdict == proto.Undecided && p.doubts
+func (p *restrictedMaster) takes(c *column) bool {
+	return c.span <= p.maxSpan && (c.verdict == proto.Yes || c.verdict == proto.Undecided && p.outer)
 }
 
-func (p *program) bar(k int, barred bool) {
+func upperBound(barred bool) float64 {
+	if barred {
+		return 0
+	}
+	return math.Inf(1)
+}
+
+func (p *restrictedMaster) bar(k int, barred bool) {
 	if en := p.entries[k]; en.barred != barred {
-		upper := math.Inf(1)
-		if en.barred = barred; barred {
-			upper = 0
-		}
-		p.lp.SetBounds(p.first()+k, 0, upper)
+		en.barred = barred
+		p.lp.SetBounds(p.first()+k, 0, upperBound(barred))
 		p.tightened, p.stale = p.tightened || barred, true
 	}
 }
 
-// add puts in the columns that the LP lacks, and reports whether there were any.
-func (p *program) add(columns []*column) bool {
+// add puts in the columns that the LP lacks, cut down to the node, and reports whether
+// there were any.
+func (p *restrictedMaster) add(columns []*column) bool {
 	var fresh []lp.Column
 	added := false
 	for _, c := range columns {
-		about := c.subject()
-		if !p.takes(c) || len(c.pattern) == 0 {
+		if c = c.cut(p.limits[c.slot.index]); c == nil || !p.takes(c) {
 			continue
 		}
+		about := c.subject()
 		if en := p.held[about]; en != nil {
 			if en.barred && !en.resting && p.takes(p.review(c)) {
 				en.column, added = c, true
@@ -185,20 +231,22 @@ func (p *program) add(columns []*column) bool {
 	return added
 }
 
-// raiseFine reports false if the fine is as high as the LP can take.
-func (p *program) raiseFine() bool {
-	if p.fine >= lastFine {
+// raisePenalty reports false if the penalty is as high as the LP can take.
+func (p *restrictedMaster) raisePenalty() bool {
+	if p.penalty >= lastPenalty {
 		return false
 	}
-	p.fine, p.stale = 8*p.fine, true
+	p.penalty, p.stale = 8*p.penalty, true
 	for j := range p.types {
-		p.lp.SetCost(j, p.fine)
+		p.lp.SetCost(j, p.penalty)
 	}
 	return true
 }
 
 // solve reports whether it has an optimal solution that uses no refuted pattern.
-func (p *program) solve() bool {
+func (p *restrictedMaster) solve() bool {
+	p.current.pause()
+	p.enter(p.node)
 	p.add(p.rested)
 	p.rested = p.rested[:0]
 	for {
@@ -216,7 +264,7 @@ func (p *program) solve() bool {
 	}
 }
 
-func (p *program) optimise() bool {
+func (p *restrictedMaster) optimise() bool {
 	for failures := 0; failures < 2 && !p.done(); {
 		method := p.lp.Primal
 		if p.tightened {
@@ -234,11 +282,12 @@ func (p *program) optimise() bool {
 			p.lp.Reset()
 			p.tightened = !p.tightened
 		}
+		p.current.pause()
 	}
 	return false
 }
 
-func (p *program) read() {
+func (p *restrictedMaster) read() {
 	p.tightened, p.stale = false, false
 	values, duals, items := p.lp.Values(), p.lp.Duals(), len(p.types)
 	p.value, p.missing = p.lp.Objective()*p.unit, 0
@@ -250,7 +299,7 @@ func (p *program) read() {
 		p.prices.item[j] = max(0, math.Round(duals[j]*priceGrid)) / priceGrid * p.unit
 	}
 	for i, s := range p.slots {
-		p.prices.slot[i] = max(0, s.Cost-duals[items+i]*p.unit)
+		p.prices.slot[i] = max(0, s.cost(nil)-duals[items+i]*p.unit)
 	}
 	for k, en := range p.entries {
 		en.value = values[p.first()+k]
@@ -258,8 +307,8 @@ func (p *program) read() {
 	p.purge()
 }
 
-// purge drops the dearest columns once the LP is large. The catalogue keeps them.
-func (p *program) purge() {
+// purge drops the dearest columns once the LP is large. The column pool keeps them.
+func (p *restrictedMaster) purge() {
 	keep := 50 + 3*len(p.types)
 	if len(p.entries) <= 2*keep {
 		return
@@ -286,7 +335,7 @@ func (p *program) purge() {
 }
 
 // support lists the patterns that the last solution uses.
-func (p *program) support() []entry {
+func (p *restrictedMaster) support() []entry {
 	var used []entry
 	for _, en := range p.entries {
 		if en.value > negligible {

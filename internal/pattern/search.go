@@ -319,7 +319,7 @@ func (s *search) expand(depth, item int) {
 	f := &s.frames[depth]
 	beats := f.profit > s.toBeat() && s.judge()
 	if beats && s.probe != nil {
-		s.probe.Pattern, s.probe.Profit = fromPieces(s.path), f.profit
+		s.probe.Pattern, s.probe.Profit = FromPieces(s.path), f.profit
 	}
 	own, found := beats && s.probe == nil, s.found
 	if s.retreat == 0 {
@@ -330,7 +330,7 @@ func (s *search) expand(depth, item int) {
 		s.keep(*s.probe)
 		s.probe = nil
 	case own && (s.found == found || s.Listing == Every):
-		s.keep(Lead{fromPieces(s.path[:depth]), f.profit, depth})
+		s.keep(Lead{FromPieces(s.path[:depth]), f.profit, depth})
 	}
 }
 
@@ -343,7 +343,7 @@ func (s *search) judge() bool {
 	}
 	for s.probe == nil && s.accepted < len(s.path) {
 		pieces := s.path[:s.accepted+1]
-		prefix := fromPieces(pieces)
+		prefix := FromPieces(pieces)
 		s.work += stepsPerUnit
 		switch status := s.Status(prefix); {
 		case status == Accepted:

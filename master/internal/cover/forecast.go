@@ -1,0 +1,75 @@
+package cover
+
+// A forecast of the oracle's answers, which only chooses what to ask. It is a probit
+// model with a weight for each item, learnt online by assumed density filtering
+// (Graepel, Candela, Borchert and Herbrich 2010). At first an item weighs what it
+// takes of the slot's tightest capacity.
+
+import (
+	"math"
+
+	"github.com/oraclefarm/oraclefarm/internal/pattern"
+)
+
+// belief is a normal distribution.
+type belief struct{ mean, variance float64 }
+
+// forecast scores a pattern by bias + slope·(its share − usualShare) + Σ own.
+type forecast struct {
+	share       []float64
+	bias, slope belief
+	own         []belief
+}
+
+// usualShare is where a pattern is first taken to be as likely to fit as not.
+const usualShare = 0.8
+
+func newForecast(share []float64) forecast {
+	f := forecast{share: share, bias: belief{0, knob("BV", 2)}, slope: belief{knob("SM", 8), knob("SV", 9)}, own: make([]belief, len(share))}
+	for j := range f.own {
+		f.own[j].variance = knob("OV", 0.2)
+	}
+	return f
+}
+
+// weight is what a piece of an item adds to the score.
+func (f *forecast) weight(item int) float64 { return f.slope.mean*f.share[item] + f.own[item].mean }
+
+// features calls visit with each belief that bears on a pattern, and its factor.
+func (f *forecast) features(p pattern.Pattern, visit func(b *belief, x float64)) {
+	visit(&f.bias, 1)
+	visit(&f.slope, p.Sum(f.share)-usualShare)
+	for _, t := range p {
+		visit(&f.own[t.Item], float64(t.Count))
+	}
+}
+
+func (f *forecast) score(p pattern.Pattern) (mean, deviation float64) {
+	variance := 1.0
+	f.features(p, func(b *belief, x float64) { mean, variance = mean+x*b.mean, variance+x*x*b.variance })
+	return mean, math.Sqrt(variance)
+}
+
+// refusal is the chance that a pattern does not fit.
+func (f *forecast) refusal(p pattern.Pattern) float64 {
+	mean, deviation := f.score(p)
+	return normal(mean / deviation)
+}
+
+func normal(z float64) float64 { return math.Erfc(-z/math.Sqrt2) / 2 }
+
+// observe takes in an answer.
+func (f *forecast) observe(p pattern.Pattern, fits bool) {
+	sign := 1.0
+	if fits {
+		sign = -1
+	}
+	mean, deviation := f.score(p)
+	z := min(max(sign*mean/deviation, -5), 5)
+	shift := math.Exp(-z*z/2) / math.Sqrt(2*math.Pi) / normal(z)
+	f.features(p, func(b *belief, x float64) {
+		gain := x * b.variance / deviation
+		b.mean += sign * gain * shift
+		b.variance -= gain * gain * shift * (shift + z)
+	})
+}
