@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/oraclefarm/oraclefarm/master/internal/linear"
 	"github.com/oraclefarm/oraclefarm/master/internal/tree"
 	"github.com/oraclefarm/oraclefarm/master/model"
 )
@@ -92,7 +93,7 @@ func (s *solver) judge(c *tree.Candidate) {
 		unsettled = tree.Judged
 	}
 	e := s.evaluation(c.Values)
-	if !admits(s.model, e.point) {
+	if !linear.Admits(s.model.Columns, s.model.Rows, e.point) {
 		// Rounding has broken a row with a large coefficient.
 		c.Resolve(unsettled)
 		return

@@ -18,6 +18,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/master/internal/linear"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/symmetry"
 )
@@ -118,8 +119,8 @@ func (c *classifier) place(ctx context.Context, block model.Block) (placement, e
 	if c.spent, c.since = c.spent+graph.Size()+graphOverhead, c.since+graph.Size()+graphOverhead; c.spent > c.budget {
 		return own, nil
 	}
-	found, err := bounded(ctx, func(ctx context.Context) (symmetry.Class, error) { return symmetry.Classify(ctx, graph) })
-	if errors.Is(err, errTooHard) {
+	found, err := linear.Bounded(ctx, func(ctx context.Context) (symmetry.Class, error) { return symmetry.Classify(ctx, graph) })
+	if errors.Is(err, linear.ErrTooHard) {
 		c.spent = c.budget + 1
 		return own, nil
 	} else if err != nil {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/oraclefarm/oraclefarm/master/internal/linear"
 	"github.com/oraclefarm/oraclefarm/master/model"
 )
 
@@ -31,7 +32,7 @@ func TestSymmetricCutsAgainstAllPermutations(t *testing.T) {
 		}
 		got := 0.0
 		for _, row := range (&solver{blocks: []block{b}, columns: make([]model.Column, 7)}).symmetricCuts(point) {
-			got, _ = violation(row, point)
+			got, _ = linear.Violation(row, point)
 		}
 		if got != want {
 			t.Fatalf("seed %d: violated by %g, want %g", seed, got, want)

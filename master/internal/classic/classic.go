@@ -12,19 +12,15 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
+	"github.com/oraclefarm/oraclefarm/master/internal/linear"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
 const (
-	// A solution may break a row of the master by rowTolerance, and by rowNoise
-	// for each unit of its terms.
-	rowTolerance = 5e-7
-	rowNoise     = 5e-9
 	// stalledGap is the relative gap that counts as closed once no cut is
 	// violated by more than the LP can tell.
 	stalledGap = 5e-7
@@ -67,7 +63,7 @@ type block struct {
 // Solve searches until the run is closed, the context is done, or what is left
 // cannot be decided. A maximised objective is negated in the run.
 func Solve(ctx context.Context, r *run.Run, d *desk.Desk, m *model.Decomposition) error {
-	if plainlyInfeasible(m) {
+	if linear.Crossed(m.Columns, m.Rows) {
 		r.Prove(math.Inf(1))
 		return nil
 	}
@@ -88,7 +84,7 @@ func Solve(ctx context.Context, r *run.Run, d *desk.Desk, m *model.Decomposition
 
 // Offer checks a solution from elsewhere, and offers it to the run.
 func Offer(r *run.Run, m *model.Decomposition, solution model.Solution) error {
-	if len(solution.Values) != len(m.Columns) || len(solution.Witnesses) != len(m.Blocks) || !admits(m, solution.Values) {
+	if len(solution.Values) != len(m.Columns) || len(solution.Witnesses) != len(m.Blocks) || !linear.Admits(m.Columns, m.Rows, solution.Values) {
 		return errors.New("it is no solution of the master")
 	}
 	objective := sense(m) * m.Offset
@@ -133,37 +129,6 @@ func weigh(weight, value float64) float64 {
 	return weight * value
 }
 
-// tight returns a column with the bounds of an integer rounded.
-func tight(column model.Column) model.Column {
-	if column.Integer {
-		column.Lower, column.Upper = math.Ceil(column.Lower-cancellation)+0, math.Floor(column.Upper+cancellation)+0
-	}
-	return column
-}
-
-func plainlyInfeasible(m *model.Decomposition) bool {
-	return slices.ContainsFunc(m.Columns, func(c model.Column) bool { return tight(c).Lower > tight(c).Upper }) ||
-		slices.ContainsFunc(m.Rows, func(row model.Row) bool { return row.Lower > row.Upper })
-}
-
-// admits reports whether a point meets the master's bounds, integrality and rows.
-func admits(m *model.Decomposition, point []float64) bool {
-	for j, column := range m.Columns {
-		column = tight(column)
-		if value := point[j]; !(value >= column.Lower && value <= column.Upper) || column.Integer && value != math.Round(value) {
-			return false
-		}
-	}
-	return meetsRows(m, point)
-}
-
-func meetsRows(m *model.Decomposition, point []float64) bool {
-	return !slices.ContainsFunc(m.Rows, func(row model.Row) bool {
-		excess, size := violation(row, point)
-		return !(excess <= rowTolerance/magnifier(row.Terms)+rowNoise*size)
-	})
-}
-
 func newSolver(l *librarian, m *model.Decomposition, members []member, seeking bool) *solver {
 	s := &solver{librarian: l, model: m, seeking: seeking}
 	factor := sense(m)
@@ -173,12 +138,12 @@ func newSolver(l *librarian, m *model.Decomposition, members []member, seeking b
 	s.offset = factor * m.Offset
 	for j, column := range m.Columns {
 		column.Cost *= factor
-		if s.columns = append(s.columns, tight(column)); column.Integer {
+		if s.columns = append(s.columns, linear.Tight(column)); column.Integer {
 			s.integers = append(s.integers, j)
 		}
 	}
 	for _, row := range m.Rows {
-		s.rows = append(s.rows, magnified(row))
+		s.rows = append(s.rows, linear.Magnified(row))
 	}
 	for b, declared := range m.Blocks {
 		declared.Weight *= math.Abs(factor)

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/master/internal/linear"
 	"github.com/oraclefarm/oraclefarm/master/model"
 )
 
@@ -41,7 +42,7 @@ func (b *block) row(finding *model.Finding, columns []model.Var) (model.Row, boo
 	case len(row.Terms) == 0 && row.Lower > 0:
 		row.Lower = 1
 	}
-	return magnified(row), true
+	return linear.Magnified(row), true
 }
 
 // reduced returns a cut with no integer column worth more than it takes to meet
@@ -69,50 +70,11 @@ func reduced(cut model.Row, columns []model.Column) model.Row {
 		}
 		cut.Lower += cut.Terms[k].Coef * worst(term)
 	}
-	return magnified(cut)
-}
-
-// magnifier returns the power of two, at least 1, that makes the largest
-// coefficient at least 1.
-func magnifier(terms []model.Term) float64 {
-	largest := 0.0
-	for _, term := range terms {
-		largest = max(largest, math.Abs(term.Coef))
-	}
-	if largest == 0 || largest >= 1 {
-		return 1
-	}
-	const most = 60
-	_, exponent := math.Frexp(largest)
-	return math.Ldexp(1, min(1-exponent, most))
-}
-
-// magnified returns the same row, too large to slip through an absolute
-// tolerance.
-func magnified(row model.Row) model.Row {
-	factor := magnifier(row.Terms)
-	if factor == 1 {
-		return row
-	}
-	row.Lower, row.Upper, row.Terms = factor*row.Lower, factor*row.Upper, slices.Clone(row.Terms)
-	for k := range row.Terms {
-		row.Terms[k].Coef *= factor
-	}
-	return row
-}
-
-// violation returns by how much a point misses a row, and the size of its terms.
-func violation(row model.Row, point []float64) (excess, size float64) {
-	sum := 0.0
-	for _, term := range row.Terms {
-		product := term.Coef * point[term.Var]
-		sum, size = sum+product, size+math.Abs(product)
-	}
-	return max(row.Lower-sum, sum-row.Upper), size
+	return linear.Magnified(cut)
 }
 
 func violated(row model.Row, point []float64) bool {
-	excess, size := violation(row, point)
+	excess, size := linear.Violation(row, point)
 	return excess > leastViolation+violationNoise*size
 }
 

@@ -8,12 +8,11 @@ package classic
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math/big"
 	"slices"
-	"time"
 
+	"github.com/oraclefarm/oraclefarm/master/internal/linear"
 	"github.com/oraclefarm/oraclefarm/master/internal/orbit"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/symmetry"
@@ -24,23 +23,7 @@ const (
 	// detectBudget for a report.
 	mergeBudget  = 1_000_000
 	detectBudget = 20_000_000
-	// searchTime stops a search for automorphisms in a graph that is small but
-	// hard. Sizes bound all others, so that a solve repeats itself.
-	searchTime = 5 * time.Second
 )
-
-var errTooHard = errors.New("the search for symmetry took too long")
-
-// bounded runs a search for at most searchTime.
-func bounded[T any](ctx context.Context, search func(context.Context) (T, error)) (T, error) {
-	limited, cancel := context.WithTimeout(ctx, searchTime)
-	defer cancel()
-	found, err := search(limited)
-	if err != nil && limited.Err() != nil && ctx.Err() == nil {
-		err = errTooHard
-	}
-	return found, err
-}
 
 // Symmetry is what [Detect] finds. All its numbers are the master's columns.
 type Symmetry struct {
@@ -126,7 +109,7 @@ func merge(m *model.Decomposition, members []member, budget int) (*symmetry.Grap
 			position[key], distinct = len(distinct), append(distinct, block)
 		}
 	}
-	parts, whole := []symmetry.Part{masterPart(m)}, true
+	parts, whole := []symmetry.Part{linear.Part(m.Columns, m.Rows)}, true
 	pinned := make([]bool, len(m.Columns))
 	for _, block := range distinct {
 		if whole = whole && (budget >= 0 || block.Recourse.Graph == nil); block.Recourse.Graph == nil || budget < 0 {
@@ -156,24 +139,6 @@ func merge(m *model.Decomposition, members []member, budget int) (*symmetry.Grap
 	return merged, whole, nil
 }
 
-func masterPart(m *model.Decomposition) symmetry.Part {
-	g := symmetry.NewGraph(len(m.Columns), symmetry.Tint("classic.master"))
-	part := symmetry.Part{Graph: g, Variables: make([]int, len(m.Columns))}
-	for j, c := range m.Columns {
-		c = tight(c)
-		part.Variables[j] = j
-		g.Paint(g.Variable(j), symmetry.Column{Lower: c.Lower, Upper: c.Upper, Cost: c.Cost, Integer: c.Integer}.Color())
-	}
-	for _, row := range m.Rows {
-		terms := make([]symmetry.Term, len(row.Terms))
-		for k, term := range row.Terms {
-			terms[k] = symmetry.Term{Node: g.Variable(int(term.Var)), Coef: term.Coef}
-		}
-		g.AddRow(row.Lower, row.Upper, terms)
-	}
-	return part
-}
-
 // handler returns the symmetry handling for the tree, or nil if there is none
 // to be had at a fair price.
 func (s *solver) handler(ctx context.Context) *orbit.Handler {
@@ -192,7 +157,7 @@ func (s *solver) handler(ctx context.Context) *orbit.Handler {
 	if !whole || graph.Size() > 3*mergeBudget {
 		return nil
 	}
-	group, err := bounded(ctx, func(ctx context.Context) (*symmetry.Group, error) { return symmetry.Detect(ctx, graph) })
+	group, err := linear.Bounded(ctx, func(ctx context.Context) (*symmetry.Group, error) { return symmetry.Detect(ctx, graph) })
 	if err != nil || len(group.Generators) == 0 {
 		return nil
 	}
@@ -203,7 +168,7 @@ func (s *solver) handler(ctx context.Context) *orbit.Handler {
 func (s *solver) hasLookalikes() bool {
 	seen := map[model.Column]bool{}
 	for _, j := range s.integers {
-		seen[tight(s.model.Columns[j])] = true
+		seen[linear.Tight(s.model.Columns[j])] = true
 	}
 	return len(seen) < len(s.integers)
 }

@@ -15,6 +15,7 @@ import (
 	"slices"
 
 	"github.com/oraclefarm/oraclefarm/internal/lp"
+	"github.com/oraclefarm/oraclefarm/master/internal/linear"
 	"github.com/oraclefarm/oraclefarm/master/model"
 )
 
@@ -96,7 +97,7 @@ func (s *solver) closeRays(ctx context.Context, root *relaxation) end {
 
 func isRay(cone []model.Row, ray []float64) bool {
 	return !slices.ContainsFunc(cone, func(row model.Row) bool {
-		excess, size := violation(row, ray)
+		excess, size := linear.Violation(row, ray)
 		return excess > rayError*size
 	})
 }

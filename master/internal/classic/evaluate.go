@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/master/internal/linear"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/master/model"
 )
@@ -51,7 +52,7 @@ func (s *solver) evaluation(values []float64) *evaluation {
 // start calls done when the evaluation is complete, which may be at once.
 func (e *evaluation) start(done func()) {
 	e.lookups, e.order, e.asked = make([]*lookup, len(e.blocks)), make([][]model.Var, len(e.blocks)), map[lookupKey]*lookup{}
-	solution := !e.direction && admits(e.model, e.point)
+	solution := !e.direction && linear.Admits(e.model.Columns, e.model.Rows, e.point)
 	e.pending, e.then = 1, func() {
 		for b, k := range e.lookups {
 			if k != nil && k.finding != nil && !e.blocks[b].follower {

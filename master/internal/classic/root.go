@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/oraclefarm/oraclefarm/internal/lp"
+	"github.com/oraclefarm/oraclefarm/master/internal/linear"
 )
 
 const (
@@ -167,7 +168,7 @@ func (r *rootSearch) tryRounding(ctx context.Context, at *evaluation) bool {
 		for _, j := range r.integers {
 			e.point[j] = round(e.point[j]) + 0
 		}
-		if admits(r.model, e.point) {
+		if linear.Admits(r.model.Columns, r.model.Rows, e.point) {
 			return e.wait(ctx)
 		}
 	}
