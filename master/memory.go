@@ -33,6 +33,7 @@ type storedFilling struct {
 	Slot   int         `json:"slot"`
 	Items  []int       `json:"items"`
 	Places [][]float64 `json:"places"`
+	Value  float64     `json:"value,omitempty"`
 }
 
 func remember(l *ledger, options Options) *memory {
@@ -92,7 +93,7 @@ func (m *memory) save() {
 func encodeSolution(solution model.Solution) ([]byte, error) {
 	stored := storedSolution{Values: solution.Values, Witnesses: solution.Witnesses}
 	for _, filling := range solution.Plan {
-		f := storedFilling{Slot: filling.Slot}
+		f := storedFilling{Slot: filling.Slot, Value: filling.Value}
 		for _, piece := range filling.Pieces {
 			f.Items, f.Places = append(f.Items, piece.Item), append(f.Places, piece.Place)
 		}
@@ -106,7 +107,7 @@ func decodeSolution(data []byte) (model.Solution, error) {
 	err := json.Unmarshal(data, &stored)
 	solution := model.Solution{Values: stored.Values, Witnesses: stored.Witnesses}
 	for _, f := range stored.Plan {
-		filling := model.Filling{Slot: f.Slot}
+		filling := model.Filling{Slot: f.Slot, Value: f.Value}
 		for k := range min(len(f.Items), len(f.Places)) {
 			filling.Pieces = append(filling.Pieces, model.Piece{Item: f.Items[k], Place: f.Places[k]})
 		}

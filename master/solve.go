@@ -30,7 +30,8 @@ const (
 
 // Solve searches until the model is closed or the context is done. The latter
 // is no error: the result then has the best solution so far and a valid bound.
-// That holds beside an error too.
+// That holds beside an error too, except that answers that contradict each other
+// leave neither.
 //
 // Solve returns promptly even in the middle of a step that cannot be
 // interrupted, such as the factorisation of a huge basis. That step then
@@ -67,10 +68,7 @@ func Solve(ctx context.Context, m model.Model, farm Farm, options Options) (Resu
 		}
 	}
 	memory.save()
-	if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, context.Cause(ctx))) {
-		err = nil
-	}
-	return l.result(), err
+	return l.result(), cmp.Or(l.Voided(), err)
 }
 
 // scaled returns the model to search, and the ledger's scale for it.
@@ -96,6 +94,9 @@ func search(ctx context.Context, m model.Model, r *run.Run, d *desk.Desk, memory
 			err = fmt.Errorf("the search panicked: %v\n%s", fault, debug.Stack())
 		}
 		d.Close()
+		if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, context.Cause(ctx))) {
+			err = nil
+		}
 		err = cmp.Or(err, d.Err())
 	}()
 	switch m := m.(type) {
@@ -139,11 +140,14 @@ func solveAssignment(ctx context.Context, a *model.Assignment, r *run.Run, d *de
 	splitter := split.New(ctx, s)
 	defer splitter.Close()
 	splitter.Turn(split.HeadStart)
-	if r.On(run.Cover) && cover.Applies(s) && !r.Closed() {
+	if r.On(run.Cover) && cover.Applies(s) && !s.Valued && !s.Optional && !r.Closed() {
 		cover.Solve(ctx, s, improver)
 	}
 	if r.Closed() || ctx.Err() != nil || d.Err() != nil {
 		return nil
+	}
+	if s.Valued || s.Optional {
+		return errors.New("this mode cannot solve with values or optional items")
 	}
 	return assign.Solve(ctx, s, improver, splitter)
 }

@@ -1,6 +1,7 @@
 package pool
 
 import (
+	"math"
 	"slices"
 	"strconv"
 
@@ -68,8 +69,58 @@ func (a *archive) answerOf(entry *Entry) *answer {
 	if !out.rowsMatch() {
 		return nil
 	}
+	if a.class.Valued && entry.Verdict == proto.Yes {
+		out.witness = withSavings(entry)
+	}
 	out.parts, out.witness = reorder(out.parts, out.witness, func(p, q digest) int { return slices.Compare(p[:], q[:]) })
 	return out
+}
+
+// valuedContext ends the context of a Valued class. No answer that was stored
+// without a value can then be taken for one with the value 0.
+const valuedContext = "\x00valued"
+
+// withSavings returns an entry's witness with the saving of each piece at the
+// head of its row, or NaN if there are none.
+func withSavings(entry *Entry) (rows [][]float64) {
+	if len(entry.Witness) == 0 && entry.Saving == nil {
+		return nil
+	}
+	for g, count := range entry.Vector {
+		for range count {
+			row := []float64{math.NaN()}
+			if g < len(entry.Saving) {
+				row[0] = entry.Saving[g]
+			}
+			if len(entry.Witness) > 0 {
+				row = append(row, entry.Witness[len(rows)]...)
+			}
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+// splitSavings undoes withSavings, and reports false if the rows are not of its making.
+func splitSavings(entry *Entry) bool {
+	rows := entry.Witness
+	if len(rows) == 0 || slices.ContainsFunc(rows, func(row []float64) bool { return len(row) == 0 }) {
+		return len(rows) == 0
+	}
+	entry.Witness, entry.Saving = nil, make([]float64, len(entry.Vector))
+	for g, count := range entry.Vector {
+		for _, row := range rows[:count] {
+			entry.Saving[g], entry.Witness = row[0], append(entry.Witness, row[1:])
+		}
+		rows = rows[count:]
+	}
+	if slices.ContainsFunc(entry.Saving, math.IsNaN) {
+		entry.Saving = nil
+	}
+	if !slices.ContainsFunc(entry.Witness, func(row []float64) bool { return len(row) > 0 }) {
+		entry.Witness = nil
+	}
+	return true
 }
 
 // reorder sorts parts, and the rows of their pieces with them.
@@ -112,7 +163,7 @@ func (a *archive) entryOf(in *answer) (entry *Entry, whole bool) {
 		}
 	}
 	whole = known == len(in.parts)
-	if !whole && (known == 0 || in.verdict != proto.Yes || in.value != 0 || !in.monotone || !a.class.Monotone) {
+	if !whole && (known == 0 || in.verdict != proto.Yes || in.value != 0 || a.class.Valued || !in.monotone || !a.class.Monotone) {
 		return nil, false
 	}
 	parts, rows := reorder(in.parts, in.witness, func(p, q digest) int { return place(p) - place(q) })
@@ -122,6 +173,9 @@ func (a *archive) entryOf(in *answer) (entry *Entry, whole bool) {
 	}
 	if rows != nil {
 		entry.Witness = rows[:pieces]
+	}
+	if a.class.Valued && !splitSavings(entry) {
+		return nil, false
 	}
 	return entry, whole
 }

@@ -66,12 +66,18 @@ func (p *Pool) Close() error {
 // Shelf returns the shelf of a class, with all that the file knows about its
 // groups. Equal classes have the same shelf.
 func (p *Pool) Shelf(class Class) *Shelf {
+	if class.Valued {
+		class.Context += valuedContext
+	}
 	name := digestOf(append([]string{class.Kind, class.Context, strconv.FormatBool(class.Monotone)}, class.Groups...)...)
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	shelf := p.shelves[name]
 	if shelf == nil {
 		shelf = &Shelf{monotone: class.Monotone, exact: map[string]*record{}}
+		if class.Valued {
+			shelf.values = &values{monotone: class.Monotone, bounded: map[string]*record{}}
+		}
 		if p.writer != nil {
 			shelf.archive = newArchive(p.writer, class)
 			shelf.archive.load(shelf)

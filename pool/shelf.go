@@ -26,6 +26,9 @@ type Class struct {
 	Groups []string
 	// Monotone says that every vector below one that fits also fits.
 	Monotone bool
+	// Valued says that a vector that fits has a value, which is not negative and is
+	// needed exactly. In a Monotone class, no vector below it has a larger one.
+	Valued bool
 }
 
 // Entry is an oracle's answer about a vector.
@@ -37,6 +40,10 @@ type Entry struct {
 	Witness [][]float64
 	// Value is the optimum, from an oracle that minimises.
 	Value float64
+	// Saving, in a Valued class, is nil or has a number for each group: the most by
+	// which Value falls for each piece taken out, down to the zero vector and its
+	// value of 0. None is negative.
+	Saving []float64
 }
 
 // Hit says how a lookup was answered.
@@ -47,7 +54,8 @@ const (
 	Miss Hit = iota
 	// Exact is an entry for the very vector.
 	Exact
-	// Dominance is a larger vector that fits, or a smaller one that does not.
+	// Dominance is a larger vector that fits, or a smaller one that does not. In a
+	// Valued class the larger one must be known to have the same value.
 	Dominance
 )
 
@@ -59,6 +67,8 @@ type Shelf struct {
 	// fits has the maximal vectors that fit, and refuted the minimal ones that
 	// do not.
 	fits, refuted antichain.Index[*record]
+	// values is nil unless the class is Valued.
+	values *values
 	// archive is nil without a file.
 	archive *archive
 }
@@ -84,6 +94,8 @@ type record struct {
 	verdict proto.Verdict
 	witness [][]float64
 	value   float64
+	// savings has a term for each group of the vector that is not zero, or is nil.
+	savings []term
 }
 
 func (r *record) vector() Vector {
@@ -98,7 +110,30 @@ func (r *record) vector() Vector {
 	return v
 }
 
-func (r *record) entry() *Entry { return &Entry{r.vector(), r.verdict, r.witness, r.value} }
+func newRecord(entry *Entry) *record {
+	r := &record{key: string(entry.Vector.appendKey(make([]byte, 0, keyRoom))), verdict: entry.Verdict, witness: entry.Witness, value: entry.Value}
+	for g, saving := range entry.Saving {
+		if g < len(entry.Vector) && entry.Vector[g] != 0 {
+			r.savings = append(r.savings, term{g, entry.Vector[g], saving})
+		}
+	}
+	return r
+}
+
+// entry returns nil for a nil record.
+func (r *record) entry() *Entry {
+	if r == nil {
+		return nil
+	}
+	entry := &Entry{Vector: r.vector(), Verdict: r.verdict, Witness: r.witness, Value: r.value}
+	if r.savings != nil {
+		entry.Saving = make([]float64, len(entry.Vector))
+	}
+	for _, t := range r.savings {
+		entry.Saving[t.group] = t.saving
+	}
+	return entry
+}
 
 // Lookup returns an entry that settles v, or nil and Miss.
 func (s *Shelf) Lookup(v Vector) (*Entry, Hit) {
@@ -106,7 +141,7 @@ func (s *Shelf) Lookup(v Vector) (*Entry, Hit) {
 		return r.entry(), Exact
 	}
 	if s.monotone {
-		for r := range s.fits.Above(v) {
+		if r := s.fitting(v); r != nil {
 			return r.entry(), Dominance
 		}
 		for r := range s.refuted.Below(v) {
@@ -116,10 +151,26 @@ func (s *Shelf) Lookup(v Vector) (*Entry, Hit) {
 	return nil, Miss
 }
 
-// Store keeps an answer in place of any other for its vector, and ignores one
-// that is undecided. It copies the vector but not the witness, which the caller
-// must not change afterwards.
+// fitting returns a record above v that settles it, or nil.
+func (s *Shelf) fitting(v Vector) *record {
+	if s.values != nil {
+		return s.values.pinning(v)
+	}
+	for r := range s.fits.Above(v) {
+		return r
+	}
+	return nil
+}
+
+// Store keeps an answer in place of any other for its vector. It copies the
+// vector but not the witness, which the caller must not change afterwards.
+//
+// An undecided answer is ignored, except that a Valued class takes its Value as
+// a lower bound for [Shelf.Floor], in memory alone.
 func (s *Shelf) Store(entry Entry) {
+	if entry.Verdict == proto.Undecided && s.values != nil {
+		s.values.addBound(&entry)
+	}
 	if entry.Verdict != proto.Yes && entry.Verdict != proto.No {
 		return
 	}
@@ -159,14 +210,17 @@ func entries(frontier *antichain.Index[*record]) iter.Seq[*Entry] {
 }
 
 func (s *Shelf) insert(entry *Entry) *record {
-	r := &record{string(entry.Vector.appendKey(make([]byte, 0, keyRoom))), entry.Verdict, entry.Witness, entry.Value}
-	if old := s.exact[r.key]; old != nil && old.verdict == r.verdict {
+	r := newRecord(entry)
+	if old := s.exact[r.key]; old != nil && old.verdict == r.verdict && s.values == nil {
 		*old = *r
 		return old
 	} else if old != nil {
 		s.remove(old)
 	}
 	s.exact[r.key] = r
+	if s.values != nil && r.verdict == proto.Yes {
+		s.values.add(r, entry.Vector)
+	}
 	if s.monotone {
 		s.advance(r, entry.Vector)
 	}
@@ -198,6 +252,9 @@ func (s *Shelf) advance(r *record, v Vector) {
 
 func (s *Shelf) remove(r *record) {
 	delete(s.exact, r.key)
+	if s.values != nil && r.verdict == proto.Yes {
+		s.values.remove(r)
+	}
 	if !s.monotone || !s.frontier(r).Remove(r.vector()) {
 		return
 	}

@@ -77,6 +77,10 @@ type Result struct {
 	// Micros is how long the question held its slot. Batches are sized by it.
 	Micros uint64 `msgpack:"micros,omitempty"`
 	Data   Raw    `msgpack:"data,omitempty"`
+
+	Valued   bool      `msgpack:"valued,omitempty"`
+	Saving   []float64 `msgpack:"saving,omitempty"`
+	Conflict []int     `msgpack:"conflict,omitempty"`
 }
 
 // Answer returns what may be believed of a result: one that has an error, or
@@ -93,6 +97,7 @@ func (r Result) Answer() Answer {
 	return Answer{
 		ID: r.ID, Verdict: Verdict(r.Verdict), Witness: r.Witness, Bound: r.Bound, Work: max(r.Work, 0),
 		Data: r.Data, Took: time.Duration(min(r.Micros, math.MaxInt64/1000)) * time.Microsecond,
+		Valued: r.Valued, Saving: r.Saving, Conflict: r.Conflict,
 	}
 }
 

@@ -57,6 +57,15 @@ type Answer struct {
 	// Bound is a proven lower bound, from an oracle that minimises. With Yes it
 	// is the optimum.
 	Bound float64
+	// Valued says that a Yes has the value of its load in Bound. A master that
+	// needs values accepts no Yes without it, so a lost value is never read as 0.
+	Valued bool
+	// Saving may come with a value. For each part of the question, it has the most
+	// by which the value falls for each piece taken out, however many are.
+	Saving []float64
+	// Conflict may come with a No. It has a count for each part of the question, not
+	// above the question's and not all 0: so many pieces do not fit either.
+	Conflict []int
 	// Work is the effort that was spent.
 	Work Effort
 	// Error, if set, says why the oracle gave no verdict: a bad question, a

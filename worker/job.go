@@ -94,6 +94,7 @@ func (w *worker) answer(ctx context.Context, from proto.Address, ask proto.Ask) 
 	}
 	result := proto.Result{
 		ID: ask.ID, Verdict: int64(a.Verdict), Witness: a.Witness, Bound: a.Bound, Work: a.Work, Error: a.Error, Data: a.Data,
+		Valued: a.Valued, Saving: a.Saving, Conflict: a.Conflict,
 	}
 	if err != nil {
 		result = proto.Result{ID: ask.ID, Error: fmt.Sprintf("%s oracle on %s: %.900v", q.Kind, w.Name, err)}

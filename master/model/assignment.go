@@ -13,10 +13,11 @@ const Unlimited = -1
 // Assignment puts every piece of every item into one slot. An oracle says
 // which sets of pieces a slot can hold, or how long it takes over them.
 //
-// The objective is the sum of the slots' and the items' costs or, if the
-// subproblems have a Span, the largest span of any slot. An empty slot is
-// always allowed, costs nothing and has span 0. Equal items and equal slots are
-// detected, not declared.
+// The objective is the sum of the slots' and the items' costs, the penalties of
+// the pieces that are left out, and the values of the Valued subproblems. If the
+// subproblems have a Span, it is the largest span of any slot instead. An empty
+// slot is always allowed, costs nothing, and has value and span 0. Equal items
+// and equal slots are detected, not declared.
 type Assignment struct {
 	Items []Item
 	Slots []Slot
@@ -24,6 +25,8 @@ type Assignment struct {
 	// the user's. A problem with decimal data scales it to integers, and the
 	// master reports objectives and bounds divided by Scale.
 	Scale float64
+	// Largest says that of the slots' values only the largest is paid, not their sum.
+	Largest bool
 
 	// Start, if set, builds a first solution in about linear time, or returns
 	// nil. Every mode uses it. Without it the master fills one slot after another
@@ -62,6 +65,10 @@ type Item struct {
 	Name string
 	// Count is the number of pieces, 0 or more.
 	Count int
+	// Optional says that pieces may be left out, each at the cost of Penalty,
+	// which is not negative.
+	Optional bool
+	Penalty  float64
 }
 
 // Slot is a bin, a machine or the like, in one or more equal copies. Slices
@@ -95,14 +102,22 @@ type Subproblem struct {
 	// Graph is the anchored SDG. Its variable j is item j.
 	Graph *symmetry.Graph
 	// Monotone says that taking pieces out of a slot never hurts: what fitted
-	// still fits, each piece at its Place, and a span does not grow.
+	// still fits, each piece at its Place, and a span or value does not grow.
 	Monotone bool
+	// Valued says that each yes comes with the least value of its load, and perhaps
+	// with savings: see [proto.Answer]. A value is in the user's units, whatever the
+	// Scale, and is trusted. Only the oracle can tell it, so the model has no Start,
+	// Search or Searches, and no Hints but Capacities.
+	Valued bool
 	// Question returns the body of the question about a load that is not empty.
 	Question func(load []Part) (proto.Raw, error)
 	// Check returns an error unless the pieces, at their places, are a valid
 	// filling of the slot, and otherwise their span, or 0 if there is none.
 	// Nothing becomes part of a solution without passing it.
 	Check func(pieces []Piece) (span float64, err error)
+
+	// Describe, if set, words the question about a load for a message.
+	Describe func(load []Part) string
 
 	// Splits says that workers may offer the jobs of [proto.SplitKind].
 	Splits bool
@@ -132,9 +147,12 @@ type Piece struct {
 type Filling struct {
 	Slot   int
 	Pieces []Piece
+	// Value is the oracle's for these very pieces, if the subproblem is Valued.
+	Value float64
 }
 
 // Plan is a solution of an Assignment: a Filling for each copy that is used.
+// Pieces that are in none of them are left out.
 type Plan []Filling
 
 // Searcher is a heuristic that keeps its state between turns.

@@ -12,8 +12,15 @@ func (*Assignment) sealed() {}
 // Validate implements [Model].
 func (a *Assignment) Validate() error {
 	for j, item := range a.Items {
-		if item.Count < 0 {
+		switch {
+		case item.Count < 0:
 			return fmt.Errorf("item %d: the count is negative", j)
+		case !finiteAndNotNegative(item.Penalty):
+			return fmt.Errorf("item %d: the penalty is negative or not finite", j)
+		case item.Penalty != 0 && !item.Optional:
+			return fmt.Errorf("item %d has a penalty, but is not Optional", j)
+		case item.Optional && len(a.Slots) > 0 && a.Slots[0].Subproblem.Span != nil:
+			return fmt.Errorf("item %d: with a Span no item is Optional; make the subproblems Valued, and set Largest", j)
 		}
 	}
 	for i := range a.Slots {
@@ -45,6 +52,10 @@ func (a *Assignment) validateSlot(slot *Slot) error {
 		return errors.New("a slot with a Span has no costs")
 	case sub.Span != nil && sub.Monotone && sub.Span.Shortcut != nil:
 		return errors.New("a Span with a Shortcut is not monotone")
+	case sub.Valued && sub.Span != nil:
+		return errors.New("a subproblem is Valued or has a Span, not both")
+	case sub.Valued && (a.Start != nil || a.Search != nil || a.Searches != nil || sub.Hints.Fill != nil || sub.Hints.Covers != nil || sub.Splits):
+		return errors.New("only the oracle can tell a value, so a Valued subproblem rules out Start, Search, Searches, Splits, Fill and Covers")
 	}
 	for k, capacity := range slot.Capacities {
 		negative := slices.ContainsFunc(capacity.Weight, func(w float64) bool { return !finiteAndNotNegative(w) })

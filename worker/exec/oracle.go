@@ -103,7 +103,7 @@ func New(o Options) *Oracle {
 // done, the question may run on for about as long as a restart would take.
 func (o *Oracle) Solve(ctx context.Context, q proto.Question) (proto.Answer, error) {
 	id := o.lastID.Add(1)
-	question, pieces, err := requestLine(id, q)
+	question, counts, err := requestLine(id, q)
 	if err != nil {
 		return proto.Answer{}, fmt.Errorf("bad question: %w", err)
 	}
@@ -117,7 +117,7 @@ func (o *Oracle) Solve(ctx context.Context, q proto.Question) (proto.Answer, err
 	if err != nil {
 		return proto.Answer{}, o.dismiss(p, err)
 	}
-	answer, err := parseReply(line.text, id, pieces)
+	answer, err := parseReply(line.text, id, counts)
 	if err = cmp.Or(line.err, err); err != nil {
 		return proto.Answer{}, o.dismiss(p, fmt.Errorf("printed %.100q, which is no reply: %w", bytes.TrimSpace(line.text), err))
 	}

@@ -65,28 +65,29 @@ type requestItem struct {
 	Count      int             `json:"count"`
 }
 
-// requestLine returns the line for a question, and its number of pieces. The
+// requestLine returns the line for a question, and the count of each item. The
 // encoder checks and compacts the attributes, so they cannot end the line or add
 // a key to it.
-func requestLine(id uint64, q proto.Question) (line []byte, pieces int, err error) {
+func requestLine(id uint64, q proto.Question) (line []byte, counts []int, err error) {
 	body, err := proto.Decode[Question](q.Body)
 	if err != nil {
-		return nil, 0, err
+		return nil, nil, err
 	}
 	if len(body.Parts) == 0 {
-		return nil, 0, errors.New("it has no pieces")
+		return nil, nil, errors.New("it has no pieces")
 	}
 	r := request{ID: id, Effort: q.Effort, Version: body.Version, Slot: []byte(body.Slot)}
+	pieces := 0
 	for _, part := range body.Parts {
 		if part.Count < 1 || part.Count > MaxPieces-pieces {
-			return nil, 0, fmt.Errorf("its counts must be positive, and add up to at most %d", MaxPieces)
+			return nil, nil, fmt.Errorf("its counts must be positive, and add up to at most %d", MaxPieces)
 		}
-		pieces += part.Count
+		pieces, counts = pieces+part.Count, append(counts, part.Count)
 		r.Items = append(r.Items, requestItem{Attributes: []byte(part.Attributes), Count: part.Count})
 	}
 	var out bytes.Buffer
 	encoder := json.NewEncoder(&out)
 	encoder.SetEscapeHTML(false)
 	err = encoder.Encode(r)
-	return out.Bytes(), pieces, err
+	return out.Bytes(), counts, err
 }

@@ -2,9 +2,11 @@ package exec
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/oraclefarm/oraclefarm/proto"
@@ -16,14 +18,20 @@ var verdicts = map[string]proto.Verdict{"yes": proto.Yes, "no": proto.No, "undec
 type reply struct {
 	id               *uint64
 	verdict, refusal *string
-	// witness has pointers because encoding/json reads a null number as 0.
-	witness [][]*float64
+	value, bound     *float64
+	// The lists have pointers because encoding/json reads a null number as 0.
+	witness          [][]*float64
+	saving, conflict []*float64
 }
 
-// parseReply reads the reply to the question with the given id and number of
-// pieces. A program that declines the question gives an answer with an Error.
+// parseReply reads the reply to the question with the given id and counts of
+// its items. A program that declines the question gives an answer with an Error.
 // Nothing is guessed: a "no" that was not meant would become a false proof.
-func parseReply(line []byte, id uint64, pieces int) (proto.Answer, error) {
+func parseReply(line []byte, id uint64, counts []int) (proto.Answer, error) {
+	pieces := 0
+	for _, count := range counts {
+		pieces += count
+	}
 	r, err := scanReply(line)
 	switch {
 	case err != nil:
@@ -56,7 +64,56 @@ func parseReply(line []byte, id uint64, pieces int) (proto.Answer, error) {
 		}
 		answer.Witness = append(answer.Witness, numbers)
 	}
+	if err := cmp.Or(r.readValue(&answer, len(counts)), r.readConflict(&answer, counts)); err != nil {
+		return proto.Answer{}, err
+	}
 	return answer, nil
+}
+
+// readValue adds a value with its savings, or a bound, to an answer.
+func (r *reply) readValue(answer *proto.Answer, items int) error {
+	switch {
+	case r.value != nil && answer.Verdict != proto.Yes:
+		return errors.New(`only "yes" can have a "value"`)
+	case r.bound != nil && answer.Verdict != proto.Undecided:
+		return errors.New(`only "undecided" can have a "bound"`)
+	case r.value != nil && *r.value < 0:
+		return errors.New("its value is negative")
+	case len(r.saving) > 0 && r.value == nil:
+		return errors.New(`it has a "saving" but no "value"`)
+	case len(r.saving) > 0 && (len(r.saving) != items || slices.Contains(r.saving, nil)):
+		return fmt.Errorf("its saving needs a number for each of the question's %d items", items)
+	case r.value != nil:
+		answer.Valued, answer.Bound = true, *r.value
+	case r.bound != nil:
+		answer.Bound = max(0, *r.bound)
+	}
+	for _, saving := range r.saving {
+		answer.Saving = append(answer.Saving, *saving)
+	}
+	return nil
+}
+
+// readConflict adds a conflict to an answer.
+func (r *reply) readConflict(answer *proto.Answer, counts []int) error {
+	switch {
+	case len(r.conflict) == 0:
+		return nil
+	case answer.Verdict != proto.No:
+		return errors.New(`only "no" can have a "conflict"`)
+	case len(r.conflict) != len(counts) || slices.Contains(r.conflict, nil):
+		return fmt.Errorf("its conflict needs a count for each of the question's %d items", len(counts))
+	}
+	for k, count := range r.conflict {
+		if *count < 0 || *count > float64(counts[k]) || *count != math.Trunc(*count) {
+			return fmt.Errorf("its conflict has %g of item %d, and needs a whole number from 0 to the question's %d", *count, k, counts[k])
+		}
+		answer.Conflict = append(answer.Conflict, int(*count))
+	}
+	if slices.Max(answer.Conflict) == 0 {
+		return errors.New("its conflict has no piece, but an empty load always fits")
+	}
+	return nil
 }
 
 // scanReply goes key by key, since encoding/json lets a repeated key, or one in
@@ -72,7 +129,8 @@ func scanReply(line []byte) (r reply, err error) {
 	}
 	unread := map[json.Token]field{
 		"id": {&r.id, "a whole number"}, "verdict": {&r.verdict, "text"}, "error": {&r.refusal, "text"},
-		"witness": {&r.witness, "a list of lists of numbers"},
+		"witness": {&r.witness, "a list of lists of numbers"}, "value": {&r.value, "a number"}, "bound": {&r.bound, "a number"},
+		"saving": {&r.saving, "a list of numbers"}, "conflict": {&r.conflict, "a list of numbers"},
 	}
 	for decoder.More() {
 		key, _ := decoder.Token() // The line is valid.

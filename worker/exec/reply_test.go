@@ -17,6 +17,12 @@ var goodReplies = map[string]proto.Answer{
 	`{"id":7,"verdict":"undecided","witness":null}`:        {Verdict: proto.Undecided},
 	`{"id":7,"verdict":"yes","witness":[[1,2.5],[-3e2]]}`:  {Verdict: proto.Yes, Witness: [][]float64{{1, 2.5}, {-300}}},
 	`{"id":7,"error":"old\u001b"}`:                         {Error: `the program declined the question: "old\x1b"`},
+
+	`{"id":7,"verdict":"yes","value":0}`:                                {Verdict: proto.Yes, Valued: true},
+	`{"id":7,"verdict":"yes","value":null,"saving":null,"conflict":[]}`: {Verdict: proto.Yes},
+	`{"id":7,"verdict":"yes","value":12.5,"saving":[4]}`:                {Verdict: proto.Yes, Valued: true, Bound: 12.5, Saving: []float64{4}},
+	`{"id":7,"verdict":"undecided","bound":9}`:                          {Bound: 9},
+	`{"id":7,"verdict":"no","conflict":[1.0]}`:                          {Verdict: proto.No, Conflict: []int{1}},
 }
 
 var badReplies = map[string]string{
@@ -43,16 +49,29 @@ var badReplies = map[string]string{
 	`{"id":7,"verdict":"yes","witness":[[1],[1e999]]}`:   "list of lists",
 	`{"id":7,"verdict":"yes","witness":[[1],[null]]}`:    "one or more numbers",
 	`{"id":7,"verdict":"yes","witness":[[1],[]]}`:        "one or more numbers",
+
+	`{"id":7,"verdict":"no","value":1}`:                  `only "yes"`,
+	`{"id":7,"verdict":"yes","value":-1}`:                "negative",
+	`{"id":7,"verdict":"yes","value":"1"}`:               "not a number",
+	`{"id":7,"verdict":"yes","bound":1}`:                 `only "undecided"`,
+	`{"id":7,"verdict":"yes","saving":[1]}`:              `no "value"`,
+	`{"id":7,"verdict":"yes","value":1,"saving":[1,1]}`:  "each of the question's 1 items",
+	`{"id":7,"verdict":"yes","value":1,"saving":[null]}`: "each of the question's 1 items",
+	`{"id":7,"verdict":"yes","conflict":[1]}`:            `only "no"`,
+	`{"id":7,"verdict":"no","conflict":[1,1]}`:           "each of the question's 1 items",
+	`{"id":7,"verdict":"no","conflict":[3]}`:             "from 0 to the question's 2",
+	`{"id":7,"verdict":"no","conflict":[0.5]}`:           "whole number",
+	`{"id":7,"verdict":"no","conflict":[0]}`:             "empty load",
 }
 
 func TestReplies(t *testing.T) {
 	for line, want := range goodReplies {
-		if got, err := parseReply([]byte(line), 7, 2); err != nil || !reflect.DeepEqual(got, want) {
+		if got, err := parseReply([]byte(line), 7, []int{2}); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: %+v, %v", line, got, err)
 		}
 	}
 	for line, want := range badReplies {
-		if got, err := parseReply([]byte(line), 7, 2); err == nil || !strings.Contains(err.Error(), want) || got.Verdict != proto.Undecided {
+		if got, err := parseReply([]byte(line), 7, []int{2}); err == nil || !strings.Contains(err.Error(), want) || got.Verdict != proto.Undecided {
 			t.Errorf("%s: %+v, %v; want an error with %q", line, got, err, want)
 		}
 	}
@@ -67,7 +86,7 @@ func FuzzReply(f *testing.F) {
 		f.Add(line)
 	}
 	f.Fuzz(func(t *testing.T, line string) {
-		answer, err := parseReply([]byte(line), 7, 2)
+		answer, err := parseReply([]byte(line), 7, []int{2})
 		if rows := len(answer.Witness); rows != 0 && (rows != 2 || answer.Verdict != proto.Yes) {
 			t.Fatalf("%+v has a witness", answer)
 		}
@@ -95,9 +114,9 @@ func encode(t *testing.T, body Question) proto.Question {
 
 func TestTheQuestionInTheManual(t *testing.T) {
 	q := encode(t, Question{Version: "1", Slot: "{\n}", Parts: []Part{{Attributes: `{"length":4}`, Count: 2}}})
-	line, pieces, err := requestLine(7, q)
-	if err != nil || pieces != 2 {
-		t.Fatal(pieces, err)
+	line, counts, err := requestLine(7, q)
+	if err != nil || !reflect.DeepEqual(counts, []int{2}) {
+		t.Fatal(counts, err)
 	}
 	short := encode(t, Question{Version: "1", Slot: "{}", Parts: []Part{{Attributes: "4", Count: 2}}})
 	for page, want := range map[string]string{"your-oracle.md": string(line), "protocol.md": fmt.Sprintf("\n% x\n", []byte(short.Body))} {

@@ -8,6 +8,7 @@
 package desk
 
 import (
+	"cmp"
 	"encoding/binary"
 	"math"
 
@@ -66,7 +67,9 @@ type Request struct {
 type Reply struct {
 	// Entry is for the vector that was asked or, after a dominance hit, for the
 	// one that settles it. If it is Undecided, it may still have a checked
-	// Witness with its Value.
+	// Witness with its Value. A No on a monotone shelf is for the oracle's conflict,
+	// if it gave one. A Yes on a valued shelf is for the very vector that was asked,
+	// unless it comes from Infer.
 	pool.Entry
 	// Bound is the oracle's lower bound, if it minimises.
 	Bound float64
@@ -79,12 +82,20 @@ type Reply struct {
 // Shelf is the pool's shelf of one class, with the questions in flight on it.
 type Shelf struct {
 	*pool.Shelf
-	class   pool.Class
-	flights map[string]*flight
-	tried   map[string]proto.Effort // the most effort that left a vector undecided
-	failed  map[string]bool
-	splits  map[string]*split
-	vetted  map[string]bool // vectors whose stored witness passed Check in this run
+	// Explains says that the oracle has named a conflict, so that asking about the
+	// parts of a refuted vector is unlikely to pay.
+	Explains bool
+
+	// heard has the answers that a new one must agree with. It is Shelf itself,
+	// except in the plain mode.
+	heard    *pool.Shelf
+	describe func(pool.Vector) string
+	class    pool.Class
+	flights  map[string]*flight
+	tried    map[string]proto.Effort // the most effort that left a vector undecided
+	failed   map[string]bool
+	splits   map[string]*split
+	vetted   map[string]bool // vectors whose stored witness passed Check in this run
 }
 
 // Desk connects one run to a pool and a farm.
@@ -170,8 +181,9 @@ func (d *Desk) Peek(req Request) (Reply, bool) {
 	}
 	for {
 		entry, hit := req.Shelf.Lookup(req.Vector)
+		inferred := false
 		if hit == pool.Miss && req.Infer != nil {
-			entry, hit = req.Infer(), pool.Dominance
+			entry, hit, inferred = req.Infer(), pool.Dominance, true
 		}
 		switch {
 		case entry == nil || hit == pool.Miss:
@@ -182,6 +194,9 @@ func (d *Desk) Peek(req Request) (Reply, bool) {
 			d.run.HitsExact.Add(1)
 		default:
 			d.run.HitsDominance.Add(1)
+			if req.Shelf.class.Valued && entry.Verdict == proto.Yes && !inferred {
+				entry = cutDown(entry, req.Vector)
+			}
 		}
 		return Reply{Entry: *entry, Bound: entry.Value}, true
 	}
@@ -206,7 +221,7 @@ func (d *Desk) Vet(req Request, entry *pool.Entry) bool {
 
 // Learn stores a verdict that the master has checked or proved by itself.
 func (d *Desk) Learn(shelf *Shelf, entry pool.Entry) {
-	if _, hit := shelf.Lookup(entry.Vector); d.pooled() && hit == pool.Miss {
+	if _, hit := shelf.Lookup(entry.Vector); d.pooled() && (hit == pool.Miss || hit == pool.Dominance && shelf.class.Valued) {
 		shelf.Store(entry)
 		shelf.vetted[keyOf(entry.Vector)] = true
 	}
@@ -216,8 +231,9 @@ func (d *Desk) Learn(shelf *Shelf, entry pool.Entry) {
 // One question waiting behind each that runs keeps a slot from going idle.
 func (d *Desk) Hungry(kind string) bool { return d.short < 2*d.Slots(kind) }
 
-// Err returns the first error in building a question.
-func (d *Desk) Err() error { return d.err }
+// Err returns the first error in building a question, or the contradiction that
+// has voided the run.
+func (d *Desk) Err() error { return cmp.Or(d.run.Voided(), d.err) }
 
 // warnOnce logs a trouble, unless it or many others have been logged before.
 func (d *Desk) warnOnce(what, kind string, err error) {

@@ -154,14 +154,18 @@ func (d *Desk) receive(f *flight, answer proto.Answer) bool {
 	}
 	d.land(f)
 	shelf := f.request.Shelf
+	if err == nil {
+		err = d.admit(shelf, &reply, answer.Conflict)
+	}
 	switch {
+	case err != nil && d.run.Voided() != nil:
+		reply = Reply{Entry: pool.Entry{Vector: f.request.Vector}, Effort: f.question.Effort, Failed: true}
 	case err != nil:
 		d.warnOnce("a question stays undecided, so the result may keep a gap", f.question.Kind, err)
 		shelf.failed[f.key] = true
 		reply = Reply{Entry: pool.Entry{Vector: f.request.Vector}, Effort: f.question.Effort, Failed: true}
 	case reply.Verdict != proto.Undecided:
 		delete(shelf.tried, f.key)
-		d.Learn(shelf, reply.Entry)
 	case d.pooled():
 		shelf.tried[f.key] = f.question.Effort
 	}
@@ -184,6 +188,9 @@ func (f *flight) check(answer proto.Answer) (reply Reply, err error) {
 	case answer.Verdict != proto.Undecided || len(answer.Witness) > 0:
 		entry.Value, err = f.request.Check(entry)
 	}
+	if err == nil {
+		err = f.request.Shelf.enrich(&entry, answer)
+	}
 	return Reply{Entry: entry, Bound: answer.Bound, Effort: f.question.Effort}, err
 }
 
@@ -203,7 +210,7 @@ func (d *Desk) doubt(f *flight, reason error) bool {
 
 // mooted recalls the flights that a new verdict settles by dominance.
 func (d *Desk) mooted(shelf *Shelf, entry pool.Entry) []*flight {
-	if !shelf.class.Monotone || entry.Verdict == proto.Undecided {
+	if !shelf.class.Monotone || entry.Verdict == proto.Undecided || entry.Verdict == proto.Yes && shelf.class.Valued {
 		return nil
 	}
 	var moot []*flight

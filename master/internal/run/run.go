@@ -4,6 +4,7 @@
 package run
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
 	"math"
@@ -67,6 +68,7 @@ type Run struct {
 	objective float64
 	bound     float64
 	unbounded bool
+	void      error
 	solution  model.Solution
 	history   []Point
 	onClose   func()
@@ -139,7 +141,7 @@ func (r *Run) cutoff() float64 {
 func (r *Run) Offer(objective float64, solution model.Solution) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if !(objective < r.objective) {
+	if r.void != nil || !(objective < r.objective) {
 		return false
 	}
 	r.objective, r.solution = objective, solution
@@ -153,7 +155,7 @@ func (r *Run) Offer(objective float64, solution model.Solution) bool {
 func (r *Run) Prove(bound float64) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if bound = min(round(bound, r.step), r.objective); bound > r.bound {
+	if bound = min(round(bound, r.step), r.objective); bound > r.bound && r.void == nil {
 		r.bound = bound
 		r.record()
 	}
@@ -163,7 +165,26 @@ func (r *Run) Prove(bound float64) {
 func (r *Run) ProveUnbounded() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.unbounded = true
+	r.unbounded = r.void == nil
+}
+
+// Void drops the incumbent and the bound for good, and ends the context of
+// [Run.Until]: what they rest on has turned out to be false.
+func (r *Run) Void(reason error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.void, r.unbounded, r.solution, r.history = cmp.Or(r.void, reason), false, model.Solution{}, nil
+	r.objective, r.bound = math.Inf(1), math.Inf(-1)
+	if r.onClose != nil {
+		r.onClose()
+	}
+}
+
+// Voided returns the first reason that was given to Void, or nil.
+func (r *Run) Voided() error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.void
 }
 
 func (r *Run) record() {

@@ -27,6 +27,11 @@ func (s *Space) Graph(copies []int) *symmetry.Graph {
 		for i := range s.Slots {
 			terms = append(terms, symmetry.Term{Node: master.Variable(i*n + t), Coef: 1})
 		}
+		if typ.Optional {
+			out := master.AddNode(symmetry.Column{Upper: float64(typ.Count), Cost: typ.Penalty, Integer: true, Extra: symmetry.Tint("left out")}.Color())
+			master.AddEdge(master.Anchor(), out, symmetry.Color{})
+			terms = append(terms, symmetry.Term{Node: out, Coef: 1})
+		}
 		master.AddRow(float64(typ.Count), float64(typ.Count), terms)
 	}
 	parts := []symmetry.Part{{Graph: master, Variables: all}}
@@ -34,6 +39,9 @@ func (s *Space) Graph(copies []int) *symmetry.Graph {
 		s.addSlot(master, i, copies[i])
 		collapsed := slot.Graph.Collapse(classes)
 		collapsed.AddColor(collapsed.Anchor(), symmetry.Tint("oracle "+slot.Kind))
+		if slot.Valued {
+			collapsed.AddColor(collapsed.Anchor(), symmetry.Tint("valued"))
+		}
 		parts = append(parts, symmetry.Part{Graph: collapsed, Variables: all[i*n : (i+1)*n]})
 	}
 	return symmetry.Merge(len(all), parts...)

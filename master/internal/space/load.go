@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
 	"github.com/oraclefarm/oraclefarm/master/model"
@@ -66,6 +68,18 @@ func (s *Slot) Request(vector pool.Vector) desk.Request {
 	}
 }
 
+// describe words the question about a vector.
+func (s *Slot) describe(vector pool.Vector) string {
+	if s.Describe != nil {
+		return s.Describe(s.Parts(vector))
+	}
+	var parts []string
+	for _, part := range s.Parts(vector) {
+		parts = append(parts, fmt.Sprintf("%d x item %d", part.Count, part.Items[0]))
+	}
+	return fmt.Sprintf("slot %d with %s", s.Declared[0], strings.Join(parts, ", "))
+}
+
 func (s *Slot) checkEntry(entry pool.Entry) (float64, error) {
 	if entry.Verdict == proto.No {
 		return 0, nil
@@ -98,13 +112,14 @@ type Pattern struct {
 	Slot   int
 	Counts []int
 	// Fit has a witness for the load's vector or, if the oracle is monotone, for
-	// a larger one.
+	// a larger one. A value is only known from an entry for the very vector.
 	Fit   pool.Entry
 	Times int
 }
 
 // Plan hands out the pieces to the patterns in order. Places for which no piece
-// is left stay empty, which is sound only with monotone oracles.
+// is left stay empty, which is sound only with monotone oracles. The value of such
+// a filling is not known, and is NaN, which Offer refuses.
 func (s *Space) Plan(patterns []Pattern) model.Plan {
 	left := make([]int, len(s.Model.Items))
 	for j, item := range s.Model.Items {
@@ -134,11 +149,26 @@ func (s *Space) Plan(patterns []Pattern) model.Plan {
 				}
 			}
 			if len(pieces) > 0 {
-				plan = append(plan, model.Filling{Slot: s.open(slot, opened), Pieces: pieces})
+				plan = append(plan, model.Filling{Slot: s.open(slot, opened), Pieces: pieces, Value: slot.value(pieces, p.Fit)})
 			}
 		}
 	}
 	return plan
+}
+
+// value returns what an entry says of the value of some pieces.
+func (s *Slot) value(pieces []model.Piece, fit pool.Entry) float64 {
+	if !s.Valued {
+		return 0
+	}
+	vector := make(pool.Vector, len(s.Groups))
+	for _, piece := range pieces {
+		vector[s.GroupOf[s.space.TypeOf[piece.Item]]]++
+	}
+	if fit.Verdict != proto.Yes || !slices.Equal(vector, fit.Vector) {
+		return math.NaN()
+	}
+	return fit.Value
 }
 
 // firstRows returns where each group's rows start in a witness.
@@ -169,7 +199,7 @@ func (s *Space) Pattern(filling model.Filling) Pattern {
 	for _, piece := range filling.Pieces {
 		p.Counts[s.TypeOf[piece.Item]]++
 	}
-	p.Fit = pool.Entry{Vector: slot.Vector(p.Counts), Verdict: proto.Yes}
+	p.Fit = pool.Entry{Vector: slot.Vector(p.Counts), Verdict: proto.Yes, Value: filling.Value}
 	if len(filling.Pieces) > 0 && filling.Pieces[0].Place != nil {
 		p.Fit.Witness = make([][]float64, len(filling.Pieces))
 		row := firstRows(p.Fit.Vector)
@@ -198,7 +228,7 @@ func (s *Space) Offer(plan model.Plan) error {
 
 func (s *Space) cost(plan model.Plan) (float64, error) {
 	placed, opened := make([]int, len(s.Model.Items)), make([]int, len(s.Model.Slots))
-	counts, total := make([]int, len(s.Types)), 0.0
+	counts, total, values := make([]int, len(s.Types)), 0.0, 0.0
 	for _, filling := range plan {
 		i := filling.Slot
 		if i < 0 || i >= len(opened) || len(filling.Pieces) == 0 {
@@ -227,11 +257,21 @@ func (s *Space) cost(plan model.Plan) (float64, error) {
 		if total += slot.Cost; s.Makespan {
 			total = max(total, span)
 		}
-	}
-	for j, item := range s.Model.Items {
-		if placed[j] != item.Count {
-			return 0, fmt.Errorf("item %d is placed %d times, not %d", j, placed[j], item.Count)
+		switch {
+		case !slot.Subproblem.Valued:
+		case !(filling.Value >= 0):
+			return 0, fmt.Errorf("slot %d has no value", i)
+		case s.Largest:
+			values = max(values, filling.Value)
+		default:
+			values += filling.Value
 		}
 	}
-	return total, nil
+	for j, item := range s.Model.Items {
+		if placed[j] > item.Count || placed[j] < item.Count && !item.Optional {
+			return 0, fmt.Errorf("item %d is placed %d times, not %d", j, placed[j], item.Count)
+		}
+		total += float64(item.Count-placed[j]) * item.Penalty
+	}
+	return total + s.Worth(values), nil
 }

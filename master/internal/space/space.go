@@ -9,6 +9,7 @@
 package space
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"fmt"
@@ -36,6 +37,9 @@ type Type struct {
 	Items []int
 	// Count is the number of their pieces, and may be 0.
 	Count int
+	// Optional says that a piece may be left out, at the cost of Penalty.
+	Optional bool
+	Penalty  float64
 }
 
 // Slot is a set of equal slots. Its slices are indexed by type.
@@ -73,6 +77,9 @@ type Space struct {
 	Pieces int
 	// Makespan says that the objective is the largest span, not the costs' sum.
 	Makespan bool
+	// Valued says that some slot's subproblem is, and Largest that only the largest
+	// of the values is paid. Optional says that some piece may be left out.
+	Valued, Largest, Optional bool
 
 	// Run and Desk are set by [Space.Attach].
 	Run  *run.Run
@@ -91,6 +98,7 @@ func New(ctx context.Context, a *model.Assignment) (*Space, error) {
 		if n := slot.Subproblem.Graph.Variables(); n != len(a.Items) {
 			return nil, fmt.Errorf("slot %d: the SDG has %d variables, but there are %d items", i, n, len(a.Items))
 		}
+		s.Valued = s.Valued || slot.Subproblem.Valued
 		var err error
 		if classes[i], err = symmetry.Classify(ctx, slot.Subproblem.Graph); err != nil {
 			return nil, fmt.Errorf("slot %d: %w", i, err)
@@ -102,6 +110,7 @@ func New(ctx context.Context, a *model.Assignment) (*Space, error) {
 			}
 		}
 	}
+	s.Largest = s.Valued && a.Largest
 	s.findTypes(groupOf)
 	known := map[string]int{}
 	for i := range a.Slots {
@@ -124,8 +133,12 @@ func (s *Space) Attach(r *run.Run, d *desk.Desk) {
 	s.prepareSearches()
 	for _, slot := range s.Slots {
 		slot.Shelf = d.Shelf(slot.Class)
+		d.Audit(slot.Shelf, slot.describe)
 	}
 }
+
+// Worth returns an oracle's value in the model's units of cost.
+func (s *Space) Worth(value float64) float64 { return value * cmp.Or(s.Model.Scale, 1) }
 
 // Copies returns how many copies of one of the model's slots can be of use.
 func (s *Space) Copies(declared int) int {
@@ -168,15 +181,18 @@ func (s *Space) findTypes(groupOf [][]int) {
 	known := map[string]int{}
 	var key []byte
 	for j, item := range s.Model.Items {
-		key = key[:0]
+		if key = append(key[:0], 0); item.Optional {
+			key = appendFloats(append(key[:0], 1), item.Penalty)
+		}
 		for i := range s.Model.Slots {
 			key = appendCell(key, &s.Model.Slots[i], j, groupOf[i][j])
 		}
 		t, ok := known[string(key)]
 		if !ok {
 			t, known[string(key)] = len(s.Types), len(s.Types)
-			s.Types = append(s.Types, Type{})
+			s.Types = append(s.Types, Type{Optional: item.Optional, Penalty: item.Penalty})
 		}
+		s.Optional = s.Optional || item.Optional && item.Count > 0
 		s.Types[t].Items = append(s.Types[t].Items, j)
 		s.Types[t].Count += item.Count
 		s.TypeOf, s.Pieces = append(s.TypeOf, t), s.Pieces+item.Count
@@ -189,7 +205,7 @@ func (s *Space) newSlot(i int, class symmetry.Class, groupOf []int) *Slot {
 	slot := &Slot{
 		Cost: declared.Cost, Capacities: s.ByType(declared.Capacities), Subproblem: sub, Groups: class.Groups, space: s,
 		// A span is needed exactly, so its shelf never answers by dominance.
-		Class: pool.Class{Kind: sub.Kind, Context: class.Context, Groups: class.Keys, Monotone: sub.Monotone && sub.Span == nil},
+		Class: pool.Class{Kind: sub.Kind, Context: class.Context, Groups: class.Keys, Monotone: sub.Monotone && sub.Span == nil, Valued: sub.Valued},
 	}
 	for t, typ := range s.Types {
 		j, most := typ.Items[0], typ.Count
@@ -224,7 +240,7 @@ func (s *Space) ByType(capacities []model.Capacity) []model.Capacity {
 
 // signature is equal for slots that can be swapped with every item in place.
 func (s *Space) signature(i int, slot *Slot) []byte {
-	key := fmt.Appendf(nil, "%q %s %s %t %d", slot.Kind, slot.Class.Context, slot.Class.Groups, slot.Monotone, len(slot.Capacities))
+	key := fmt.Appendf(nil, "%q %s %s %t %t %d", slot.Kind, slot.Class.Context, slot.Class.Groups, slot.Monotone, slot.Valued, len(slot.Capacities))
 	key = appendFloats(key, slot.Cost)
 	for _, capacity := range slot.Capacities {
 		key = appendFloats(key, capacity.Limit)
@@ -237,7 +253,13 @@ func (s *Space) signature(i int, slot *Slot) []byte {
 
 // step returns a number of which every objective value is a multiple, or 0.
 func (s *Space) step() float64 {
+	if s.Valued {
+		return 0
+	}
 	var values []float64
+	for _, typ := range s.Types {
+		values = append(values, typ.Penalty)
+	}
 	for _, slot := range s.Slots {
 		if s.Makespan && slot.Span.Step == 0 {
 			return 0
@@ -259,7 +281,8 @@ func (s *Space) step() float64 {
 }
 
 // Floor is the bound from giving each piece its cheapest slot, where it pays
-// for its share of the first capacity. It is +Inf if a piece has no slot.
+// for its share of the first capacity, or else its penalty. It is +Inf if a piece
+// has neither.
 //
 // Costs of both signs can cancel and leave little but the rounding of the sum,
 // so the most that this can come to is taken off.
@@ -268,6 +291,9 @@ func (s *Space) Floor() float64 {
 	total := 0.0
 	for t, typ := range s.Types {
 		least := math.Inf(1)
+		if typ.Optional {
+			least = typ.Penalty * (1 - noise)
+		}
 		for _, slot := range s.Slots {
 			if slot.Count == 0 || slot.Most[t] == 0 {
 				continue

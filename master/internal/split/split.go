@@ -82,7 +82,7 @@ func New(ctx context.Context, s *space.Space) *Splitter {
 	slices.SortStableFunc(p.types, func(a, b int) int { return cmp.Compare(p.bulk(b), p.bulk(a)) })
 	parts, counts := make([]model.Part, len(p.types)), make([]int, len(p.types))
 	for k, t := range p.types {
-		parts[k], counts[k] = model.Part(s.Types[t]), s.Types[t].Count
+		parts[k], counts[k] = model.Part{Items: s.Types[t].Items, Count: s.Types[t].Count}, s.Types[t].Count
 	}
 	slots := make([]slot, len(p.slots))
 	for k, i := range p.slots {
