@@ -1,7 +1,10 @@
 // Package circle is circle bin packing, the paper's sphere packing.
 package circle
 
-import "github.com/oraclefarm/oraclefarm/problem/packing"
+import (
+	"github.com/oraclefarm/oraclefarm/problem"
+	"github.com/oraclefarm/oraclefarm/problem/packing"
+)
 
 // Instance asks for the cheapest set of bins that holds all the items.
 type Instance struct {
@@ -18,4 +21,6 @@ type Item struct {
 	Radius float64 `json:"radius"`
 	// Count is the number of pieces; nil means 1.
 	Count *int `json:"count,omitempty"`
+	// Penalty, if given, lets pieces be left out, each at this cost.
+	Penalty *problem.Decimal `json:"penalty,omitempty"`
 }

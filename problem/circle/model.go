@@ -24,8 +24,10 @@ const witnessTolerance = 0.95 * oracle.Tolerance
 
 // Model implements [problem.Instance]. It returns a [*model.Assignment] with the
 // instance's items, and a slot for each type of bin.
-func (in *Instance) Model() (model.Model, error) {
-	a := in.order().Assignment()
+func (in *Instance) Model() (model.Model, error) { return in.order().Model(in.declare), nil }
+
+// declare adds the subproblems, heuristics and bounds for placing all of a model's pieces.
+func (in *Instance) declare(a *model.Assignment) {
 	s := in.stock(a)
 	for i, bin := range s.Bins {
 		slot := &a.Slots[i]
@@ -48,7 +50,6 @@ func (in *Instance) Model() (model.Model, error) {
 	if s.Improvable() {
 		a.Searches = &model.Searches{Kind: proto.SearchKind(oracle.Kind), Instance: s.Encode, Run: oracle.Search, Improves: true}
 	}
-	return a, nil
 }
 
 func (in *Instance) bin(i int) stock.Bin {

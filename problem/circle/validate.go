@@ -10,7 +10,7 @@ import (
 func (in *Instance) order() bins.Order {
 	order := bins.Order{Bins: in.Bins}
 	for _, item := range in.Items {
-		order.Items = append(order.Items, bins.Item(item.Name, item.Count))
+		order.Items = append(order.Items, bins.Item(item.Name, item.Count, item.Penalty))
 	}
 	return order
 }

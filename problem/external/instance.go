@@ -28,7 +28,17 @@ type Oracle struct {
 	// Monotone, which is required, promises that whatever fits a slot still does
 	// with a piece taken out, and with the same witness for the others.
 	Monotone *bool `json:"monotone"`
+	// Value, if it is "sum" or "max", says that each yes has a value, and adds the sum
+	// or the largest of them to the objective. Monotone then also promises that no
+	// value rises when a piece is taken out.
+	Value string `json:"value,omitempty"`
 }
+
+// The ways in which values count.
+const (
+	valueSum = "sum"
+	valueMax = "max"
+)
 
 // Slot is a type of slot.
 type Slot struct {
@@ -54,6 +64,8 @@ type Item struct {
 	Cost []problem.Decimal `json:"cost,omitempty"`
 	// Weight is a piece's share of each measure of capacity, by default 0.
 	Weight map[string]problem.Decimal `json:"weight,omitempty"`
+	// Penalty, if given, lets pieces be left out, each at this cost.
+	Penalty *problem.Decimal `json:"penalty,omitempty"`
 }
 
 func (s *Slot) count() int            { return valueOr(s.Count, model.Unlimited) }
@@ -71,12 +83,12 @@ func valueOr[T any](given *T, otherwise T) T {
 func (in *Instance) Obstacle() *problem.FieldError {
 	for j := range in.Items {
 		item := &in.Items[j]
-		placed := item.count() == 0
+		placed := item.count() == 0 || item.Penalty != nil
 		for i := 0; i < len(in.Slots) && !placed; i++ {
 			placed = in.Slots[i].count() != 0 && !in.Slots[i].tooSmallFor(item)
 		}
 		if !placed {
-			return errorAt(fmt.Sprintf("items[%d]", j), "%s is over the capacity of every slot that there is; add a slot or remove the item",
+			return errorAt(fmt.Sprintf("items[%d]", j), "%s is over the capacity of every slot that there is; add a slot, remove the item or give it a penalty",
 				label("item", j, item.Name))
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem"
@@ -61,7 +62,14 @@ func (c *compiled) subproblem(oracle Oracle, slot string, colors []symmetry.Colo
 		graph.AddEdge(graph.Anchor(), graph.Variable(j), color)
 	}
 	return model.Subproblem{
-		Kind: c.kind, Graph: graph, Monotone: *oracle.Monotone, Check: checkWitness,
+		Kind: c.kind, Graph: graph, Monotone: *oracle.Monotone, Valued: oracle.Value != "", Check: checkWitness,
+		Describe: func(load []model.Part) string {
+			items := make([]string, len(load))
+			for k, part := range load {
+				items[k] = fmt.Sprintf(`{"attributes":%s,"count":%d}`, c.itemText[part.Items[0]], part.Count)
+			}
+			return fmt.Sprintf(`{"slot":%s,"items":[%s]}`, slot, strings.Join(items, ","))
+		},
 		Question: func(load []model.Part) (proto.Raw, error) {
 			q := exec.Question{Version: oracle.Version, Slot: slot}
 			for _, part := range load {
@@ -95,7 +103,7 @@ func (in *Instance) compile() (*compiled, error) {
 	if err := in.checkShape(); err != nil {
 		return nil, err
 	}
-	c := &compiled{kind: kind}
+	c := &compiled{kind: kind, Assignment: model.Assignment{Largest: in.Oracle.Value == valueMax}}
 	length := 0
 	canonize := func(texts *[]string, list string, raw json.RawMessage) error {
 		if raw == nil {
@@ -115,7 +123,7 @@ func (in *Instance) compile() (*compiled, error) {
 		if err := canonize(&c.itemText, "items", item.Attributes); err != nil {
 			return nil, err
 		}
-		c.Items = append(c.Items, model.Item{Name: item.Name, Count: item.count()})
+		c.Items = append(c.Items, model.Item{Name: item.Name, Count: item.count(), Optional: item.Penalty != nil})
 	}
 	for i, slot := range in.Slots {
 		if err := canonize(&c.slotText, "slots", slot.Attributes); err != nil {
@@ -166,30 +174,32 @@ func (in *Instance) addCosts(a *model.Assignment) (err error) {
 		places = max(places, slot.cost().Places())
 	}
 	for _, item := range in.Items {
+		places = max(places, valueOr(item.Penalty, 0).Places())
 		for _, cost := range item.Cost {
 			places = max(places, cost.Places())
 		}
 	}
 	a.Scale = math.Pow10(places)
-	units := func(cost problem.Decimal, list string, index int) float64 {
+	units := func(cost problem.Decimal, path string, index int) float64 {
 		whole, ok := cost.Units(places)
 		if !ok && err == nil {
-			err = errorAt(fmt.Sprintf("%s[%d].cost", list, index),
+			err = errorAt(fmt.Sprintf(path, index),
 				"%g needs more than 15 digits beside costs with %d decimals; round them or use a larger unit", cost, places)
 		}
 		return float64(whole)
 	}
 	for i := range a.Slots {
-		a.Slots[i].Cost, a.Slots[i].ItemCost = units(in.Slots[i].cost(), "slots", i), make([]float64, len(in.Items))
+		a.Slots[i].Cost, a.Slots[i].ItemCost = units(in.Slots[i].cost(), "slots[%d].cost", i), make([]float64, len(in.Items))
 	}
 	// At worst, each piece opens a slot of its own.
 	total := 0.0
 	for j, item := range in.Items {
-		dearest := 0.0
+		a.Items[j].Penalty = units(valueOr(item.Penalty, 0), "items[%d].penalty", j)
+		dearest := a.Items[j].Penalty
 		for i := range a.Slots {
 			slot := &a.Slots[i]
 			if item.Cost != nil {
-				slot.ItemCost[j] = units(item.Cost[i], "items", j)
+				slot.ItemCost[j] = units(item.Cost[i], "items[%d].cost", j)
 			}
 			dearest = max(dearest, slot.Cost+math.Abs(slot.ItemCost[j]))
 		}

@@ -12,9 +12,11 @@ import (
 	"strings"
 
 	"github.com/oraclefarm/oraclefarm/master/model"
+	"github.com/oraclefarm/oraclefarm/problem"
 )
 
-// Solution has an entry in each list for each copy of a slot that is used.
+// Solution has an entry in each list for each copy of a slot that is used. The
+// pieces that are in none are left out.
 type Solution struct {
 	// Slots lists each copy's pieces, by item.
 	Slots [][]int `json:"slots"`
@@ -23,6 +25,8 @@ type Solution struct {
 	// Witnesses has the oracle's row for each piece of a copy, or no rows if it
 	// gave none. It is left out if no copy has any.
 	Witnesses [][][]float64 `json:"witnesses,omitempty"`
+	// Values has the oracle's value for each copy, if the instance counts them.
+	Values []float64 `json:"values,omitempty"`
 }
 
 // Solution implements [problem.Instance].
@@ -39,6 +43,9 @@ func (in *Instance) Solution(found model.Solution) (json.RawMessage, error) {
 			}
 		}
 		s.Slots, s.Types, s.Witnesses = append(s.Slots, items), append(s.Types, filling.Slot), append(s.Witnesses, witness)
+		if in.Oracle.Value != "" {
+			s.Values = append(s.Values, filling.Value)
+		}
 	}
 	if !witnessed {
 		s.Witnesses = nil
@@ -48,6 +55,9 @@ func (in *Instance) Solution(found model.Solution) (json.RawMessage, error) {
 
 // Unverified says what Verify cannot check.
 func (in *Instance) Unverified() string {
+	if in.Oracle.Value != "" {
+		return fmt.Sprintf("whether each slot can hold its pieces, its value, and the witnesses; only the oracle %q can tell", in.Oracle.Kind)
+	}
 	return fmt.Sprintf("whether each slot can hold its pieces, and the witnesses; only the oracle %q can tell", in.Oracle.Kind)
 }
 
@@ -69,8 +79,36 @@ func (in *Instance) Verify(solution json.RawMessage) (float64, error) {
 		}
 		total.Add(total, in.cost(s.Types[k], items))
 	}
+	for j, left := range in.leftOut(s.Slots) {
+		total.Add(total, in.penalty(j, left))
+	}
+	values := s.Values
+	if in.Oracle.Value == valueMax && len(values) > 0 {
+		values = []float64{slices.Max(values)}
+	}
+	for _, value := range values {
+		total.Add(total, problem.Decimal(value).Rat())
+	}
 	objective, _ := total.Float64()
 	return objective, nil
+}
+
+// leftOut returns how many pieces of each item are in none of some slots.
+func (in *Instance) leftOut(slots [][]int) []int {
+	left := make([]int, len(in.Items))
+	for j := range in.Items {
+		left[j] = in.Items[j].count()
+	}
+	for _, j := range slices.Concat(slots...) {
+		left[j]--
+	}
+	return left
+}
+
+// penalty is that for some pieces of an item.
+func (in *Instance) penalty(j, pieces int) *big.Rat {
+	each := valueOr(in.Items[j].Penalty, 0).Rat()
+	return each.Mul(each, big.NewRat(int64(pieces), 1))
 }
 
 // read returns a solution whose shape, indices and counts are right.
@@ -83,6 +121,10 @@ func (in *Instance) read(solution json.RawMessage) (s Solution, err error) {
 		return s, errors.New(`the solution needs "slots" and "types", and cannot hold a null`)
 	case len(s.Types) != len(s.Slots):
 		return s, fmt.Errorf("the solution has %d types for %d slots", len(s.Types), len(s.Slots))
+	case in.Oracle.Value == "" && len(s.Values) > 0:
+		return s, errors.New(`the solution has "values", but the instance's oracle has no "value"`)
+	case in.Oracle.Value != "" && len(s.Values) != len(s.Slots):
+		return s, fmt.Errorf(`the solution has %d "values" for %d slots`, len(s.Values), len(s.Slots))
 	case s.Witnesses == nil:
 		s.Witnesses = make([][][]float64, len(s.Slots))
 	case len(s.Witnesses) != len(s.Slots):
@@ -96,6 +138,8 @@ func (in *Instance) read(solution json.RawMessage) (s Solution, err error) {
 			return s, fmt.Errorf("slots[%d] is of type %d, which the instance does not have", k, i)
 		case rows != 0 && rows != len(items):
 			return s, fmt.Errorf("slots[%d] has %d pieces, but its witness has %d rows", k, len(items), rows)
+		case len(s.Values) > 0 && (s.Values[k] < 0 || s.Values[k] > 0 && len(items) == 0):
+			return s, fmt.Errorf("slots[%d] cannot have the value %g", k, s.Values[k])
 		}
 		for _, j := range items {
 			if j < 0 || j >= len(placed) {
@@ -111,7 +155,7 @@ func (in *Instance) read(solution json.RawMessage) (s Solution, err error) {
 		}
 	}
 	for j, item := range in.Items {
-		if placed[j] != item.count() {
+		if placed[j] > item.count() || placed[j] < item.count() && item.Penalty == nil {
 			return s, fmt.Errorf("%s is placed %d times, but its count is %d", label("item", j, item.Name), placed[j], item.count())
 		}
 	}
@@ -156,6 +200,9 @@ func (in *Instance) Describe(w io.Writer, solution json.RawMessage) error {
 		i := s.Types[k]
 		slot := &in.Slots[i]
 		fmt.Fprintf(&text, "%s: cost %s", label("slot", i, slot.Name), inFull(in.cost(i, items)))
+		if len(s.Values) > 0 {
+			fmt.Fprintf(&text, ", value %s", problem.Decimal(s.Values[k]))
+		}
 		for _, measure := range measures(slot.Capacity) {
 			fmt.Fprintf(&text, ", %.40q %s of %s", measure, inFull(in.load(items, measure)), slot.Capacity[measure])
 		}
@@ -170,6 +217,13 @@ func (in *Instance) Describe(w io.Writer, solution json.RawMessage) error {
 			}
 		}
 		text.WriteByte('\n')
+	}
+	heading := "left out:\n"
+	for j, left := range in.leftOut(s.Slots) {
+		if left > 0 {
+			fmt.Fprintf(&text, "%s  %d x %s, penalty %s\n", heading, left, label("item", j, in.Items[j].Name), inFull(in.penalty(j, left)))
+			heading = ""
+		}
 	}
 	_, err = io.WriteString(w, text.String())
 	return err

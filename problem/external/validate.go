@@ -32,6 +32,8 @@ func (in *Instance) checkShape() error {
 	switch {
 	case in.Oracle.Monotone == nil:
 		return errorAt("oracle.monotone", "say whether what fits a slot always still fits with a piece taken out; false is always safe")
+	case in.Oracle.Value != "" && in.Oracle.Value != valueSum && in.Oracle.Value != valueMax:
+		return errorAt("oracle.value", `%.40q is neither "sum" nor "max"; leave it out if the oracle's values do not count`, in.Oracle.Value)
 	case len(in.Oracle.Version) > maxVersion:
 		return errorAt("oracle.version", "the version is longer than %d bytes", maxVersion)
 	case len(in.Slots) == 0 || len(in.Slots) > maxSlots:
@@ -64,6 +66,8 @@ func (in *Instance) checkShape() error {
 			return errorAt(path+".count", "the count is negative; give 0 or more")
 		case item.count() > exec.MaxPieces-pieces:
 			return errorAt(path+".count", "there are more than %d pieces in all", exec.MaxPieces)
+		case !amount(valueOr(item.Penalty, 0)):
+			return errorAt(path+".penalty", "the penalty is %g; it must be 0 or more", *item.Penalty)
 		case item.Cost != nil && len(item.Cost) != len(in.Slots):
 			return errorAt(path+".cost", "there are %d costs for %d slots; give one a slot", len(item.Cost), len(in.Slots))
 		}

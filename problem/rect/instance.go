@@ -26,4 +26,6 @@ type Item struct {
 	Count *int `json:"count,omitempty"`
 	// Rotate, if set, overrides the instance's.
 	Rotate *bool `json:"rotate,omitempty"`
+	// Penalty, if given, lets pieces be left out, each at this cost.
+	Penalty *problem.Decimal `json:"penalty,omitempty"`
 }

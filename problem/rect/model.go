@@ -23,8 +23,10 @@ var (
 
 // Model implements [problem.Instance]. It returns a [*model.Assignment] with the
 // instance's items, and a slot for each type of bin.
-func (in *Instance) Model() (model.Model, error) {
-	a := in.order().Assignment()
+func (in *Instance) Model() (model.Model, error) { return in.order().Model(in.declare), nil }
+
+// declare adds the subproblems, heuristics and bounds for placing all of a model's pieces.
+func (in *Instance) declare(a *model.Assignment) {
 	g := in.grid(a)
 	bounds := bound.New(g)
 	for i := range a.Slots {
@@ -40,7 +42,6 @@ func (in *Instance) Model() (model.Model, error) {
 	a.Bound = bounds.Cost
 	a.Searches = &model.Searches{Kind: proto.SearchKind(oracle.Kind), Instance: g.Encode, Run: oracle.Search, Improves: true, Prices: true}
 	addAdapters(a, g)
-	return a, nil
 }
 
 // Obstacle implements [problem.Obstructed]: it names an item that fits no bin.

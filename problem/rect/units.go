@@ -56,7 +56,7 @@ func (in *Instance) finest() (finest length, places int) {
 func (in *Instance) order() bins.Order {
 	order := bins.Order{Bins: in.Bins, Items: make([]model.Item, len(in.Items))}
 	for j, item := range in.Items {
-		order.Items[j] = bins.Item(item.Name, item.Count)
+		order.Items[j] = bins.Item(item.Name, item.Count, item.Penalty)
 	}
 	return order
 }

@@ -19,7 +19,7 @@ func sample() Order {
 			{Width: 10, Height: 10, Cost: new(problem.Decimal(0.1))},
 			{Name: "offcut", Width: 5, Height: 2.5, Count: new(1), Cost: new(problem.Decimal(0.25))},
 		},
-		Items: []model.Item{Item("door\x1b[2J\t\u202e", new(3)), Item("", nil)},
+		Items: []model.Item{Item("door\x1b[2J\t\u202e", new(3), nil), Item("", nil, nil)},
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/packing"
 )
 
@@ -56,7 +57,8 @@ func (o Order) Describe(w io.Writer, raw json.RawMessage, look Look) error {
 		return err
 	}
 	out := bufio.NewWriter(w)
-	if len(bins) == 0 {
+	left := o.leftOut(bins, look)
+	if len(bins) == 0 && left == "" {
 		fmt.Fprintln(out, "There is nothing to pack.")
 	}
 	first := 1
@@ -74,7 +76,31 @@ func (o Order) Describe(w io.Writer, raw json.RawMessage, look Look) error {
 			return err
 		}
 	}
+	if len(bins) > 0 && left != "" {
+		fmt.Fprintln(out)
+	}
+	fmt.Fprint(out, left)
 	return out.Flush()
+}
+
+// leftOut lists the pieces that are in no bin, or is empty.
+func (o Order) leftOut(bins []packing.Packed, look Look) string {
+	placed := make([]int, len(o.Items))
+	for _, bin := range bins {
+		for _, p := range bin.Items {
+			placed[p.Item]++
+		}
+	}
+	var text strings.Builder
+	for j, item := range o.Items {
+		if left := item.Count - placed[j]; left > 0 {
+			fmt.Fprintf(&text, "  %d of %s, %s, penalty %v each\n", left, o.Label(j), look.Size(j), problem.Decimal(item.Penalty))
+		}
+	}
+	if text.Len() == 0 {
+		return ""
+	}
+	return "Left out:\n" + text.String()
 }
 
 // equalRuns groups bins with the same layout, in the order of first appearance.

@@ -5,6 +5,7 @@ package bins
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem"
@@ -24,16 +25,21 @@ const (
 // Order is a packing instance without the shapes of its items. The other
 // methods may be called only after Validate has returned nil.
 type Order struct {
-	Bins  []packing.Bin
+	Bins []packing.Bin
+	// Items have their penalties in the user's units.
 	Items []model.Item
 }
 
-// Item returns an item of an Order, given its optional count.
-func Item(name string, count *int) model.Item {
-	if count == nil {
-		return model.Item{Name: name, Count: 1}
+// Item returns an item of an Order, given its optional count and penalty.
+func Item(name string, count *int, penalty *problem.Decimal) model.Item {
+	item := model.Item{Name: name, Count: 1}
+	if count != nil {
+		item.Count = *count
 	}
-	return model.Item{Name: name, Count: *count}
+	if penalty != nil {
+		item.Optional, item.Penalty = true, float64(*penalty)
+	}
+	return item
 }
 
 // Errorf returns an error about a field of the index-th entry of a list.
@@ -89,9 +95,18 @@ func (o Order) Validate() error {
 		if item.Count > MaxPieces-pieces {
 			return Errorf("items", j, "count", "this brings the pieces over the limit of %d; split the order", MaxPieces)
 		}
+		if !(item.Penalty >= 0) || math.IsInf(item.Penalty, 1) {
+			return Errorf("items", j, "penalty", "the penalty is %g; give 0 or a positive number", item.Penalty)
+		}
 		pieces += item.Count
 	}
 	places := o.costPlaces()
+	for j, item := range o.Items {
+		if units, ok := problem.Decimal(item.Penalty).Units(places); !ok || units > maxTotalCost/int64(max(pieces, 1)) {
+			return Errorf("items", j, "penalty", "the penalty %g, to %d decimal places, has too many digits to be added up exactly; round it or change its unit",
+				item.Penalty, places)
+		}
+	}
 	for i, bin := range o.Bins {
 		if units, ok := cost(bin).Units(places); !ok || units > maxTotalCost/int64(max(pieces, 1)) {
 			return Errorf("bins", i, "cost", "the cost %g, to %d decimal places, has too many digits to be added up exactly; round the costs or change their unit",
@@ -129,6 +144,9 @@ func (o Order) costPlaces() int {
 	for _, bin := range o.Bins {
 		places = max(places, cost(bin).Places())
 	}
+	for _, item := range o.Items {
+		places = max(places, problem.Decimal(item.Penalty).Places())
+	}
 	return places
 }
 
@@ -136,7 +154,11 @@ func (o Order) costPlaces() int {
 // that has only its count and its cost. The costs are whole numbers.
 func (o Order) Assignment() *model.Assignment {
 	places := o.costPlaces()
-	a := &model.Assignment{Items: o.Items, Slots: make([]model.Slot, len(o.Bins)), Scale: math.Pow10(places)}
+	a := &model.Assignment{Items: slices.Clone(o.Items), Slots: make([]model.Slot, len(o.Bins)), Scale: math.Pow10(places)}
+	for j, item := range o.Items {
+		units, _ := problem.Decimal(item.Penalty).Units(places)
+		a.Items[j].Penalty = float64(units)
+	}
 	for i, bin := range o.Bins {
 		units, _ := cost(bin).Units(places)
 		a.Slots[i] = model.Slot{Count: model.Unlimited, Cost: float64(units)}
@@ -147,7 +169,7 @@ func (o Order) Assignment() *model.Assignment {
 	return a
 }
 
-// Obstacle names the first item that has pieces and fits no bin in stock, or
+// Obstacle names the first item that must be placed and fits no bin in stock, or
 // returns nil. size describes an item, as in "120 x 40".
 func (o Order) Obstacle(fits func(item, bin int) bool, size func(item int) string) *problem.FieldError {
 	var stocked []int
@@ -158,7 +180,7 @@ func (o Order) Obstacle(fits func(item, bin int) bool, size func(item int) strin
 	}
 items:
 	for j, item := range o.Items {
-		if item.Count == 0 {
+		if item.Count == 0 || item.Optional {
 			continue
 		}
 		for _, i := range stocked {

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/oraclefarm/oraclefarm/master/model"
+	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/packing"
 )
 
@@ -82,9 +83,10 @@ func (o Order) read(raw json.RawMessage) ([]packing.Packed, error) {
 	return bins, nil
 }
 
-// Verify checks that a "solution" object holds every piece once, in no more
-// bins than there are, and returns its cost. A bin that is listed is paid for,
-// even if it is empty. geometry checks one bin, whose indices are in range.
+// Verify checks that a "solution" object holds every piece once, or at most once
+// if it has a penalty, in no more bins than there are, and returns its cost. A bin
+// that is listed is paid for, even if it is empty.
+// geometry checks one bin, whose indices are in range.
 func (o Order) Verify(raw json.RawMessage, geometry func(packing.Packed) error) (float64, error) {
 	bins, err := o.read(raw)
 	if err != nil {
@@ -103,7 +105,7 @@ func (o Order) Verify(raw json.RawMessage, geometry func(packing.Packed) error) 
 		}
 	}
 	for j, item := range o.Items {
-		if placed[j] != item.Count {
+		if placed[j] > item.Count || placed[j] < item.Count && !item.Optional {
 			return 0, fmt.Errorf("the solution places %d of %s, but its count is %d", placed[j], o.Label(j), item.Count)
 		}
 	}
@@ -112,12 +114,18 @@ func (o Order) Verify(raw json.RawMessage, geometry func(packing.Packed) error) 
 			return 0, fmt.Errorf("bins[%d]: %w", b, err)
 		}
 	}
-	return o.totalCost(used), nil
+	return o.totalCost(used, placed), nil
 }
 
 // totalCost returns the float64 nearest to the exact cost.
-func (o Order) totalCost(used []int) float64 {
+func (o Order) totalCost(used, placed []int) float64 {
 	total := new(big.Rat)
+	for j, item := range o.Items {
+		if left := item.Count - placed[j]; left > 0 {
+			each := problem.Decimal(item.Penalty).Rat()
+			total.Add(total, each.Mul(each, big.NewRat(int64(left), 1)))
+		}
+	}
 	for i, bin := range o.Bins {
 		each := cost(bin).Rat()
 		total.Add(total, each.Mul(each, big.NewRat(int64(used[i]), 1)))

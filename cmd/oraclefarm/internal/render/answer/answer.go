@@ -4,9 +4,11 @@ package answer
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/report"
@@ -38,7 +40,6 @@ func Read(result *report.Result) (Answer, error) {
 		Machines [][]int          `json:"machines"`
 		Tour     []int            `json:"tour"`
 		Slots    [][]int          `json:"slots"`
-		Types    []int            `json:"types"`
 	}
 	// Another problem may use these keys in its own way, so an error counts only for a case below.
 	err := json.Unmarshal(solution, &found)
@@ -56,11 +57,7 @@ func Read(result *report.Result) (Answer, error) {
 	case *knapsack.Instance:
 		return &Knapsacks{in, found.Slots}, err
 	case *external.Instance:
-		return &Slots{
-			Slots:    found.Slots,
-			SlotName: func(slot int) string { return in.Slots[found.Types[slot]].Name },
-			ItemName: func(item int) string { return in.Items[item].Name },
-		}, err
+		return readExternal(in, solution)
 	}
 	return readModel(result)
 }
@@ -135,8 +132,50 @@ type Slots struct {
 	Slots [][]int
 	// SlotName and ItemName are empty where there is no name.
 	SlotName, ItemName func(int) string
-	// witness, if set, returns the oracle's row for the k-th piece of a slot.
-	witness func(slot, k int) []float64
+	// Witness, if set, returns the oracle's row for the k-th piece of a slot.
+	Witness func(slot, k int) []float64
+	// Values is nil, or has the oracle's value for each slot.
+	Values []float64
+	// LeftOut has an item for each piece that is in no slot.
+	LeftOut []int
+}
+
+func readExternal(in *external.Instance, solution json.RawMessage) (*Slots, error) {
+	var found external.Solution
+	if err := json.Unmarshal(solution, &found); err != nil {
+		return nil, err
+	}
+	s := &Slots{
+		Slots: found.Slots, Values: found.Values,
+		SlotName: func(slot int) string { return in.Slots[found.Types[slot]].Name },
+		ItemName: func(item int) string { return in.Items[item].Name },
+	}
+	if found.Witnesses != nil {
+		s.Witness = func(slot, k int) []float64 {
+			if len(found.Witnesses[slot]) == 0 {
+				return nil
+			}
+			return found.Witnesses[slot][k]
+		}
+	}
+	if found.Slots != nil {
+		s.LeftOut = leftOut(len(in.Items), func(j int) int { return pieces(in.Items[j].Count) }, slices.Concat(found.Slots...))
+	}
+	return s, nil
+}
+
+func pieces(count *int) int { return *cmp.Or(count, new(1)) }
+
+// leftOut lists the pieces of some items that are not placed.
+func leftOut(items int, count func(item int) int, placed []int) (left []int) {
+	have := make([]int, items)
+	for _, j := range placed {
+		have[j]++
+	}
+	for j := range items {
+		left = append(left, slices.Repeat([]int{j}, count(j)-have[j])...)
+	}
+	return left
 }
 
 // Values has the columns of a linear model. With scenarios, Blocks has the same

@@ -57,7 +57,8 @@ func (p *Packing) table(row func(...string)) {
 	if p.Round {
 		shape = []string{"radius"}
 	}
-	row(append([]string{"bin", "bin_type", "bin_name", "item", "name", "x", "y"}, shape...)...)
+	header := append([]string{"bin", "bin_type", "bin_name", "item", "name", "x", "y"}, shape...)
+	row(header...)
 	for _, layout := range p.Layouts {
 		rows := make([][]string, len(layout.Items))
 		for k, piece := range layout.Items {
@@ -77,6 +78,9 @@ func (p *Packing) table(row func(...string)) {
 				row(cells...)
 			}
 		}
+	}
+	for _, j := range p.LeftOut {
+		row(padded(len(header), "", "", "", whole(j), report.Cell(p.Items[j].Name))...)
 	}
 }
 
@@ -111,19 +115,33 @@ func (k *Knapsacks) table(row func(...string)) {
 
 func (s *Slots) table(row func(...string)) {
 	header := []string{"slot", "slot_name", "item", "name"}
-	if s.witness != nil {
+	if s.Witness != nil {
 		header = append(header, "witness")
+	}
+	if s.Values != nil {
+		header = append(header, "slot_value")
 	}
 	row(header...)
 	for i, items := range s.Slots {
 		for k, j := range items {
 			cells := []string{whole(i), report.Cell(s.SlotName(i)), whole(j), report.Cell(s.ItemName(j))}
-			if s.witness != nil {
-				cells = append(cells, figures(s.witness(i, k)))
+			if s.Witness != nil {
+				cells = append(cells, figures(s.Witness(i, k)))
+			}
+			if s.Values != nil {
+				cells = append(cells, figure(s.Values[i]))
 			}
 			row(cells...)
 		}
 	}
+	for _, j := range s.LeftOut {
+		row(padded(len(header), "", "", whole(j), report.Cell(s.ItemName(j)))...)
+	}
+}
+
+// padded fills a row up with empty cells.
+func padded(width int, cells ...string) []string {
+	return append(cells, make([]string, width-len(cells))...)
 }
 
 func (v *Values) table(row func(...string)) {

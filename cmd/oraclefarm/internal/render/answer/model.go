@@ -2,6 +2,7 @@ package answer
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/report"
 	"github.com/oraclefarm/oraclefarm/master/model"
@@ -28,15 +29,22 @@ func readModel(result *report.Result) (Answer, error) {
 		Slots:    make([][]int, len(plan)),
 		SlotName: func(slot int) string { return fmt.Sprintf("type %d", plan[slot].Slot) },
 		ItemName: func(item int) string { return assignment.Items[item].Name },
-		witness:  func(slot, k int) []float64 { return plan[slot].Pieces[k].Place },
+		Witness:  func(slot, k int) []float64 { return plan[slot].Pieces[k].Place },
 	}
 	if len(assignment.Slots) == 1 {
 		slots.SlotName = func(int) string { return "" }
 	}
+	valued := slices.ContainsFunc(assignment.Slots, func(slot model.Slot) bool { return slot.Subproblem.Valued })
 	for i, filling := range plan {
+		if valued {
+			slots.Values = append(slots.Values, filling.Value)
+		}
 		for _, piece := range filling.Pieces {
 			slots.Slots[i] = append(slots.Slots[i], piece.Item)
 		}
+	}
+	if plan != nil {
+		slots.LeftOut = leftOut(len(assignment.Items), func(j int) int { return assignment.Items[j].Count }, slices.Concat(slots.Slots...))
 	}
 	return slots, nil
 }

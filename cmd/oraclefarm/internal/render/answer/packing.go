@@ -18,6 +18,8 @@ type Packing struct {
 	Items []Item
 	// Layouts are in the order in which the text result numbers the bins.
 	Layouts []Layout
+	// LeftOut has an item for each piece that is in no bin.
+	LeftOut []int
 }
 
 // Item is a rectangle as the instance gives it, or the square around a circle.
@@ -48,6 +50,7 @@ func readRectangles(in *rect.Instance, bins []packing.Packed) *Packing {
 	for _, item := range in.Items {
 		p.Items = append(p.Items, Item{item.Name, float64(item.Width), float64(item.Height), *cmp.Or(item.Rotate, &in.Rotate)})
 	}
+	p.findLeftOut(bins, func(j int) int { return pieces(in.Items[j].Count) })
 	return p
 }
 
@@ -56,7 +59,21 @@ func readCircles(in *circle.Instance, bins []packing.Packed) *Packing {
 	for _, item := range in.Items {
 		p.Items = append(p.Items, Item{Name: item.Name, Width: 2 * item.Radius, Height: 2 * item.Radius})
 	}
+	p.findLeftOut(bins, func(j int) int { return pieces(in.Items[j].Count) })
 	return p
+}
+
+// findLeftOut takes nil bins for no solution.
+func (p *Packing) findLeftOut(bins []packing.Packed, count func(item int) int) {
+	var placed []int
+	for _, bin := range bins {
+		for _, piece := range bin.Items {
+			placed = append(placed, piece.Item)
+		}
+	}
+	if bins != nil {
+		p.LeftOut = leftOut(len(p.Items), count, placed)
+	}
 }
 
 // Key is equal for two layouts just if they have the same type of bin and, in

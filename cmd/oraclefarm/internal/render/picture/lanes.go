@@ -3,7 +3,9 @@ package picture
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/render/answer"
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/render/svg"
@@ -25,6 +27,8 @@ type lanes struct {
 	goal string
 	// whole keeps the ticks at whole numbers.
 	whole bool
+	// axis, if it is not empty, says what the ticks count.
+	axis string
 }
 
 type lane struct {
@@ -36,8 +40,8 @@ type lane struct {
 
 // block starts where the one before it ends. It is thin if it has no label.
 type block struct {
-	to                float64
-	color, label, tip string
+	to                        float64
+	color, label, detail, tip string
 }
 
 func (l lanes) picture(title, summary string) *Picture {
@@ -104,7 +108,7 @@ func (l lanes) draw(width float64) *svg.Canvas {
 			}
 			if from = b.to; shape.Width >= 6 {
 				c.Rect(shape, svg.Paint{Class: "piece", Fill: b.color, Tip: b.tip})
-				c.Label(shape, b.label, "")
+				c.Label(shape, b.label, b.detail)
 				continue
 			}
 			if small[b.color] == nil {
@@ -115,6 +119,10 @@ func (l lanes) draw(width float64) *svg.Canvas {
 		for _, color := range colors {
 			c.Draw(small[color], svg.Paint{Class: "fine", Fill: color})
 		}
+	}
+	if l.axis != "" {
+		c.Height += 18
+		c.Text(left+end*scale/2, bottom+32, size, "muted mid", l.axis)
 	}
 	if l.goal != "" {
 		c.Line(left+end*scale, 2, left+end*scale, bottom+4, "goal")
@@ -192,14 +200,64 @@ func knapsacks(k *answer.Knapsacks) *Picture {
 }
 
 func slots(s *answer.Slots) *Picture {
-	l, pieces := lanes{noun: "slot", whole: true}, 0
+	l, pieces := lanes{noun: "slot", whole: true, axis: "number of pieces"}, 0
+	witnessed := false
 	for i, items := range s.Slots {
 		row := lane{track: float64(len(items)), total: cmp.Or(svg.Shorten(s.SlotName(i), 1, 9), svg.Count(len(items), "item"))}
+		if s.Values != nil {
+			row.total = join(row.total, "value "+svg.Number(s.Values[i]))
+		}
 		for k, j := range items {
-			row.blocks = append(row.blocks, block{to: float64(k + 1), color: svg.Color(j % maxGroups),
-				label: cmp.Or(s.ItemName(j), strconv.Itoa(j)), tip: join("item "+strconv.Itoa(j), s.ItemName(j))})
+			b := block{to: float64(k + 1), color: svg.Color(j % maxGroups),
+				label: cmp.Or(s.ItemName(j), strconv.Itoa(j)), tip: join("item "+strconv.Itoa(j), s.ItemName(j))}
+			if s.Witness != nil && len(s.Witness(i, k)) > 0 {
+				b.detail, witnessed = numbers(s.Witness(i, k)), true
+				b.tip = join(b.tip, "witness "+b.detail)
+			}
+			row.blocks = append(row.blocks, b)
 		}
 		l.rows, pieces = append(l.rows, row), pieces+len(items)
 	}
-	return l.picture(svg.Count(pieces, "item")+" in "+svg.Count(len(s.Slots), "slot"), "")
+	left := leftOut(s.LeftOut, s.ItemName)
+	if len(s.Slots) == 0 {
+		return &Picture{Title: "No slot is used", Note: left}
+	}
+	p := l.picture(svg.Count(pieces, "item")+" in "+svg.Count(len(s.Slots), "slot"), "")
+	if witnessed {
+		p.Note += "The numbers in brackets are the oracle's witness for the piece. "
+	}
+	p.Note = strings.TrimSpace(p.Note + left)
+	return p
+}
+
+// numbers words a row of a witness.
+func numbers(row []float64) string {
+	const most = 8
+	var words []string
+	for _, number := range row[:min(len(row), most)] {
+		words = append(words, strconv.FormatFloat(number, 'g', 10, 64))
+	}
+	if len(row) > most {
+		words = append(words, "…")
+	}
+	return "[" + strings.Join(words, ", ") + "]"
+}
+
+// leftOut words a sorted list of the pieces that a solution leaves out, if there are any.
+func leftOut(pieces []int, name func(item int) string) string {
+	const most = 12
+	var words []string
+	for len(pieces) > 0 && len(words) < most {
+		j := pieces[0]
+		count, _ := slices.BinarySearch(pieces, j+1)
+		words = append(words, fmt.Sprintf("%d × %s", count, cmp.Or(svg.Shorten(name(j), 1, 20), "item "+strconv.Itoa(j))))
+		pieces = pieces[count:]
+	}
+	if len(pieces) > 0 {
+		words = append(words, svg.Count(len(pieces), "more piece"))
+	}
+	if words == nil {
+		return ""
+	}
+	return "Left out: " + strings.Join(words, ", ") + "."
 }

@@ -133,7 +133,10 @@ func firstFew(names []string) string {
 func bins(found *answer.Packing) *Picture {
 	y := newYard(found)
 	designs := y.designs()
-	if len(designs) == 0 {
+	left := leftOut(found.LeftOut, func(j int) string { return found.Items[j].Name })
+	if len(designs) == 0 && left != "" {
+		return &Picture{Title: "No bin is used", Note: left}
+	} else if len(designs) == 0 {
 		return &Picture{Title: "There is nothing to pack"}
 	}
 	var count, pieces int
@@ -170,8 +173,9 @@ func bins(found *answer.Packing) *Picture {
 		p.Panels, drawn, count = append(p.Panels, panel), drawn+len(d.Items), count-d.Count
 	}
 	if p.Legend = y.legend(); len(p.Legend) > maxKeys {
-		p.Legend, p.Note = nil, p.Note+"There are "+svg.Count(len(p.Legend), "size")+" of piece, and pieces of one size share a colour."
+		p.Legend, p.Note = nil, p.Note+"There are "+svg.Count(len(p.Legend), "size")+" of piece, and pieces of one size share a colour. "
 	}
+	p.Note = strings.TrimSpace(p.Note + left)
 	return p
 }
 
