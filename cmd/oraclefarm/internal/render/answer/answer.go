@@ -173,7 +173,7 @@ func leftOut(items int, count func(item int) int, placed []int) (left []int) {
 		have[j]++
 	}
 	for j := range items {
-		left = append(left, slices.Repeat([]int{j}, count(j)-have[j])...)
+		left = append(left, slices.Repeat([]int{j}, max(0, count(j)-have[j]))...)
 	}
 	return left
 }
