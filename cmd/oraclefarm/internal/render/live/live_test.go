@@ -12,6 +12,7 @@ import (
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/report"
 	"github.com/oraclefarm/oraclefarm/dispatch"
 	"github.com/oraclefarm/oraclefarm/master"
+	"github.com/oraclefarm/oraclefarm/problem/external"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -24,7 +25,8 @@ func newView() (*View, *http.ServeMux, *int) {
 	mux, concluded := http.NewServeMux(), new(0)
 	v := New("job.json", func() dispatch.Snapshot { return farm }, func(now master.Result) (*report.Result, error) {
 		*concluded++
-		return &report.Result{Objective: &now.Objective, Solution: []byte(`{"slots":[[0]]}`)}, nil
+		in := &external.Instance{Slots: make([]external.Slot, 1), Items: make([]external.Item, 1)}
+		return &report.Result{Objective: &now.Objective, Instance: in, Solution: []byte(`{"slots":[[0]],"types":[0]}`)}, nil
 	})
 	v.Register(mux)
 	return v, mux, concluded
