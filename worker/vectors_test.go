@@ -6,12 +6,14 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/oraclefarm/oraclefarm/internal/shop"
 	"github.com/oraclefarm/oraclefarm/proto"
 	"github.com/oraclefarm/oraclefarm/worker"
 	"github.com/oraclefarm/oraclefarm/worker/circle"
 	"github.com/oraclefarm/oraclefarm/worker/knapsack"
 	"github.com/oraclefarm/oraclefarm/worker/lp"
 	"github.com/oraclefarm/oraclefarm/worker/rect"
+	"github.com/oraclefarm/oraclefarm/worker/schedule"
 	"github.com/oraclefarm/oraclefarm/worker/tsp"
 )
 
@@ -22,12 +24,17 @@ func documented[T any](t *testing.T, body T) proto.Raw {
 	if err != nil {
 		t.Fatal(err)
 	}
+	return onThePage(t, raw)
+}
+
+func onThePage(t *testing.T, raw proto.Raw) proto.Raw {
+	t.Helper()
 	page, err := os.ReadFile("../docs/protocol.md")
 	if err != nil {
 		t.Fatal(err)
 	}
 	if !strings.Contains(string(page), fmt.Sprintf("\n% x\n```", []byte(raw))) {
-		t.Errorf("the page lacks the vector of %T: % x", body, []byte(raw))
+		t.Errorf("the page lacks the vector % x", []byte(raw))
 	}
 	return raw
 }
@@ -72,5 +79,23 @@ func TestTheOraclesOnTheProtocolPage(t *testing.T) {
 			c.rows > 0 && len(a.Witness[0]) != c.width {
 			t.Errorf("%s: got %+v, %v", kind, a, err)
 		}
+	}
+}
+
+func TestTheJobsOnTheProtocolPage(t *testing.T) {
+	documented(t, proto.Split{Question: proto.Raw{0x92, 1, 2}, Seed: 5, Ways: 2})
+	documented(t, proto.Found{Plan: []proto.Load{{Items: []int{1, 0}, Places: [][]float64{{0}, {1}}}}})
+	setups := [][]int64{{0, 2}, {3, 0}, {1, 1}}
+	machine := shop.NewMachine([]int64{4, 200}, func(a, b int) int64 { return setups[a][b] })
+	a, err := schedule.Search(t.Context(), proto.Question{
+		Effort: 1000, Shared: proto.NewBlob(onThePage(t, shop.Shop{machine}.Encode())),
+		Body: documented(t, proto.Search{Improve: &proto.Improve{Objective: 9, Bound: 7}, Seed: 1}),
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	// No schedule is as short as 9.
+	if found, err := proto.Decode[proto.Found](a.Data); err != nil || a.Verdict != proto.Undecided || found.Plan != nil || found.State == nil {
+		t.Errorf("got %+v, %v", found, err)
 	}
 }
