@@ -23,7 +23,7 @@ build: setup-build
 	go build -tags $(STATIC_TAGS) -ldflags '$(LDFLAGS)' -o $(BINARY) ./cmd/oraclefarm
 
 demo: build
-	$(BINARY) solve examples/cabinets.json --time-limit 30s
+	@scripts/demo.sh $(BINARY)
 
 test: lint
 	$(WITH_TAGS) GORACE=atexit_sleep_ms=0 go test -race -vet=off -timeout 20m ./...

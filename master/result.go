@@ -36,6 +36,9 @@ type Result struct {
 	// History has a point for each move of the objective or the bound, thinned
 	// out if there were thousands.
 	History []Point
+	// Outline has a few lines for people on the model and the symmetry that the search
+	// has found. It only grows during a solve. Its wording may change.
+	Outline []string
 }
 
 // Point is the objective and the bound at some time.
@@ -70,6 +73,9 @@ type Stats struct {
 	// BusySeconds the time for which its questions and jobs held them, in all.
 	WorkerSlots int64   `json:"worker_slots"`
 	BusySeconds float64 `json:"busy_seconds"`
+	// Slowdown is the largest factor by which a worker of the farm was slowed on
+	// purpose, or 0. A [Farm] reports it with a method Slowdown() float64.
+	Slowdown float64 `json:"slowdown,omitempty"`
 }
 
 // ledger reads a run in the user's terms.
@@ -99,7 +105,7 @@ func (l *ledger) result() Result {
 		status = Optimal
 	}
 	now := l.point(state.Point)
-	result := Result{Status: status, Objective: now.Objective, Bound: now.Bound, Solution: state.Solution, Stats: l.stats()}
+	result := Result{Status: status, Objective: now.Objective, Bound: now.Bound, Solution: state.Solution, Stats: l.stats(), Outline: l.Description()}
 	result.Stats.Seconds = now.Seconds
 	for _, p := range l.History() {
 		result.History = append(result.History, l.point(p))
@@ -118,6 +124,9 @@ func (l *ledger) stats() Stats {
 		Messages: traffic.Messages - l.before.Messages, Bytes: traffic.Bytes - l.before.Bytes,
 		Searches: l.Searches.Load(), Parts: l.Parts.Load(),
 		WorkerSlots: l.WorkerSlots.Load(), BusySeconds: time.Duration(l.Busy.Load()).Seconds(),
+	}
+	if slowed, ok := l.farm.(interface{ Slowdown() float64 }); ok {
+		s.Slowdown = slowed.Slowdown()
 	}
 	s.Lookups = s.HitsExact + s.HitsDominance + s.Joined + s.Misses
 	return s

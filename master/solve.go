@@ -103,6 +103,7 @@ func search(ctx context.Context, m model.Model, r *run.Run, d *desk.Desk, memory
 	case *model.Assignment:
 		return solveAssignment(ctx, m, r, d, memory)
 	case *model.Decomposition:
+		outlineDecomposition(r, m)
 		if memory.resume(func(solution model.Solution) error { return classic.Offer(r, m, solution) }); r.Closed() {
 			return nil
 		}
@@ -119,6 +120,7 @@ func solveAssignment(ctx context.Context, a *model.Assignment, r *run.Run, d *de
 		return err
 	}
 	s.Attach(r, d)
+	outlineAssignment(s)
 	r.Prove(s.Floor())
 	if s.Pieces == 0 {
 		return s.Offer(nil)

@@ -7,7 +7,6 @@ import (
 	"encoding/json"
 	"io"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -73,12 +72,8 @@ func TestTheExamplesAreSolvedAndLeaveNoFile(t *testing.T) {
 		"vans.json": "optimal: objective 20 ", "parts.csv --bin 2440x1220": "optimal: objective 3 ",
 	} {
 		name, flags, _ := strings.Cut(name, " ")
-		content, err := os.ReadFile(filepath.Join("../../examples", name))
-		if err != nil {
-			t.Fatal(err)
-		}
-		d.stdin = string(content)
-		stdout, stderr := d.run(exitOK, "solve - "+flags)
+		d.stdin = example(t, name)
+		stdout, stderr := d.run(exitOK, "solve - --quiet "+flags)
 		if wantText(t, stdout, want); stderr != "" {
 			t.Errorf("%s: standard error has %q", name, stderr)
 		}
@@ -261,7 +256,7 @@ func (d *desk) interrupt(line, cue string) string {
 func TestCtrlCPrintsTheBestSoFar(t *testing.T) {
 	d := newDesk(t)
 	d.stdin = squares
-	printed := d.interrupt("solve - --verbose"+stalled, "objective=3")
+	printed := d.interrupt("solve - --verbose"+stalled, "   3   ")
 	wantText(t, printed, `{"status":"feasible","objective":3,`)
 	if left, err := os.ReadDir(d.folder); err != nil || len(left) > 0 {
 		t.Errorf("left behind: %v, %v", left, err)

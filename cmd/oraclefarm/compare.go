@@ -30,7 +30,8 @@ type compareFlags struct {
 
 func newCompareCommand() *cobra.Command {
 	f := &compareFlags{symmetry: "both", screen: terminal.NewScreen(os.Stderr)}
-	f.timeLimit = 10 * time.Second
+	// A line for each run is progress enough.
+	f.timeLimit, f.quiet = 10*time.Second, true
 	command := &cobra.Command{
 		Use:   "compare FILE|FOLDER...",
 		Short: "Solve the same instances under several modes",
@@ -96,10 +97,9 @@ func (f *compareFlags) run(ctx context.Context, paths []string) (err error) {
 func (f *compareFlags) solve(ctx context.Context, source *format.Source, setting compare.Setting) (*report.Result, error) {
 	o := f.options
 	o.Mode, o.NoSymmetry, o.Logger = setting.Mode, setting.Symmetry == "off", f.logger(f.screen, false)
-	o.Progress = func(now master.Result) { f.screen.Status(string(setting.Mode) + "  " + report.Progress(now)) }
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	local, end := f.oracles(source, stop, o.Logger)
+	local, end := f.oracles(source, stop, f.programLogger(f.screen))
 	defer end()
 	farm, err := f.farm.open(ctx, local, o.Logger)
 	if err != nil {
@@ -107,9 +107,16 @@ func (f *compareFlags) solve(ctx context.Context, source *format.Source, setting
 	}
 	defer farm.Close()
 	o.Lockstep = farm.Solitary()
+	log := f.solverLog(f.screen, source.Name, o, farm)
+	o.Progress = func(now master.Result) {
+		log.Progress(now)
+		f.screen.Status(string(setting.Mode) + "  " + report.Progress(now))
+	}
 	ctx, cancel := f.limited(ctx, time.Now())
 	defer cancel()
-	return app.Solve(ctx, source, farm, o, 0)
+	result, err := app.Solve(ctx, source, farm, o, 0)
+	log.End(result)
+	return result, err
 }
 
 func (f *compareFlags) print(comparison *compare.Report) error {

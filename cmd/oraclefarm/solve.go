@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"log/slog"
 	"os"
 	"runtime/pprof"
 	"strings"
@@ -33,7 +32,7 @@ type searchFlags struct {
 	options   master.Options
 	timeLimit time.Duration
 	asJSON    bool
-	verbose   bool
+	progressFlags
 }
 
 func (f *searchFlags) register(command *cobra.Command, timeLimitUsage string) {
@@ -49,18 +48,7 @@ func (f *searchFlags) register(command *cobra.Command, timeLimitUsage string) {
 	choicesFlag(command, &f.options.Off, "off", techniques, "techniques that auto must not use")
 	flags.Uint64Var(&f.options.Seed, "seed", 0, "seed of the heuristics; with --workers 1 it repeats a run")
 	flags.BoolVar(&f.asJSON, "json", false, "print JSON")
-	flags.BoolVar(&f.verbose, "verbose", false, "log what the search and the farm do")
-}
-
-// logger keeps a local run quiet, and says where others can reach one that is not.
-func (f *searchFlags) logger(w io.Writer, reachable bool) *slog.Logger {
-	level := slog.LevelWarn
-	if f.verbose {
-		level = slog.LevelDebug
-	} else if reachable || f.farm.listen != "" {
-		level = slog.LevelInfo
-	}
-	return slog.New(slog.NewTextHandler(w, &slog.HandlerOptions{Level: level}))
+	f.progressFlags.register(flags)
 }
 
 // limited ends a context at the time limit, counted from start.
@@ -115,6 +103,7 @@ Techniques of the mode auto, which --off switches off:` + describeTechniques(),
 	choiceFlag(command, &f.symmetry, "symmetry", []string{"on", "off"}, "symmetry handling in the tree")
 	writtenFileFlag(flags, &f.pool, "pool", "keep oracle answers and the best solution in `FILE`, for later runs")
 	flags.StringVar(&f.http, "http", "", "serve a live page, /metrics and /healthz on `HOST:PORT`")
+	flags.BoolVar(&f.quiet, "quiet", false, "show no progress; warnings still go to standard error")
 	flags.StringVar(&f.profile, "cpuprofile", "", "write a CPU profile to `FILE`")
 	flags.Lookup("cpuprofile").Hidden = true
 	f.outputs = outputFlags(flags, []outputFlag[*report.Result]{
@@ -187,7 +176,7 @@ func (f *solveFlags) solve(ctx context.Context, source *format.Source, screen *t
 	o.Logger = f.logger(screen, f.http != "")
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	local, end := f.oracles(source, stop, o.Logger)
+	local, end := f.oracles(source, stop, f.programLogger(screen))
 	defer end()
 	farm, err := f.farm.open(ctx, local, o.Logger)
 	if err != nil {
@@ -208,14 +197,21 @@ func (f *solveFlags) solve(ctx context.Context, source *format.Source, screen *t
 		routes.WatchFarm(farm.Snapshot)
 		view = live.New(source.Name, farm.Snapshot, func(now master.Result) (*report.Result, error) { return app.Conclude(source, now) })
 		view.Register(routes.Mux)
+		routes.WatchSolve(view.Stats)
 	}
 	o.Lockstep = farm.Solitary()
+	log := f.solverLog(screen, source.Name, o, farm)
+	if f.quiet {
+		screen.EndStatus()
+	}
 	o.Progress = func(now master.Result) {
+		log.Progress(now)
 		if screen.Status(report.Progress(now)); view != nil {
 			view.Progress(now)
 		}
 	}
 	result, err := app.Solve(ctx, source, farm, o, f.drawings)
+	log.End(result)
 	if screen.EndStatus(); view != nil {
 		defer view.End(result, err != nil)
 	}

@@ -66,6 +66,9 @@ func printStatus(out io.Writer, status farm.Status) error {
 		if w.Draining {
 			state = "draining"
 		}
+		if w.Slowdown > 1 {
+			state += fmt.Sprintf(", slowdown %g", w.Slowdown)
+		}
 		fmt.Fprintf(&page, "%s\t%s\t%d\t%d\t%d\t%d\t%s\n", w.Name, state, w.Slots, w.Busy, w.Answered, w.Failed, strings.Join(w.Kinds, ","))
 	}
 	page.WriteString("\n")

@@ -75,6 +75,7 @@ func Solve(ctx context.Context, r *run.Run, d *desk.Desk, m *model.Decomposition
 	if err != nil {
 		return err
 	}
+	outline(r, members)
 	l := newLibrarian(r, d)
 	if newSolver(l, m, members, false).search(ctx) == descends {
 		newSolver(l, m, members, true).search(ctx)

@@ -194,6 +194,9 @@ func (p *post) deliver(answer proto.Answer) bool {
 	if !p.forget(out) {
 		return false
 	}
+	if p.run.WorkerSlots.Load() == 0 { // The first worker has joined since the parcel was sent.
+		p.run.NoteSlots(p.farm.Slots(out.question.Kind))
+	}
 	if p.run.Busy.Add(int64(answer.Took)); !p.run.Lockstep {
 		p.cost += (answer.Took - p.cost) / costMemory
 	}

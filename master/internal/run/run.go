@@ -61,6 +61,7 @@ func (c *Counters) CutTime() time.Duration { return time.Duration(c.cutTime.Load
 type Run struct {
 	Settings
 	Counters
+	Outline
 	started time.Time
 
 	mu        sync.Mutex

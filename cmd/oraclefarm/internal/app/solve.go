@@ -97,9 +97,7 @@ func Solve(ctx context.Context, source *format.Source, farm master.Farm, o maste
 	var latest atomic.Pointer[master.Result]
 	latest.Store(&master.Result{Status: master.Unknown, Objective: math.Inf(1), Bound: math.Inf(-1)})
 	o.Progress = func(now master.Result) {
-		if before := latest.Swap(&now); o.Logger != nil && (now.Objective != before.Objective || now.Bound != before.Bound) {
-			o.Logger.Debug("progress", "objective", now.Objective, "bound", now.Bound, "nodes", now.Stats.Nodes)
-		}
+		latest.Store(&now)
 		if observe(now); watch != nil {
 			watch(now)
 		}
@@ -132,7 +130,7 @@ func Solve(ctx context.Context, source *format.Source, farm master.Farm, o maste
 func Conclude(source *format.Source, outcome master.Result) (*report.Result, error) {
 	result := &report.Result{
 		Status: outcome.Status, Objective: report.Finite(outcome.Objective), Bound: report.Finite(outcome.Bound), Stats: outcome.Stats,
-		Name: source.Name, Instance: source.Instance, History: outcome.History, Found: outcome.Solution,
+		Name: source.Name, Instance: source.Instance, History: outcome.History, Outline: outcome.Outline, Found: outcome.Solution,
 	}
 	if result.Objective == nil {
 		return result, nil

@@ -46,6 +46,14 @@ type Report struct {
 	Disagreements []string  `json:"disagreements"`
 }
 
+// Slowdown returns the largest in any run, or 0 if no worker was slowed.
+func (r *Report) Slowdown() (factor float64) {
+	for _, run := range r.Runs {
+		factor = max(factor, run.Stats.Slowdown)
+	}
+	return factor
+}
+
 // Plan is a comparison that is yet to be run.
 type Plan struct {
 	Sources   []*format.Source

@@ -61,17 +61,17 @@ func TestContradictionsFailTheComparison(t *testing.T) {
 func TestSummaryHasShiftedGeometricMeans(t *testing.T) {
 	setting := Setting{master.Pool, "on"}
 	runs := []Run{
-		{Problem: "rect", Setting: setting, Status: master.Optimal, Stats: master.Stats{Seconds: 1, Nodes: 0, Separated: 3, Lookups: 10, HitsExact: 10}},
+		{Problem: "rect", Setting: setting, Status: master.Optimal, Stats: master.Stats{Seconds: 1, Nodes: 0, Separated: 3, Lookups: 10, HitsExact: 10, Searches: 8, WorkerSlots: 4, BusySeconds: 1, Slowdown: 8}},
 		{Problem: "tour", Setting: setting, Status: master.Infeasible},
-		{Problem: "rect", Setting: setting, Status: master.Feasible, Stats: master.Stats{Seconds: 7.4, Nodes: 80, Separated: 24, Lookups: 30, HitsDominance: 4}},
+		{Problem: "rect", Setting: setting, Status: master.Feasible, Stats: master.Stats{Seconds: 7.4, Nodes: 80, Separated: 24, Lookups: 30, HitsDominance: 4, Parts: 3}},
 	}
 	var out strings.Builder
 	if err := (&Report{Summary: summarise(runs, 7)}).WriteCSV(&out, false); err != nil {
 		t.Fatal(err)
 	}
 	// √(2·8) − 1 = 3, √(4·25) − 1 = 9 and √(10·90) − 10 = 20.
-	const want = "problem,mode,symmetry,solved,instances,seconds,cut_seconds,separated,nodes,exact_rate,dominance_rate,oracle_calls,messages,bytes\n" +
-		"rect,pool,on,1,2,3,0,9,20,0.25,0.1,0,0,0\ntour,pool,on,1,1,0,0,0,0,0,0,0,0,0\n"
+	const want = "problem,mode,symmetry,solved,instances,seconds,cut_seconds,separated,nodes,exact_rate,dominance_rate,oracle_calls,messages,bytes,searches,parts,busy_rate,slowdown\n" +
+		"rect,pool,on,1,2,3,0,9,20,0.25,0.1,0,0,0,2,1,0.25,8\ntour,pool,on,1,1,0,0,0,0,0,0,0,0,0,0,0,0,1\n"
 	if out.String() != want {
 		t.Errorf("got\n%swant\n%s", &out, want)
 	}

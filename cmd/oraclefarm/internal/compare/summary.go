@@ -30,6 +30,12 @@ type Summary struct {
 	OracleCalls   float64 `json:"oracle_calls"`
 	Messages      float64 `json:"messages"`
 	Bytes         float64 `json:"bytes"`
+	Searches      float64 `json:"searches"`
+	Parts         float64 `json:"parts"`
+	// BusyRate is the share of all the runs' worker slot time that was in use.
+	BusyRate float64 `json:"busy_rate"`
+	// Slowdown is the largest in any run, and 1 if no worker was slowed.
+	Slowdown float64 `json:"slowdown"`
 }
 
 // summarise keeps the problems and the settings in the order of their first runs.
@@ -74,8 +80,10 @@ func summariseGroup(runs []Run, timeLimit float64) Summary {
 		OracleCalls: mean(shift, func(r Run) float64 { return float64(r.Stats.OracleCalls) }),
 		Messages:    mean(shift, func(r Run) float64 { return float64(r.Stats.Messages) }),
 		Bytes:       mean(shift, func(r Run) float64 { return float64(r.Stats.Bytes) }),
+		Searches:    mean(shift, func(r Run) float64 { return float64(r.Stats.Searches) }),
+		Parts:       mean(shift, func(r Run) float64 { return float64(r.Stats.Parts) }),
 	}
-	var lookups, exact, dominance float64
+	var lookups, exact, dominance, offered, used float64
 	for _, run := range runs {
 		if report.Closed(run.Status) {
 			s.Solved++
@@ -83,6 +91,12 @@ func summariseGroup(runs []Run, timeLimit float64) Summary {
 		lookups += float64(run.Stats.Lookups)
 		exact += float64(run.Stats.HitsExact)
 		dominance += float64(run.Stats.HitsDominance)
+		slotTime := run.Stats.Seconds * float64(run.Stats.WorkerSlots)
+		offered, used = offered+slotTime, used+slotTime*report.Busy(run.Stats)
+		s.Slowdown = max(1, s.Slowdown, run.Stats.Slowdown)
+	}
+	if offered > 0 {
+		s.BusyRate = used / offered
 	}
 	s.ExactRate, s.DominanceRate = exact/max(lookups, 1), dominance/max(lookups, 1)
 	return s

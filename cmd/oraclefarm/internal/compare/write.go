@@ -15,7 +15,8 @@ import (
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
 )
 
-// figure is a column of numbers, with its JSON key and its form in a table.
+// figure is a column of numbers, with its JSON key and its form in a table. One
+// with no title is for spreadsheets only.
 type figure struct {
 	key, title string
 	value      func(Summary) float64
@@ -38,6 +39,10 @@ var figures = []figure{
 	{"oracle_calls", "calls", func(s Summary) float64 { return s.OracleCalls }, places(1)},
 	{"messages", "messages", func(s Summary) float64 { return s.Messages }, places(1)},
 	{"bytes", "bytes", func(s Summary) float64 { return s.Bytes }, terminal.Bytes},
+	{"searches", "searches", func(s Summary) float64 { return s.Searches }, places(1)},
+	{"parts", "parts", func(s Summary) float64 { return s.Parts }, places(1)},
+	{"busy_rate", "busy", func(s Summary) float64 { return s.BusyRate }, percent},
+	{"slowdown", "", func(s Summary) float64 { return s.Slowdown }, nil},
 }
 
 // grid lays out the summary, or each run, for people or for a spreadsheet.
@@ -47,6 +52,7 @@ func (r *Report) grid(eachRun, forPeople bool) [][]string {
 		header = []string{"instance", "mode", "symmetry", "status", "objective", "bound"}
 	}
 	rows := [][]string{header}
+	figures := slices.DeleteFunc(slices.Clone(figures), func(f figure) bool { return forPeople && f.title == "" })
 	add := func(s Summary, row ...string) {
 		for _, f := range figures {
 			if forPeople {
@@ -91,9 +97,13 @@ func (r *Report) WriteTable(w io.Writer, eachRun bool) error {
 	table.Flush()
 	if !eachRun {
 		fmt.Fprintf(&out, "\nShifted geometric means (shift %d, and %d for nodes); hit rates are shares of all lookups.\n", shift, nodeShift)
+		fmt.Fprintln(&out, "Searches and parts are jobs apart from the oracle calls; busy is the share of the worker slots' time in use.")
 		if r.TimeLimit > 0 {
 			fmt.Fprintf(&out, "Times are in seconds, and an open instance counts as the limit of %g.\n", r.TimeLimit)
 		}
+	}
+	if factor := r.Slowdown(); factor > 0 {
+		fmt.Fprintf(&out, "The %s.\n", report.Slowed(factor))
 	}
 	if !r.Complete {
 		fmt.Fprintln(&out, "Stopped early: these are the finished runs, so the settings may differ in their instances.")

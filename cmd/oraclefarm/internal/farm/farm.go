@@ -8,6 +8,7 @@ import (
 	"errors"
 	"log/slog"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -44,6 +45,10 @@ type Farm struct {
 	conn   *nats.Conn
 	// undo has the steps of Close, the first one last.
 	undo []func()
+
+	mu sync.Mutex
+	// slowest is the largest slowdown that has been seen.
+	slowest float64
 }
 
 // Open returns a farm whose local slots are ready; ctx bounds only that.
@@ -153,6 +158,19 @@ func (f *Farm) URL() string {
 // that a run can be repeated.
 func (f *Farm) Solitary() bool {
 	return f.config.Slots == 1 && f.config.URL == "" && f.config.Listen == ""
+}
+
+// Slowdown returns the largest of any worker, local or remote, that was alive at this
+// call or an earlier one. It is 0 if all ran at full speed.
+func (f *Farm) Slowdown() float64 {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	for _, w := range f.Snapshot().Workers {
+		if w.Slowdown > 1 {
+			f.slowest = max(f.slowest, w.Slowdown)
+		}
+	}
+	return f.slowest
 }
 
 // Health is nil while the master is connected.

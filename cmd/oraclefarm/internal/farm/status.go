@@ -36,6 +36,8 @@ type WorkerStatus struct {
 	Answered uint64   `json:"answered"`
 	Failed   uint64   `json:"failed"`
 	Draining bool     `json:"draining"`
+	// Slowdown is left out for a worker at full speed.
+	Slowdown float64 `json:"slowdown,omitempty"`
 }
 
 // MasterStatus counts a master's open questions.
@@ -164,7 +166,7 @@ func (c *census) status(consumers []*jetstream.ConsumerInfo) Status {
 	for _, beat := range c.workers {
 		status.Workers = append(status.Workers, WorkerStatus{
 			Name: beat.Name, Kinds: beat.Kinds, Slots: beat.Slots, Busy: beat.Busy,
-			Answered: beat.Answered, Failed: beat.Failed, Draining: beat.Draining,
+			Answered: beat.Answered, Failed: beat.Failed, Draining: beat.Draining, Slowdown: beat.Slowdown,
 		})
 		for _, kind := range beat.Kinds {
 			if queue := queues[kind]; queue != nil && !beat.Draining {

@@ -4,6 +4,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/oraclefarm/oraclefarm/dispatch"
+	"github.com/oraclefarm/oraclefarm/master"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -52,12 +53,25 @@ func (s *Server) WatchFarm(snapshot func() dispatch.Snapshot) {
 	}))
 }
 
+// WatchSolve adds the counters of a running solve.
+func (s *Server) WatchSolve(latest func() master.Stats) {
+	s.registry.MustRegister(collector(func(out scrape) {
+		stats := latest()
+		out.counter("master_oracle_calls_total", "Questions sent, retries apart.", float64(stats.OracleCalls))
+		out.counter("master_searches_total", "Jobs sent to look for loads and plans.", float64(stats.Searches))
+		out.counter("master_parts_total", "Jobs sent for parts of hard questions.", float64(stats.Parts))
+		out.counter("master_busy_seconds_total", "Slot time of this master's questions and jobs that have ended.", stats.BusySeconds)
+		out.gauge("master_slowdown", "The largest --slowdown of any worker so far; 1 for none.", max(1, stats.Slowdown))
+	}))
+}
+
 // WatchWorker adds the metrics of a worker, as of its latest heartbeat.
 func (s *Server) WatchWorker(latest func() proto.WorkerBeat) {
 	s.registry.MustRegister(collector(func(out scrape) {
 		w := latest()
 		out.gauge("worker_slots", "Slots of this worker.", float64(w.Slots))
 		out.gauge("worker_busy_slots", "Slots in use.", float64(w.Busy))
+		out.gauge("worker_slowdown", "This worker's --slowdown; 1 for none.", max(1, w.Slowdown))
 		out.counter("worker_answers_total", "Questions answered.", float64(w.Answered))
 		out.counter("worker_failures_total", "Answers that were errors.", float64(w.Failed))
 		out.counter("worker_busy_seconds_total", "Slot time of the questions that have ended.", float64(w.BusyMicros)/1e6)

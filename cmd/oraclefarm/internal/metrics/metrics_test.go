@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/oraclefarm/oraclefarm/dispatch"
+	"github.com/oraclefarm/oraclefarm/master"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -50,11 +51,15 @@ func TestMetricsShowTheFarm(t *testing.T) {
 			Queues: []proto.Queue{{Kind: "rect", Waiting: 5}, {Kind: "tsp", InFlight: 2}},
 		}
 	})
+	s.WatchSolve(func() master.Stats {
+		return master.Stats{OracleCalls: 3, Searches: 4, Parts: 5, BusySeconds: 2.5, Slowdown: 8}
+	})
 	page := httptest.NewRecorder()
 	s.Mux.ServeHTTP(page, httptest.NewRequest(http.MethodGet, "/metrics", nil))
 	for _, line := range []string{
 		"master_slots 8", "master_busy_slots 6", "master_bytes_total 812", `master_questions_waiting{kind="rect"} 5`,
-		`master_questions_in_flight{kind="tsp"} 2`, "worker_answers_total 9", "worker_busy_seconds_total 1.5",
+		`master_questions_in_flight{kind="tsp"} 2`, "worker_answers_total 9", "worker_busy_seconds_total 1.5", "worker_slowdown 1",
+		"master_oracle_calls_total 3", "master_searches_total 4", "master_parts_total 5", "master_busy_seconds_total 2.5", "master_slowdown 8",
 	} {
 		if !strings.Contains(page.Body.String(), "\noraclefarm_"+line+"\n") {
 			t.Errorf("no line %q in\n%s", line, page.Body)

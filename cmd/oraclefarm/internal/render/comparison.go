@@ -36,6 +36,7 @@ func WriteComparison(r *compare.Report, w io.Writer) error {
 	if h.Line += "."; !r.Complete {
 		h.State, h.Line = "incomplete", h.Line+" Stopped early, so the settings may differ in their instances."
 	}
+	h.Line += slowed(r.Slowdown())
 	if len(r.Disagreements) > 0 {
 		h.State = "contradictory"
 	}
@@ -88,6 +89,8 @@ func newContest(r *compare.Report, problem string) contest {
 		chart("Time", mean+", open runs at the limit", 0, func(s compare.Summary) float64 { return s.Seconds }, duration),
 		chart("Hit rate", "exact and by dominance, of all lookups", 1, func(s compare.Summary) float64 { return s.ExactRate + s.DominanceRate }, percent),
 		chart("Oracle calls", mean, 0, func(s compare.Summary) float64 { return s.OracleCalls }, rounded),
+		chart("Searches and parts", mean+" of each, added", 0, func(s compare.Summary) float64 { return s.Searches + s.Parts }, rounded),
+		chart("Workers busy", "of the worker slots' time", 1, func(s compare.Summary) float64 { return s.BusyRate }, percent),
 		chart("Bytes", mean, 0, func(s compare.Summary) float64 { return s.Bytes }, terminal.Bytes),
 		chart("Nodes", mean, 0, func(s compare.Summary) float64 { return s.Nodes }, rounded),
 	}}

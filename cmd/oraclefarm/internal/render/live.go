@@ -76,7 +76,7 @@ func Figures(m Moment) (template.HTML, error) {
 	case m.Ended:
 		h.Line = "The solve has ended. " + h.Line
 	default:
-		h.State, h.Line = "running", "This page updates by itself."
+		h.State, h.Line = "running", "This page updates by itself."+slowed(m.Result.Stats.Slowdown)
 	}
 	var workers []bar
 	slots := 0
@@ -87,6 +87,9 @@ func Figures(m Moment) (template.HTML, error) {
 		detail := count(w.Busy) + " of " + svg.Count(w.Slots, "slot") + " busy · " + count(w.Answered) + " answered"
 		if w.Failed > 0 {
 			detail += " · " + count(w.Failed) + " failed"
+		}
+		if w.Slowdown > 1 {
+			detail += " · slowdown " + svg.Number(w.Slowdown)
 		}
 		if w.Draining {
 			detail += " · draining"

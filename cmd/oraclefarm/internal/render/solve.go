@@ -43,13 +43,21 @@ var verdicts = map[master.Status]string{
 }
 
 func newHead(r *report.Result) head {
-	return head{picture.Name(r.Name), string(r.Status), verdicts[r.Status], []tile{
+	return head{picture.Name(r.Name), string(r.Status), verdicts[r.Status] + slowed(r.Stats.Slowdown), []tile{
 		{Name: "Incumbent", Value: value(r.Objective)},
 		{Name: "Bound", Value: value(r.Bound)},
 		{Name: "Gap", Value: report.Gap(r.Objective, r.Bound)},
 		{Name: "Time", Value: duration(r.Stats.Seconds)},
 		{Name: "Nodes", Value: count(r.Stats.Nodes)},
 	}}
+}
+
+// slowed is a sentence to append, if workers were slowed.
+func slowed(factor float64) string {
+	if factor == 0 {
+		return ""
+	}
+	return " The " + report.Slowed(factor) + "."
 }
 
 func finite(value float64) bool { return !math.IsInf(value, 0) }
@@ -99,8 +107,15 @@ type lookups struct {
 }
 
 func newLookups(s master.Stats) lookups {
+	farm := []tile{
+		{Name: "Oracle calls", Value: count(s.OracleCalls)}, {Name: "Searches", Value: count(s.Searches)}, {Name: "Parts", Value: count(s.Parts)},
+		{Name: "Retries", Value: count(s.Retries)}, {Name: "Messages", Value: count(s.Messages)}, {Name: "Traffic", Value: terminal.Bytes(float64(s.Bytes))},
+	}
+	if s.WorkerSlots > 0 {
+		farm = append(farm, tile{Name: "Workers busy", Value: percent(report.Busy(s)) + " of " + svg.Count(s.WorkerSlots, "slot")})
+	}
 	if s.Lookups == 0 {
-		return lookups{}
+		return lookups{Farm: farm}
 	}
 	share := func(name, class string, n int64) part {
 		return part{Name: name, Class: class, Value: count(n), Share: float64(n) / float64(s.Lookups)}
@@ -109,9 +124,6 @@ func newLookups(s master.Stats) lookups {
 		Total: svg.Count(s.Lookups, "lookup"), Saved: percent(1 - float64(s.Misses)/float64(s.Lookups)),
 		Parts: stack(share("Exact hits", "green", s.HitsExact), share("Hits by dominance", "blue", s.HitsDominance),
 			share("Joined a question in flight", "violet", s.Joined), share("Misses", "orange", s.Misses)),
-		Farm: []tile{
-			{Name: "Oracle calls", Value: count(s.OracleCalls)}, {Name: "Retries", Value: count(s.Retries)},
-			{Name: "Messages", Value: count(s.Messages)}, {Name: "Traffic", Value: terminal.Bytes(float64(s.Bytes))},
-		},
+		Farm: farm,
 	}
 }

@@ -13,10 +13,12 @@ func TestTextSaysWhatThePoolSaved(t *testing.T) {
 	var out strings.Builder
 	r := Result{Status: master.Unknown, Bound: new(2.5), Stats: master.Stats{
 		Seconds: 1, Nodes: 12, Lookups: 27, HitsExact: 11, HitsDominance: 9, Joined: 2, Misses: 5, OracleCalls: 5, Messages: 6, Bytes: 500,
+		WorkerSlots: 4, BusySeconds: 3,
 	}}
 	const want = "unknown: stopped with no solution, bound 2.5 (1.00 s, 12 nodes)\n" +
 		"pool: saved 22 of 27 oracle calls and about 2.2 kB (11 exact hits, 9 by dominance, 2 joined)\n" +
-		"farm: 5 oracle calls, 500 B in 6 messages\n"
+		"farm: 5 oracle calls, 500 B in 6 messages\n" +
+		"workers: 3.0 of 4 worker slots busy on average (75%)\n"
 	if err := r.WriteText(&out); err != nil || out.String() != want {
 		t.Errorf("got %q, %v", &out, err)
 	}

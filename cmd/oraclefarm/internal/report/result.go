@@ -33,6 +33,7 @@ type Result struct {
 	Name     string           `json:"-"`
 	Instance problem.Instance `json:"-"`
 	History  []master.Point   `json:"-"`
+	Outline  []string         `json:"-"`
 	// Found is Solution in the terms of the model.
 	Found model.Solution `json:"-"`
 }
@@ -75,7 +76,7 @@ func (r *Result) WriteJSON(w io.Writer) error {
 	return err
 }
 
-// WriteText writes the solution, then the verdict, then what the pool saved.
+// WriteText writes the solution, then the verdict, then the work of pool and farm.
 // The verdict comes late so that a long solution does not scroll it away.
 func (r *Result) WriteText(w io.Writer) error {
 	var out bytes.Buffer
@@ -90,21 +91,7 @@ func (r *Result) WriteText(w io.Writer) error {
 	if r.Reason != "" {
 		fmt.Fprintln(&out, r.Reason)
 	}
-	if s.Lookups > 0 {
-		saved := s.Lookups - s.Misses
-		fmt.Fprintf(&out, "pool: saved %d of %s", saved, terminal.Plural(s.Lookups, "oracle call"))
-		if saved > 0 && s.OracleCalls > 0 {
-			// What was not sent is taken to be as large as what was.
-			fmt.Fprintf(&out, " and about %s", terminal.Bytes(float64(s.Bytes)*float64(saved)/float64(s.OracleCalls)))
-		}
-		fmt.Fprintf(&out, " (%s, %d by dominance, %d joined)\n", terminal.Plural(s.HitsExact, "exact hit"), s.HitsDominance, s.Joined)
-		fmt.Fprintf(&out, "farm: %s, %s in %s", terminal.Plural(s.OracleCalls, "oracle call"),
-			terminal.Bytes(float64(s.Bytes)), terminal.Plural(s.Messages, "message"))
-		if s.Retries > 0 {
-			fmt.Fprintf(&out, ", %d retried", s.Retries)
-		}
-		out.WriteByte('\n')
-	}
+	writeWork(&out, s)
 	_, err := io.WriteString(w, text.Printable(out.String()))
 	return err
 }

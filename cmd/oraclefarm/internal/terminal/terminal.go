@@ -45,6 +45,9 @@ func NewScreen(out *os.File) *Screen {
 	}}
 }
 
+// HasStatus reports whether the stream can show a status line.
+func (s *Screen) HasStatus() bool { return s.width() > 0 }
+
 // Status replaces the status line.
 func (s *Screen) Status(line string) {
 	s.mu.Lock()
@@ -107,9 +110,19 @@ func Value(value *float64) string {
 	return strconv.FormatFloat(*value, 'g', 12, 64)
 }
 
+// Grouped writes a count with commas between the thousands.
+func Grouped(count int64) string {
+	if count < 1000 {
+		return strconv.FormatInt(count, 10)
+	}
+	return fmt.Sprintf("%s,%03d", Grouped(count/1000), count%1000)
+}
+
 // Plural writes "1 node" or "2 nodes".
 func Plural[T int | int64](count T, noun string) string {
-	if count != 1 {
+	if count != 1 && strings.HasSuffix(noun, "ch") {
+		noun += "es"
+	} else if count != 1 {
 		noun += "s"
 	}
 	return fmt.Sprintf("%d %s", count, noun)

@@ -137,6 +137,12 @@ func load(beats []beat) float64 {
 	return min(1, busy/float64(max(1, last.Slots)))
 }
 
+// Stats returns the latest counters.
+func (v *View) Stats() master.Stats {
+	moment, _ := v.now()
+	return moment.Result.Stats
+}
+
 func (v *View) now() (render.Moment, master.Result) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
