@@ -27,6 +27,9 @@ const (
 	heat = 0.005
 	// gatheringWeight sets gathered waste against placed worth.
 	gatheringWeight = 0.5
+	// With a choice of bins, waste is better saved by a smaller bin than gathered. Then
+	// mixedGathering takes its place, and savingWeight is that of the cost saved.
+	mixedGathering, savingWeight = 0.1, 0.55
 	// After each round of movesPerTray moves for each tray, but no more than
 	// longestRound, the pieces left over gain growth in density. After as many rounds
 	// as there are kinds, every gain loses the share fading.
@@ -76,6 +79,7 @@ func (e *exchange) start(l *layout, budget int64) {
 	copy(e.density, e.premium)
 	e.splits = 0
 	e.resume(l, budget)
+	e.remix()
 }
 
 // resume is start with the densities as they are.
@@ -136,7 +140,7 @@ func (e *exchange) save(l *layout) {
 func (e *exchange) move() {
 	e.Spend(200)
 	e.drafts = e.drafts[:0]
-	retyped := 0
+	retyped, before := 0, e.cost
 	if len(e.Bins) > 1 && e.chance(retypeChance) {
 		retyped = 1 + e.below(3)
 	}
@@ -145,9 +149,7 @@ func (e *exchange) move() {
 		switch {
 		case d == nil:
 		case len(e.drafts) <= retyped:
-			e.release(d.blocks)
-			d.blocks, d.window = d.blocks[:0], box{}
-			e.book(d.bin, -1)
+			e.giveUp(d)
 		default:
 			d.window = e.ruin(&d.sheet)
 		}
@@ -160,12 +162,22 @@ func (e *exchange) move() {
 		}
 	}
 	e.addBins()
-	if e.complete() || e.gain(0)+gatheringWeight*e.gathering() >= heat*e.meanArea*math.Log(1-e.share()) {
+	if e.complete() || e.merit(before-e.cost) >= heat*e.meanArea*math.Log(1-e.share()) {
 		e.accept()
 	} else {
 		e.reject()
 	}
 	e.reweigh()
+}
+
+// merit rates the current move, which saves some cost, as an area. A saving counts as
+// the area of pieces that a plan within the budget holds for so much.
+func (e *exchange) merit(saved int64) float64 {
+	if len(e.Bins) == 1 {
+		return e.gain(0) + gatheringWeight*e.gathering()
+	}
+	share := float64(saved) / float64(max(e.budget, 1))
+	return e.gain(0) + mixedGathering*e.gathering() + savingWeight*share*e.meanArea*float64(e.pieces)
 }
 
 // pickTray favours wasteful trays.
@@ -197,18 +209,29 @@ func (e *exchange) open(tray int) *draft {
 // addBins fills new bins of random types while the budget allows.
 func (e *exchange) addBins() {
 	for tries := min(2*len(e.Bins), mostDrafts); tries > 0 && len(e.drafts) < mostDrafts && !e.complete(); tries-- {
-		bin := e.below(len(e.Bins))
-		if e.spare[bin] == 0 || e.Bins[bin].Cost > e.budget-e.cost {
-			continue
-		}
-		d := grow(&e.drafts)
-		d.bin, d.times, d.blocks, d.tray = bin, 1, d.blocks[:0], -1
-		if e.buildWell(&d.sheet, e.frame(bin)); len(d.blocks) == 0 {
-			drop(&e.drafts, len(e.drafts)-1)
-		} else {
-			e.book(bin, 1)
-		}
+		e.addBin(e.below(len(e.Bins)))
 	}
+}
+
+// addBin fills a new bin, if there is one within the budget and it takes anything.
+func (e *exchange) addBin(bin int) {
+	if e.spare[bin] == 0 || e.Bins[bin].Cost > e.budget-e.cost {
+		return
+	}
+	d := grow(&e.drafts)
+	d.bin, d.times, d.blocks, d.tray = bin, 1, d.blocks[:0], -1
+	if e.buildWell(&d.sheet, e.frame(bin)); len(d.blocks) == 0 {
+		drop(&e.drafts, len(e.drafts)-1)
+	} else {
+		e.book(bin, 1)
+	}
+}
+
+// giveUp takes the bin of a draft out of use.
+func (e *exchange) giveUp(d *draft) {
+	e.release(d.blocks)
+	d.blocks, d.window = d.blocks[:0], box{}
+	e.book(d.bin, -1)
 }
 
 // gathering is the rise in the sum of squared wastes, as an area. Waste that is
@@ -277,5 +300,8 @@ func (e *exchange) reweigh() {
 		for k := range e.density {
 			e.density[k] -= fading * (e.density[k] - e.premium[k])
 		}
+	}
+	if e.rounds%remixRounds == 0 {
+		e.remix()
 	}
 }

@@ -20,6 +20,8 @@ const (
 	// reportWork is the work, for each piece, between two plans that are not known to
 	// be optimal. It keeps the writing and checking of huge plans from taking over.
 	reportWork effort.Ticks = 1000
+	// aloofChance is how often a chain keeps its own trays when it hears of a better plan.
+	aloofChance = 0.3
 	// pieceWork is that of writing a piece into a reply.
 	pieceWork = 200
 	// The harvest has a piece for each effortPerPiece of the job, and at most mostHarvested.
@@ -92,7 +94,7 @@ func (s *searcher) run(ctx context.Context, job proto.Search, budget proto.Effor
 			return found, fmt.Errorf("the best plan: %w", err)
 		}
 		if known = min(known, s.spare.cost); s.spare.cost < s.best.cost {
-			s.adopt(&s.spare)
+			s.learn(&s.spare)
 		}
 	}
 
@@ -151,6 +153,21 @@ func (s *searcher) extend() {
 	}
 }
 
+// learn takes a better plan from elsewhere. All chains hear of it, and if all went on
+// from it they would all be stuck in one place. So one that is within a bin of the plan
+// may keep its own trays, under the lower budget.
+func (s *searcher) learn(plan *layout) {
+	e := s.exchange
+	if !s.started || s.best.cost-plan.cost > s.dearest || !e.chance(aloofChance) {
+		s.adopt(plan)
+		return
+	}
+	s.best, *plan = *plan, s.best
+	s.goal = min(s.goal, s.best.cost)
+	e.tighten(s.budget())
+	e.remix()
+}
+
 // adopt makes a plan the best, and leaves the old one in its place.
 func (s *searcher) adopt(plan *layout) {
 	s.best, *plan = *plan, s.best
@@ -176,6 +193,7 @@ func (s *searcher) improve() {
 		s.goal = s.best.cost
 		e.tighten(s.budget())
 		e.splits = 0
+		e.remix()
 		s.wait()
 	}
 }

@@ -29,9 +29,11 @@ type catalogue struct {
 	meanArea      float64
 	// counts is the pieces of each item.
 	counts []int
-	// byPrice orders the bins by cost per area, and binArea is the largest area.
+	// byPrice orders the bins by cost per area, and binArea and dearest are the largest
+	// area and cost.
 	byPrice []int
 	binArea float64
+	dearest int64
 }
 
 func newCatalogue(in *grid.Instance) *catalogue {
@@ -52,7 +54,7 @@ func newCatalogue(in *grid.Instance) *catalogue {
 		c.counts = append(c.counts, item.Count)
 	}
 	for i, bin := range in.Bins {
-		c.byPrice, c.binArea = append(c.byPrice, i), max(c.binArea, bin.Area())
+		c.byPrice, c.binArea, c.dearest = append(c.byPrice, i), max(c.binArea, bin.Area()), max(c.dearest, bin.Cost)
 	}
 	slices.SortStableFunc(c.byPrice, func(a, b int) int {
 		return cmp.Or(cmp.Compare(c.price(a), c.price(b)), cmp.Compare(c.Bins[b].Area(), c.Bins[a].Area()))
