@@ -201,3 +201,19 @@ func FuzzSplit(f *testing.F) {
 		}
 	})
 }
+
+// So dense a set takes runs that cool, and so states that outlast their jobs.
+func TestDenseUnequalCirclesArePlaced(t *testing.T) {
+	const density = 0.825
+	q, area := question(0, 0, 0), 0.0
+	for k := range 25 {
+		radius := 1 + float64(k)/24
+		q.Parts, area = append(q.Parts, part(1, radius)), area+math.Pi*radius*radius
+	}
+	q.Bin.Height = math.Sqrt(area / density / 2)
+	q.Bin.Width = 2 * q.Bin.Height
+	expect(t, q, proto.Yes)
+	if got := onFarm(t, portfoliotest.Farm{Slots: 2, Effort: 5000, Jobs: 400}, Split, q); got.Verdict != proto.Yes {
+		t.Errorf("got %+v", got)
+	}
+}

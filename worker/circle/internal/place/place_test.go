@@ -3,6 +3,7 @@ package place
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/oraclefarm/oraclefarm/internal/effort"
@@ -38,6 +39,9 @@ func TestEnergyAndGradientAlongARandomWalk(t *testing.T) {
 			for k := range x {
 				x[k] += 0.03 * (random.Float64() - 0.5)
 			}
+			for range random.IntN(4) {
+				x[random.IntN(len(x))] = random.Float64() - 0.5
+			}
 			got, want, k := s.energy(x, gradient), plainEnergy(circles, x), random.IntN(len(x))
 			x[k] += step
 			slope := (plainEnergy(circles, x) - want) / step
@@ -53,5 +57,41 @@ func TestHopsDoNotAllocate(t *testing.T) {
 	s := New(circles, effort.New(t.Context(), 1e9), 1)
 	if allocations := testing.AllocsPerRun(100, func() { s.Hop() }); allocations > 0 {
 		t.Errorf("a hop allocates %v times", allocations)
+	}
+}
+
+func TestSwapsAreOfUnequalCircles(t *testing.T) {
+	for _, radii := range [][]float64{{2, 1}, {3, 1, 1, 1, 1}, {3, 3, 3, 3, 1}, {4, 3, 3, 2, 2, 2, 1}} {
+		s := New(scene.New(20, 20, 0, radii).Circles, effort.New(t.Context(), 1e9), 1)
+		seen, want := map[[2]int]bool{}, 0
+		for range 5000 {
+			large, small := s.unequal(farRanks)
+			if seen[[2]int{large, small}] = true; radii[large] <= radii[small] {
+				t.Fatalf("%v: a swap of %d and %d", radii, large, small)
+			}
+		}
+		for i := range radii {
+			want += s.kinds[i].first
+		}
+		if len(seen) != want {
+			t.Errorf("%v: %d of the %d swaps are made", radii, len(seen), want)
+		}
+	}
+}
+
+// A large circle among many small ones is too stiff for steps of a fixed pace.
+func TestDescentsEndInAMinimum(t *testing.T) {
+	for _, radii := range [][]float64{slices.Repeat([]float64{1}, 30), append(slices.Repeat([]float64{0.2}, 150), 5)} {
+		circles := scene.New(10.2, 10, 0, radii).Circles
+		s := New(circles, effort.New(t.Context(), 1e9), 1)
+		s.starts = 1
+		s.restart()
+		energy := s.run(s.next, anyMinimum)
+		if want := plainEnergy(circles, s.next); math.Abs(energy-want) > 1e-12 {
+			t.Errorf("energy %v, want %v", energy, want)
+		}
+		if again := s.run(s.next, anyMinimum); again < 0.9*energy && energy > clean {
+			t.Errorf("a second descent goes from %v to %v", energy, again)
+		}
 	}
 }

@@ -9,6 +9,9 @@ import (
 // farthest bounds the coordinates of a state, far outside any bin.
 const farthest = 1e3
 
+// mostStarts is where the count of runs starts again.
+const mostStarts = 1 << 30
+
 // State is what another search needs to go on from this one.
 type State struct {
 	// Base is the layout from which the search hops, if it has one, and Left is the
@@ -40,10 +43,10 @@ func (s *Search) Restore(state State) error {
 			return errors.New("its layout is not one of these circles")
 		}
 	}
-	if state.Left < 0 || state.Starts < 0 || (state.Left > 0) != (len(state.Base) > 0) {
+	if state.Left < 0 || state.Starts < 0 || state.Starts > mostStarts || (state.Left > 0) != (len(state.Base) > 0) {
 		return errors.New("its counts are out of range")
 	}
-	s.left, s.starts, s.level = state.Left, state.Starts, math.Inf(1)
+	s.left, s.starts = state.Left, state.Starts
 	if copy(s.base, state.Base) > 0 {
 		s.level = s.energy(s.base, s.trial)
 	}
