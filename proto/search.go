@@ -43,10 +43,6 @@ type Price struct {
 	Span float64 `msgpack:"span,omitempty"`
 	// Every asks for all the loads above the threshold, not only for the best.
 	Every bool `msgpack:"every,omitempty"`
-	// Parts, if not 0, divides the loads into so many disjoint sets in a way of the
-	// search's own choosing, and the job is about set number Part, from 0.
-	Part  int `msgpack:"part,omitempty"`
-	Parts int `msgpack:"parts,omitempty"`
 }
 
 // Found is the outcome of a [Search].

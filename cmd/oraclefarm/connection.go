@@ -89,6 +89,7 @@ func (f *farmFlags) open(ctx context.Context, oracles map[string]worker.Oracle, 
 	case (f.delay > 0 || f.slowdown > 1) && slots == 0:
 		return nil, usagef("--delay and --slowdown apply to local slots, and there are none; add --workers, or give it to 'oraclefarm worker'")
 	}
+	makeRoom(slots)
 	opened, err := farm.Open(ctx, farm.Config{
 		Access: f.access.Access, URL: f.url, Listen: f.listen, Slots: slots, Logger: logger,
 		Oracles: oracles, Searches: searches(oracles), Delay: f.delay, Slowdown: f.slowdown,
@@ -115,6 +116,15 @@ func checkSlowdown(factor float64) error {
 
 // cores is the number that this process may use, within a container's limit.
 var cores = runtime.GOMAXPROCS(0)
+
+// makeRoom lets the system schedule the threads of busy worker slots. Go would make
+// the master and the network wait behind them for 10 ms at a time.
+func makeRoom(slots int) {
+	const mostExtra = 16
+	if slots >= cores {
+		runtime.GOMAXPROCS(min(slots+2, cores+mostExtra))
+	}
+}
 
 // serveHTTP starts the metrics and health routes of --http.
 func serveHTTP(address string, health func() error, logger *slog.Logger) (*metrics.Server, error) {

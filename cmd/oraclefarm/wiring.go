@@ -4,6 +4,7 @@ import (
 	"maps"
 
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/format"
+	"github.com/oraclefarm/oraclefarm/internal/pattern"
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/circle"
 	"github.com/oraclefarm/oraclefarm/problem/external"
@@ -77,9 +78,9 @@ func jobsOf(kind string, split, search worker.Oracle) jobs {
 	return jobs{proto.SplitKind(kind): split, proto.SearchKind(kind): search}
 }
 
-// searches returns the jobs that go with some oracles.
+// searches returns the jobs that go with some oracles. Any problem may need pricing.
 func searches(oracles map[string]worker.Oracle) jobs {
-	all := jobs{}
+	all := jobs{pattern.Kind: pattern.Serve}
 	for _, line := range wiring {
 		if oracles[line.kind] != nil {
 			maps.Copy(all, line.jobs)

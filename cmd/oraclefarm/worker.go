@@ -144,6 +144,7 @@ func (f *workerFlags) run(ctx context.Context, logger *slog.Logger) error {
 	connected.Store(conn)
 
 	o := f.options
+	makeRoom(o.Slots)
 	o.Searches, o.Heartbeat, o.Logger = searches(o.Oracles), f.access.Heartbeat, logger
 	if o.Slowdown > 1 {
 		logger.Warn("the worker slots are slowed on purpose", "slowdown", o.Slowdown)

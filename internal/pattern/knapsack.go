@@ -14,9 +14,9 @@ const (
 	// grades is the number of steps into which tables divide a capacity. Weights
 	// are rounded down, which again only lets in more.
 	grades = 256
-	// deepest is the most pieces that the search puts into one pattern. Longer
+	// Longest is the most pieces that the search puts into one pattern. Longer
 	// ones are bounded but not listed.
-	deepest = 400
+	Longest = 1 << 16
 	// boundingRows is how many of the capacities bound the profit in a search.
 	boundingRows = 3
 )
@@ -31,7 +31,10 @@ type Knapsack struct {
 	// work counts steps of about 20 ns.
 	work int
 	// frames are kept from search to search.
-	frames []frame
+	frames []*frame
+	// history has the no-goods that were proved, and shared those that workers have.
+	history []Pattern
+	shared  snapshot
 }
 
 // tables is the room for the bounders' tables, which all slots share.
@@ -53,21 +56,26 @@ func grade(weight float64) int { return int(min(weight, 2) * grades) }
 func NewKnapsack(items int, capacities [][]float64, order Order) *Knapsack {
 	k := &Knapsack{items: items, order: order}
 	for _, weight := range capacities {
-		r := row{weight, make([]set, grades+1)}
-		for g := range r.light {
-			r.light[g] = newSet(items)
-		}
-		for item, w := range weight {
-			if g := grade(w); g <= grades {
-				r.light[g].add(item)
-			}
-		}
-		for g := range grades {
-			r.light[g+1].unite(r.light[g])
-		}
-		k.rows = append(k.rows, r)
+		k.rows = append(k.rows, newRow(weight))
 	}
 	return k
+}
+
+func newRow(weight []float64) row {
+	r, words := row{weight, make([]set, grades+1)}, len(newSet(len(weight)))
+	all := make(set, words*len(r.light))
+	for g := range r.light {
+		r.light[g] = all[g*words:][:words]
+	}
+	for item, w := range weight {
+		if g := grade(w); g <= grades {
+			r.light[g].add(item)
+		}
+	}
+	for g := range grades {
+		r.light[g+1].unite(r.light[g])
+	}
+	return r
 }
 
 // Spent returns the work since the last call, in units of about a microsecond.

@@ -54,11 +54,14 @@ func (t *noGoods) parentOf(p Pattern, items int) *noGoods {
 // Exclude records that a pattern, which is not empty, does not fit. With it go
 // all that hold it, or hold pieces that cover its own.
 func (k *Knapsack) Exclude(p Pattern) {
-	if p.Size() > deepest {
+	if p.Size() > Longest {
 		return
 	}
-	k.proved.parentOf(p, k.items).ends.add(p[len(p)-1].Item)
-	k.derive(p)
+	if last, ends := p[len(p)-1].Item, k.proved.parentOf(p, k.items).ends; !ends.has(last) {
+		ends.add(last)
+		k.derive(p)
+		k.history = append(k.history, p)
+	}
 }
 
 // derive lets the search prune p, with its last piece lifted.
@@ -78,7 +81,7 @@ func (k *Knapsack) Excludes(p Pattern) bool {
 			return true
 		}
 	}
-	if p.Size() > deepest {
+	if p.Size() > Longest {
 		return false
 	}
 	var pieces []int

@@ -8,8 +8,11 @@ package pattern
 
 import (
 	"encoding/binary"
+	"errors"
 	"iter"
 	"math/bits"
+
+	"github.com/vmihailenco/msgpack/v5"
 )
 
 // Pattern is the contents of a slot. Its terms ascend by item.
@@ -17,6 +20,30 @@ type Pattern []Term
 
 // Term is one or more pieces of an item.
 type Term struct{ Item, Count int }
+
+// EncodeMsgpack writes the item and the count of each term in turn.
+func (p Pattern) EncodeMsgpack(to *msgpack.Encoder) error {
+	err := to.EncodeArrayLen(2 * len(p))
+	for _, t := range p {
+		err = errors.Join(err, to.EncodeInt(int64(t.Item)), to.EncodeInt(int64(t.Count)))
+	}
+	return err
+}
+
+// DecodeMsgpack reads what EncodeMsgpack wrote.
+func (p *Pattern) DecodeMsgpack(from *msgpack.Decoder) error {
+	length, err := from.DecodeArrayLen()
+	if err != nil || length%2 != 0 {
+		return errors.Join(errors.New("a pattern is no list of items and counts"), err)
+	}
+	*p = make(Pattern, length/2)
+	for k := 0; k < len(*p) && err == nil; k++ {
+		if (*p)[k].Item, err = from.DecodeInt(); err == nil {
+			(*p)[k].Count, err = from.DecodeInt()
+		}
+	}
+	return err
+}
 
 // FromCounts returns the pattern with counts[j] pieces of item j.
 func FromCounts(counts []int) Pattern {

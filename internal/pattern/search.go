@@ -41,6 +41,13 @@ type Query struct {
 	Work int
 	// Status, if it is nil, accepts every pattern that is not ruled out.
 	Status func(Pattern) Status
+	// Capacity, if set, is one more for this query alone.
+	Capacity []float64
+	// Pairs are only for a query for the best patterns that has no Status.
+	Pairs []Pair
+	// Parts, if not 0, deals out the patterns by their first item, and leaves the query
+	// those of one Part, from 0.
+	Part, Parts int
 	// Listing, unless it is Best, asks for more than the best patterns.
 	Listing Listing
 }
@@ -76,6 +83,8 @@ type Result struct {
 	// Complete says that the work sufficed. If there are also fewer leads than
 	// were allowed, and all are accepted, the listing lacks nothing.
 	Complete bool
+	// TooLong says that no work would do, since patterns may have over Longest pieces.
+	TooLong bool
 }
 
 // frame is a node of the search: a prefix of the path.
@@ -92,12 +101,16 @@ type frame struct {
 type search struct {
 	*Knapsack
 	Query
-	ctx      context.Context
+	ctx context.Context
+	// rows has the query's capacity too.
+	rows     []row
 	bounders []bounder
 	tables   *tables
 	// rivals[j] has the later items that j covers and that are worth as much. Some
 	// best pattern with a piece of j has all their pieces too.
 	rivals []set
+	// paired has the items of the pairs.
+	paired set
 	path   []int
 	counts []int
 	active []*noGoods
@@ -111,6 +124,7 @@ type search struct {
 	found   int
 	// floor is the profit to beat, and skipped bounds what was not searched.
 	floor, skipped float64
+	tooLong        bool
 	// stop is the work at which to skip the rest, and glance that at which to look
 	// at the context next.
 	stop, glance int
@@ -122,21 +136,25 @@ func (k *Knapsack) Search(ctx context.Context, q Query) Result {
 		Knapsack: k, Query: q, ctx: ctx, counts: make([]int, k.items), active: []*noGoods{&k.derived},
 		floor: q.Threshold, skipped: math.Inf(-1),
 	}
+	if s.rows = k.rows; q.Capacity != nil {
+		s.rows = append(slices.Clip(k.rows), newRow(q.Capacity))
+	}
 	s.tables, _ = spareTables.Get().(*tables)
 	defer spareTables.Put(s.tables)
+	s.bind()
 	root := s.frame(0)
 	root.profit, root.active = 0, 1
 	clear(root.open)
 	clear(root.owed)
 	for item, limit := range q.Limit {
-		if limit > 0 && (q.Profit[item] > 0 || q.Listing != Best) {
+		if limit > 0 && (q.Profit[item] > 0 || q.Listing != Best || s.paired.has(item)) {
 			root.open.add(item)
 		}
 	}
 	root.open.subtract(k.derived.ends)
-	for r := range k.rows {
+	for r := range s.rows {
 		root.space[r] = room
-		root.open.intersect(k.rows[r].light[grades])
+		root.open.intersect(s.rows[r].light[grades])
 	}
 	s.pickBounders()
 	s.findRivals()
@@ -144,7 +162,7 @@ func (k *Knapsack) Search(ctx context.Context, q Query) Result {
 	s.branch(0, s.gain(root, 0))
 
 	slices.SortStableFunc(s.leads, func(a, b Lead) int { return cmp.Compare(b.Profit, a.Profit) })
-	result := Result{Leads: s.leads, Bound: max(q.Threshold, s.skipped, 0), Complete: s.skipped <= s.floor}
+	result := Result{Leads: s.leads, Bound: max(q.Threshold, s.skipped, 0), Complete: s.skipped <= s.floor, TooLong: s.tooLong}
 	if len(s.leads) > 0 {
 		result.Bound = max(result.Bound, s.leads[0].Profit)
 	}
@@ -152,25 +170,21 @@ func (k *Knapsack) Search(ctx context.Context, q Query) Result {
 }
 
 func (s *search) frame(depth int) *frame {
-	if s.frames == nil {
-		// The capacity keeps pointers to frames valid.
-		s.frames = make([]frame, 0, deepest+1)
-	}
 	if depth == len(s.frames) {
-		s.frames = append(s.frames, frame{space: make([]float64, len(s.rows)), open: newSet(s.items), owed: newSet(s.items)})
+		s.frames = append(s.frames, &frame{space: make([]float64, len(s.Knapsack.rows)+1), open: newSet(s.items), owed: newSet(s.items)})
 	}
-	return &s.frames[depth]
+	return s.frames[depth]
 }
 
 func (s *search) findRivals() {
-	if s.Listing != Best || s.order.below == nil {
+	if s.Listing != Best || s.order.below == nil || s.Capacity != nil {
 		return
 	}
 	s.rivals = make([]set, s.items)
 	for big := range s.frames[0].open.all() {
 		s.rivals[big] = newSet(s.items)
 		for small := range s.order.below[big].all() {
-			if small > big && s.Profit[small] >= s.Profit[big] && s.frames[0].open.has(small) {
+			if small > big && s.Profit[small] >= s.Profit[big] && s.frames[0].open.has(small) && !s.paired.has(big) && !s.paired.has(small) {
 				s.rivals[big].add(small)
 			}
 		}
@@ -215,17 +229,19 @@ const rootShares = 8
 
 // branch searches the patterns that extend the path by at most the given gain.
 func (s *search) branch(depth int, gain float64) {
-	f, end := &s.frames[depth], s.stop
+	f, end := s.frames[depth], s.stop
 	for item := range f.open.all() {
 		bound := f.profit + min(gain, s.tabled(f, item))
 		if bound <= s.toBeat() {
 			return
 		}
-		if depth == 0 {
-			s.stop = s.work + (end-s.work)/min(rootShares, s.items-item)
+		if depth == 0 && s.Parts > 0 && item%s.Parts != s.Part {
+			continue
+		} else if depth == 0 {
+			s.stop = s.work + (end-s.work)/min(rootShares, 1+(s.items-1-item)/max(s.Parts, 1))
 		}
-		if depth == deepest || s.exhausted() {
-			s.skipped = max(s.skipped, bound)
+		if depth == Longest || s.exhausted() {
+			s.skipped, s.tooLong = max(s.skipped, bound), s.tooLong || depth == Longest
 			return
 		}
 		s.visit(depth, item)
@@ -250,7 +266,7 @@ func (s *search) exhausted() bool {
 
 // visit adds a piece to the path and searches on from there.
 func (s *search) visit(depth, item int) {
-	parent, f := &s.frames[depth], s.frame(depth+1)
+	parent, f := s.frames[depth], s.frame(depth+1)
 	f.profit = parent.profit + s.Profit[item]
 	s.work += 2
 	gain := math.Inf(1)
@@ -287,6 +303,9 @@ func (s *search) narrow(parent, f *frame, item int) bool {
 	if s.rivals != nil {
 		f.owed.unite(s.rivals[item])
 	}
+	if s.paired.has(item) && !s.follow(f, item) {
+		return false
+	}
 	s.work += 2 + len(s.rows)*len(f.open)/8
 	for r := range s.rows {
 		row := &s.rows[r]
@@ -316,7 +335,17 @@ func (s *search) narrow(parent, f *frame, item int) bool {
 
 // expand searches below the path, and keeps it or the best below it as a lead.
 func (s *search) expand(depth, item int) {
-	f := &s.frames[depth]
+	f := s.frames[depth]
+	if s.Status == nil && s.Listing == Best {
+		// Only a pattern with nothing better below it is worth a look for lifted no-goods.
+		found := s.found
+		if s.branch(depth, s.gain(f, item)); s.retreat == 0 && s.found == found && f.profit > s.floor && s.partnered() {
+			if s.path = s.path[:depth]; s.judge() {
+				s.keep(Lead{FromPieces(s.path), f.profit, depth})
+			}
+		}
+		return
+	}
 	beats := f.profit > s.toBeat() && s.judge()
 	if beats && s.probe != nil {
 		s.probe.Pattern, s.probe.Profit = FromPieces(s.path), f.profit

@@ -41,7 +41,6 @@ func (in *Instance) declare(a *model.Assignment) {
 	a.Start = func(ctx context.Context) model.Plan { return greedy.Plan(ctx, g) }
 	a.Bound = bounds.Cost
 	a.Searches = &model.Searches{Kind: proto.SearchKind(oracle.Kind), Instance: g.Encode, Run: oracle.Search, Improves: true, Prices: true}
-	addAdapters(a, g)
 }
 
 // Obstacle implements [problem.Obstructed]: it names an item that fits no bin.

@@ -31,6 +31,10 @@ const (
 	// broken command neither floods the machine nor takes all of a farm's questions.
 	firstPause = time.Millisecond
 	doublings  = 10
+	// startEvery is the least time between two starts. While replies come within
+	// quickReply it is quickStartEvery, so that a few processes serve a burst.
+	startEvery, quickStartEvery = 2 * time.Millisecond, 40 * time.Millisecond
+	quickReply                  = 10 * time.Millisecond
 	// hopelessFailures is how often a program that has never given a verdict may
 	// fail before it counts as broken.
 	hopelessFailures = 10
@@ -74,6 +78,12 @@ type Oracle struct {
 	env     []string
 	lastID  atomic.Uint64
 	hint    sync.Once
+	// quick is set while the latest reply was.
+	quick atomic.Bool
+	// starting is full while no process may be started, and freed says that one may be idle.
+	starting, freed chan struct{}
+	// closing keeps Close from missing a process that is being started.
+	closing sync.RWMutex
 
 	mu     sync.Mutex
 	all    map[*process]struct{}
@@ -95,7 +105,7 @@ func New(o Options) *Oracle {
 		name, value, _ := strings.Cut(entry, "=")
 		return strings.HasPrefix(name, "ORACLEFARM_") || value != "" && value == o.Secret
 	})
-	return &Oracle{options: o, env: env, all: map[*process]struct{}{}}
+	return &Oracle{options: o, env: env, all: map[*process]struct{}{}, starting: make(chan struct{}, 1), freed: make(chan struct{}, 1)}
 }
 
 // Solve answers a Question, and is a worker.Oracle. A process that breaks the
@@ -123,6 +133,7 @@ func (o *Oracle) Solve(ctx context.Context, q proto.Question) (proto.Answer, err
 	}
 	if warm {
 		answer.Took = time.Since(asked)
+		o.quick.Store(answer.Took < quickReply)
 	}
 	o.giveBack(p, answer.Error == "")
 	switch {
@@ -181,24 +192,60 @@ func (o *Oracle) await(ctx context.Context, p *process) (outputLine, error) {
 // take returns an idle process, or a new one.
 func (o *Oracle) take(ctx context.Context) (*process, error) {
 	for ctx.Err() == nil {
-		o.mu.Lock()
-		last, failures := len(o.idle)-1, o.failures
-		if last < 0 {
-			o.mu.Unlock()
-			return o.start(ctx, failures)
-		}
-		p := o.idle[last]
-		o.idle = o.idle[:last]
-		o.mu.Unlock()
-		if !p.hasEnded() {
+		if p := o.takeIdle(); p != nil {
 			return p, nil
 		}
-		_ = o.dismiss(p, fmt.Errorf("ended between two questions (%v)", p.program.ProcessState)) // This question is not to blame.
+		select {
+		case <-o.freed:
+		case <-ctx.Done():
+		case o.starting <- struct{}{}:
+			if p := o.takeIdle(); p != nil {
+				<-o.starting
+				return p, nil
+			}
+			pause := startEvery
+			if o.quick.Load() {
+				pause = quickStartEvery
+			}
+			time.AfterFunc(pause, func() { <-o.starting })
+			return o.start(ctx)
+		}
 	}
 	return nil, ctx.Err()
 }
 
-func (o *Oracle) start(ctx context.Context, failures int) (*process, error) {
+// takeIdle returns nil if no process is idle.
+func (o *Oracle) takeIdle() *process {
+	for {
+		o.mu.Lock()
+		last := len(o.idle) - 1
+		if last < 0 {
+			o.mu.Unlock()
+			return nil
+		}
+		p := o.idle[last]
+		if o.idle = o.idle[:last]; last > 0 {
+			o.wakeOne()
+		}
+		o.mu.Unlock()
+		if !p.hasEnded() {
+			return p
+		}
+		_ = o.dismiss(p, fmt.Errorf("ended between two questions (%v)", p.program.ProcessState)) // This question is not to blame.
+	}
+}
+
+func (o *Oracle) wakeOne() {
+	select {
+	case o.freed <- struct{}{}:
+	default:
+	}
+}
+
+func (o *Oracle) start(ctx context.Context) (*process, error) {
+	o.mu.Lock()
+	failures := o.failures
+	o.mu.Unlock()
 	if failures > 0 {
 		select {
 		case <-time.After(firstPause << min(failures, doublings)):
@@ -206,19 +253,25 @@ func (o *Oracle) start(ctx context.Context, failures int) (*process, error) {
 			return nil, ctx.Err()
 		}
 	}
-	o.mu.Lock()
+	p, err := o.startUnlessClosed()
+	if err != nil && !errors.Is(err, errClosed) {
+		err = fmt.Errorf("the program cannot be started: %w", err)
+		o.fail(err.Error(), "")
+	}
+	return p, err
+}
+
+func (o *Oracle) startUnlessClosed() (*process, error) {
+	o.closing.RLock()
+	defer o.closing.RUnlock()
 	if o.closed {
-		o.mu.Unlock()
 		return nil, errClosed
 	}
 	p, err := startProcess(o.options.Command, o.env, o.options.Logger)
 	if err == nil {
+		o.mu.Lock()
+		defer o.mu.Unlock()
 		o.all[p] = struct{}{}
-	}
-	o.mu.Unlock()
-	if err != nil {
-		err = fmt.Errorf("the program cannot be started: %w", err)
-		o.fail(err.Error(), "")
 	}
 	return p, err
 }
@@ -233,6 +286,7 @@ func (o *Oracle) giveBack(p *process, verdict bool) {
 	}
 	if !o.closed {
 		o.idle = append(o.idle, p)
+		o.wakeOne()
 	}
 }
 
@@ -281,10 +335,12 @@ func (o *Oracle) fail(reason, stderr string) {
 // Close ends every process. Each has a moment to end by itself once its standard
 // input is closed.
 func (o *Oracle) Close() {
+	o.closing.Lock()
 	o.mu.Lock()
 	all := slices.Collect(maps.Keys(o.all))
 	o.closed, o.idle = true, nil
 	o.mu.Unlock()
+	o.closing.Unlock()
 	var stopping sync.WaitGroup
 	for _, p := range all {
 		stopping.Go(func() { p.stop(lastWords) })

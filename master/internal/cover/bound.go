@@ -88,7 +88,7 @@ func (e *engine) record(n *node, prices, profits []float64) {
 
 // raise records a bound of a node.
 func (e *engine) raise(n *node, bound float64) {
-	if n.bound = max(n.bound, bound); !n.inDive() && !e.tree.over() {
+	if n.bound = max(n.bound, bound); !n.dive && !e.tree.over() {
 		e.prove(e.tree.bound())
 	}
 }

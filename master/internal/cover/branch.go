@@ -11,6 +11,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/pattern"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 )
 
@@ -72,7 +73,10 @@ func (t *task) branchOnAssignment(n *node, whole bool, doubts []*column) []*node
 	if whole && len(doubts) > 0 {
 		return t.isolate(n, doubts[0])
 	}
-	if item, slot := t.chooseAssignment(n); item >= 0 {
+	item, slot, score := t.chooseAssignment(n)
+	if pair, better := t.choosePair(n, score); better {
+		return []*node{n.withPair(pair, true), n.withPair(pair, false)}
+	} else if item >= 0 {
 		return []*node{n.assign(item, slot, true), n.assign(item, slot, false)}
 	}
 	if !n.plain && slices.ContainsFunc(p.flows, func(flow float64) bool { return flow > negligible }) {
@@ -89,17 +93,33 @@ func (n *node) assign(item, slot int, into bool) *node {
 	return child
 }
 
-// chooseAssignment returns the item whose split weighs most by its price, and the slot
-// that has most of it. The item is -1 if none is split.
-func (t *task) chooseAssignment(n *node) (item, slot int) {
-	p := t.outer()
-	flow := make([]float64, len(t.types)*len(t.slots))
+// decided reports whether a node has branched on an item and a slot.
+func (n *node) decided(item, slot int) bool {
+	b := n.branching
+	for b != nil && (b.item != item || b.slot != slot) {
+		b = b.earlier
+	}
+	return b != nil
+}
+
+// assigned returns, at item · slots + slot, how much of the item the last solution has there.
+func (p *restrictedMaster) assigned() []float64 {
+	flow := make([]float64, len(p.types)*len(p.slots))
 	for _, en := range p.support() {
 		for _, term := range en.pattern {
-			flow[term.Item*len(t.slots)+en.slot.index] += en.value
+			flow[term.Item*len(p.slots)+en.slot.index] += en.value
 		}
 	}
-	item, best := -1, 0.0
+	return flow
+}
+
+// chooseAssignment returns the item whose split weighs most by its price, and the slot
+// that has most of it. The item is -1 if none is split.
+func (t *task) chooseAssignment(n *node) (item, slot int, best float64) {
+	p := t.outer()
+	flow := p.assigned()
+	weights := t.importance()
+	item = -1
 	for j, demand := range n.demand {
 		bySlot := flow[j*len(t.slots):][:len(t.slots)]
 		most, others := slices.Max(bySlot), 0.0
@@ -109,11 +129,58 @@ func (t *task) chooseAssignment(n *node) (item, slot int) {
 		if others -= most; demand != 1 || others < negligible {
 			continue
 		}
-		if score := min(most, others) * math.Pow(p.prices.item[j]+t.unit/64, knob("PW", 1)); score > best {
+		if score := min(most, others) * weights[j]; score > best {
 			item, slot, best = j, slices.Index(bySlot, most), score
 		}
 	}
-	return item, slot
+	return item, slot, best
+}
+
+// importance weighs the items by their prices in the outer LP and by their sizes.
+func (t *task) importance() []float64 {
+	prices := t.outer().prices.item
+	weights, dearest := make([]float64, len(prices)), slices.Max(prices)+negligible*t.unit
+	for j, price := range prices {
+		weights[j] = math.Pow(knob("WP", 1)*price/dearest+knob("WS", 1)*t.sizes[j]/t.sizes[0], knob("PW", 1))
+	}
+	return weights
+}
+
+// choosePair returns two items that share a copy of a slot in a part of the outer LP's
+// solution, if that weighs more than some score.
+func (t *task) choosePair(n *node, score float64) (best pattern.Pair, better bool) {
+	shared, weights := map[pattern.Pair]float64{}, t.importance()
+	var pairs []pattern.Pair
+	for _, en := range t.outer().support() {
+		if n.copies[en.slot.index] < 2 && knob("ONECOPY", 1) > 0 || t.space.Makespan || t.itemCosts {
+			continue
+		}
+		for k, first := range en.pattern {
+			for _, second := range en.pattern[k+1:] {
+				if pair := (pattern.Pair{First: first.Item, Second: second.Item}); n.demand[first.Item] == 1 && n.demand[second.Item] == 1 {
+					if shared[pair] == 0 {
+						pairs = append(pairs, pair)
+					}
+					shared[pair] += en.value
+				}
+			}
+		}
+	}
+	for _, pair := range pairs {
+		claim := knob("RF", 1) * min(shared[pair], 1-shared[pair]) * math.Sqrt(weights[pair.First]*weights[pair.Second])
+		together := pattern.Pair{First: pair.First, Second: pair.Second, Together: true}
+		if shared[pair] < 1-negligible && claim > score && !slices.Contains(n.pairs, together) {
+			best, better, score = pair, true, claim
+		}
+	}
+	return best, better
+}
+
+func (n *node) withPair(pair pattern.Pair, together bool) *node {
+	child := n.child()
+	pair.Together = together
+	child.pairs, child.plain = append(slices.Clip(n.pairs), pair), true
+	return child
 }
 
 // isolate returns first the node in which a pattern's items go into its slot, and then

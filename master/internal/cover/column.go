@@ -20,6 +20,8 @@ type column struct {
 	pattern pattern.Pattern
 	// verdict is Undecided for a pattern that is only taken to fit.
 	verdict proto.Verdict
+	// hard says that it is undecided although it has been asked about.
+	hard bool
 	// span is the time that an exact search has found for it, in a makespan.
 	span float64
 	// mark is the column pool's, if the column is on the list of the last node entered.
@@ -108,7 +110,7 @@ func (e *engine) harvest() {
 // review looks for news about a column that is undecided.
 func (e *engine) review(c *column) *column {
 	if c.verdict == proto.Undecided {
-		c.verdict, _ = e.verdict(c.slot, c.pattern)
+		c.verdict, c.hard = e.verdict(c.slot, c.pattern)
 	}
 	if c.verdict == proto.Undecided && c.slot.knapsack.Excludes(c.pattern) {
 		c.verdict = proto.No
@@ -213,14 +215,17 @@ func (p *restrictedMaster) pricePool() []*column {
 	e.columns.sweep()
 	for _, c := range e.columns.all {
 		i := c.slot.index
-		if !p.takes(c) || n.copies[i] == 0 {
+		if n.copies[i] == 0 || c.verdict != proto.Yes && !p.outer && n.likely == nil {
 			continue
 		}
 		gain := -prices.slot[i]
 		for _, t := range c.pattern {
 			gain += profits[i][t.Item] * float64(min(t.Count, limits[i][t.Item]))
 		}
-		if gain > worthwhile*e.unit && (c.slot.Monotone || c.pattern.IsWithin(limits[i])) {
+		if gain > worthwhile*e.unit && !c.pattern.Respects(n.pairs) {
+			gain = c.pattern.Within(limits[i]).Respecting(n.pairs).Sum(profits[i]) - prices.slot[i]
+		}
+		if gain > worthwhile*e.unit && p.takes(c) && (c.slot.Monotone || c.pattern.IsWithin(limits[i])) {
 			offers = append(offers, offer{c, gain})
 		}
 	}
@@ -238,15 +243,12 @@ func (p *restrictedMaster) pricePool() []*column {
 	return columns
 }
 
-// cut returns a column with no more pieces than a limit, or nil if there is none.
-func (c *column) cut(limit []int) *column {
-	if c.pattern.IsWithin(limit) {
-		if len(c.pattern) == 0 {
-			return nil
-		}
+// cut returns a column that respects a limit and some pairs, or nil if there is none.
+func (c *column) cut(limit []int, pairs []pattern.Pair) *column {
+	if len(c.pattern) > 0 && c.pattern.IsWithin(limit) && c.pattern.Respects(pairs) {
 		return c
 	}
-	if p := c.pattern.Within(limit); len(p) > 0 && c.slot.Monotone {
+	if p := c.pattern.Within(limit).Respecting(pairs); len(p) > 0 && c.slot.Monotone {
 		return &column{slot: c.slot, pattern: p, verdict: c.verdict, span: c.span}
 	}
 	return nil

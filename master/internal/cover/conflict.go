@@ -32,10 +32,11 @@ type analysis struct {
 	// The prefix of length low is accepted, and that of length high is refuted or
 	// does not exist.
 	low, high int
+	hard      bool
 	done      func()
 }
 
-// analyse asks about a pattern that is unknown, and calls done when it is no more.
+// analyse asks about a pattern that is unknown, and calls done, if set, when it is no more.
 func (t *task) analyse(s *slot, p pattern.Pattern, done func()) {
 	size := p.Size()
 	a := &analysis{task: t, slot: s, terms: slices.Clone(p), low: size - 1, high: size + 1, done: done}
@@ -54,12 +55,19 @@ func sorted(terms pattern.Pattern) pattern.Pattern {
 
 func (a *analysis) prefix(length int) pattern.Pattern { return sorted(a.terms.Prefix(length)) }
 
+func (a *analysis) conclude() {
+	if done := a.done; done != nil {
+		a.done = nil
+		done()
+	}
+}
+
 // width is how many questions an analysis may ask at once.
 func (a *analysis) width() int {
-	if !a.slow() {
+	if !a.slow() || a.done == nil {
 		return 1
 	}
-	return max(1, int(knob("WIDTH", 0.5)*float64(a.space.Desk.Slots(a.slot.Kind))/float64(a.questions.analyses)))
+	return max(1, int(knob("WIDTH", 0.5)*float64(a.space.Desk.Slots(a.slot.Kind))/float64(max(a.questions.awaited, 1))))
 }
 
 // askAll calls done with the verdict on each of some patterns.
@@ -72,7 +80,8 @@ func (a *analysis) askAll(patterns []pattern.Pattern, done func([]proto.Verdict)
 			}
 		}
 		if status := a.status(a.slot, p); status == pattern.Accepted {
-			hear(proto.Undecided)
+			verdict, _ := a.verdict(a.slot, p)
+			hear(verdict)
 		} else if status == pattern.Refuted || a.slot.knapsack.Excludes(p) {
 			hear(proto.No)
 		} else {
@@ -85,8 +94,8 @@ func (a *analysis) askAll(patterns []pattern.Pattern, done func([]proto.Verdict)
 func (a *analysis) probe() {
 	size := a.terms.Size()
 	if a.high-a.low <= 1 {
-		if a.high > size || !a.run.On(run.Shrink) {
-			a.done()
+		if a.high > size || a.hard || !a.run.On(run.Shrink) {
+			a.conclude()
 			return
 		}
 		refuted := a.terms.Prefix(a.high)
@@ -125,6 +134,10 @@ func (a *analysis) probe() {
 				a.low = max(a.low, lengths[k])
 			}
 		}
+		// Where one part is hard to decide, so are the others.
+		if slices.Contains(verdicts, proto.Undecided) && knob("HARD", 1) > 0 {
+			a.hard, a.low = true, max(a.low, min(a.high, size)-1)
+		}
 		a.probe()
 	})
 }
@@ -136,7 +149,7 @@ func (a *analysis) minimise(p pattern.Pattern, items []int) {
 	}
 	items = slices.DeleteFunc(items, func(item int) bool { return a.slot.forecast.refusal(less(item)) < knob("TRY", worthTrying) })
 	if len(items) == 0 {
-		a.done()
+		a.conclude()
 		return
 	}
 	var smaller []pattern.Pattern
@@ -151,7 +164,9 @@ func (a *analysis) minimise(p pattern.Pattern, items []int) {
 				left = append(left, item)
 			}
 		}
-		if first >= 0 {
+		if slices.Contains(verdicts, proto.Undecided) && knob("HARD", 1) > 0 {
+			left = nil
+		} else if first >= 0 {
 			p = smaller[first]
 		}
 		a.minimise(p, left)

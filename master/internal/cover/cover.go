@@ -15,6 +15,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/pattern"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/master/internal/space"
 	"github.com/oraclefarm/oraclefarm/proto"
@@ -26,7 +27,7 @@ const (
 	firstBudget proto.Effort = 60_000
 	// Beyond so many types of item or of slot, one round of pricing takes longer
 	// than a heuristic needs for a good solution.
-	mostTypes, mostSlots = 4_000, 256
+	mostTypes, mostSlots = pattern.MostItems, 256
 )
 
 // engine is one solve. Its items are the space's types that have pieces, from
@@ -95,7 +96,7 @@ func Solve(ctx context.Context, s *space.Space, improver *space.Improver) {
 		e.exchanges = e.findExchanges()
 		e.recall()
 		e.tree.add(e.root)
-		e.schedule(func() bool { return e.tree.over() || e.onlyWhole() }, e.primalWork(), e.treeWork())
+		e.schedule(func() bool { return e.tree.over() || e.tree.abandoned || e.onlyWhole() }, e.primalWork(), e.treeWork())
 	}
 	if !e.done() && e.onlyWhole() {
 		e.alone((*task).askWhole)

@@ -10,6 +10,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/pattern"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
@@ -74,13 +75,17 @@ func (d *diver) solve(n *node) bool {
 func (d *diver) descend(n *node) bool {
 	support := d.inner().support()
 	if uses, whole := wholeParts(support); whole && d.inner().missing < negligible {
-		return d.realise(append(uses, n.uses...), d.inner().flows)
+		uses, flows := append(uses, n.uses...), slices.Clone(d.inner().flows)
+		if n.likely != nil && !d.verify(uses) {
+			d.setbacks = -1
+			return false
+		}
+		return d.realise(uses, flows)
 	}
-	for _, uses := range d.choices(support) {
+	for _, child := range d.children(n, support) {
 		if d.setbacks < 0 || d.done() {
 			break
 		}
-		child := n.with(uses)
 		d.run.Nodes.Add(1)
 		if !d.solve(child) {
 			d.setbacks--
@@ -89,6 +94,51 @@ func (d *diver) descend(n *node) bool {
 		}
 	}
 	return false
+}
+
+// verify reports whether some patterns all fit, and learns from the first that does not.
+func (d *diver) verify(uses []use) bool {
+	d.primal.trials++
+	slices.SortStableFunc(uses, func(a, b use) int {
+		return cmp.Compare(b.slot.forecast.refusal(b.pattern), a.slot.forecast.refusal(a.pattern))
+	})
+	open, fit := 0, true
+	for _, u := range uses {
+		if !d.waitFor(func() bool { return open == 0 || d.room() > 0 }) || !fit {
+			break
+		}
+		d.questions.awaited++
+		conclude := func() {
+			d.questions.awaited--
+			verdict, _ := d.verdict(u.slot, u.pattern)
+			open, fit = open-1, fit && verdict == proto.Yes
+		}
+		if open++; d.status(u.slot, u.pattern) == pattern.Unknown {
+			d.analyse(u.slot, u.pattern, conclude)
+		} else {
+			conclude()
+		}
+	}
+	return d.waitFor(func() bool { return open == 0 }) && fit
+}
+
+// children lists the ways to go on, the most promising first. Where an item's cost
+// depends on its slot, to fix a whole pattern leaves the others too little choice.
+func (d *diver) children(n *node, support []entry) (children []*node) {
+	item, slot, best := -1, 0, 0.0
+	for at, flow := range d.inner().assigned() {
+		if claim := flow + d.noise*d.random.Float64(); d.itemCosts && n.demand[at/len(d.slots)] == 1 && flow > negligible && flow < 1-negligible && claim > best {
+			item, slot, best = at/len(d.slots), at%len(d.slots), claim
+		}
+	}
+	if item >= 0 && !n.decided(item, slot) {
+		n = n.with(nil)
+		return []*node{n.assign(item, slot, true), n.assign(item, slot, false)}
+	}
+	for _, uses := range d.choices(support) {
+		children = append(children, n.with(uses))
+	}
+	return children
 }
 
 // wholeParts rounds a solution down, and reports whether that changes nothing.

@@ -62,6 +62,7 @@ func (t *task) closeGap(n *node, budget proto.Effort) attempt {
 			cutoff = lower
 			continue
 		}
+		t.run.Log.Debug("listed", "size", len(slices.Concat(listed...)), "gap", cutoff-n.best.bound)
 		best := t.solveCovering(n, slices.Concat(listed...), nil, cutoff, budget)
 		t.raise(n, min(best.bound, t.beyondCutoff(n, cutoff)))
 		if len(best.doubts) == 0 {
@@ -70,7 +71,7 @@ func (t *task) closeGap(n *node, budget proto.Effort) attempt {
 			}
 			return tryAgain
 		}
-		if !t.insist(best.doubts, budget) {
+		if !t.insist(best.doubts, 2*budget) {
 			return t.prospects(best.doubts)
 		}
 	}
@@ -188,21 +189,25 @@ func (t *task) narrow(n *node) {
 		})
 		return
 	}
+	if !t.listable(n) {
+		return
+	}
+	n.listed = t.list(n, cutoff, t.work+proto.Effort(knob("LISTWORK", 20000))*proto.Effort(len(t.slots)), int(knob("LISTED", 100000))/len(t.slots))
+}
+
+// listable reports whether a node's gap has narrowed enough for another attempt at a
+// list, and notes the attempt.
+func (e *engine) listable(n *node) bool {
 	total := 0.0
 	for i, profit := range n.best.profits {
 		total += profit * float64(n.copies[i])
 	}
-	gap := (cutoff - n.best.bound) / total
-	if !(gap < knob("RETRY", retryShare)*n.unlisted) {
-		return
+	gap := max(e.cutoffAt(n)-n.best.bound, 0) / total
+	if !(gap < knob("RETRY", retryShare)*n.unlisted) || !e.run.On(run.Enumerate) {
+		return false
 	}
-	n.unlisted = max(gap, 0)
-	n.listed = t.list(n, cutoff, t.work+proto.Effort(knob("LISTWORK", 20000))*proto.Effort(len(t.slots)), int(knob("LISTED", 100000))/len(t.slots))
-	size := 0
-	for _, l := range n.listed {
-		size += len(l)
-	}
-	t.run.Log.Debug("listed", "gap", gap, "size", size, "bound", n.best.bound)
+	n.unlisted = gap
+	return true
 }
 
 // filter returns the columns of a list that each slot's test keeps.

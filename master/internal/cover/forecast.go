@@ -56,6 +56,17 @@ func (f *forecast) refusal(p pattern.Pattern) float64 {
 	return normal(mean / deviation)
 }
 
+// capacity returns a row, with a limit of 1, for the patterns whose mean score is at
+// most some risk. Any one piece fits it.
+func (f *forecast) capacity(risk float64) []float64 {
+	limit := max(risk-f.bias.mean+f.slope.mean*usualShare, negligible)
+	weights := make([]float64, len(f.own))
+	for j := range weights {
+		weights[j] = min(max(f.weight(j)/limit, 0), 1)
+	}
+	return weights
+}
+
 func normal(z float64) float64 { return math.Erfc(-z/math.Sqrt2) / 2 }
 
 // observe takes in an answer.

@@ -1,24 +1,15 @@
 package cover
 
-// Patterns built greedily, with the oracle's yes or no to each further piece. They
-// stand in for the heuristics of a problem that brings none: with many items and
-// weak capacities, the outer LP takes long to come down to what fits.
+// A first solution for a problem that brings none, built greedily with the oracle's yes
+// or no to each further piece.
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"github.com/oraclefarm/oraclefarm/internal/pattern"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/proto"
-)
-
-const (
-	// fewItems is the most items for which the outer LP alone is quicker.
-	fewItems = 10
-	// leastDrafts is how many patterns grow at once on a small farm.
-	leastDrafts = 4
 )
 
 // draft is a pattern that is growing.
@@ -109,7 +100,7 @@ func (e *engine) allItems() []int {
 // construct builds a first solution, a pattern at a time: the one with the least
 // cost for its size, from the largest pieces down, as often as it can be used.
 func (t *task) construct() {
-	if !t.run.On(run.Grow) || !math.IsInf(t.run.Cutoff(), 1) {
+	if !t.run.On(run.Grow) || t.branches() || !math.IsInf(t.run.Cutoff(), 1) {
 		return
 	}
 	n := t.root
@@ -137,31 +128,4 @@ func (t *task) construct() {
 		n = n.with([]use{best})
 	}
 	t.realise(n.uses, nil)
-}
-
-func (e *engine) grows(s *slot) bool {
-	return e.run.On(run.Grow) && len(e.types) > fewItems && !e.hasFill(s) && !e.space.Makespan
-}
-
-// growPatterns grows patterns from the items with the most profit for their size, each
-// in an order that chance has a part in.
-func (t *task) growPatterns(s *slot, profit []float64, limit []int) (columns []*column) {
-	items := slices.DeleteFunc(t.allItems(), func(j int) bool { return profit[j] <= 0 })
-	claim := make([]float64, len(profit))
-	var drafts []*draft
-	for range max(leastDrafts, t.space.Desk.Slots(s.Kind)/2) {
-		power := t.random.Float64()
-		for _, j := range items {
-			claim[j] = profit[j] / math.Pow(t.sizes[j], power) * (1 + t.random.Float64()/2)
-		}
-		slices.SortFunc(items, func(a, b int) int { return cmp.Compare(claim[b], claim[a]) })
-		drafts = append(drafts, newDraft(s, items, limit))
-	}
-	t.grow(drafts)
-	for _, d := range drafts {
-		if p := pattern.FromCounts(d.counts); len(p) > 0 {
-			columns = append(columns, t.enlist(s, p))
-		}
-	}
-	return columns
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/pattern"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -15,13 +16,19 @@ type node struct {
 	// least and copies bound the copies of each slot that are still to be paid for.
 	least, copies []int
 	branching     *assignment
+	pairs         []pattern.Pair
 	// plain switches off the exchanges, which would get around a branching.
 	plain bool
 	// listed, if set, has by slot all the patterns that a solution needs.
 	listed [][]*column
-	// uses are the fixed patterns, and cost is theirs.
+	// dive marks the nodes below the start of a dive. uses are the fixed patterns, and
+	// cost is theirs.
+	dive bool
 	uses []use
 	cost float64
+	// likely, if set, has for each slot a row of the forecast. The inner LP takes the
+	// patterns that respect it as if they were known to fit.
+	likely [][]float64
 
 	// In a decision node all solutions count as costing worth, so that the only question
 	// is whether there is one. Its LP may still use fewer copies, and thus measures how
@@ -62,8 +69,6 @@ func (n *node) child() *node {
 	child.best, child.budget = noDual, 0
 	return &child
 }
-
-func (n *node) inDive() bool { return len(n.uses) > 0 }
 
 // value is a bound on the cost of the node's solutions.
 func (n *node) value() float64 {
@@ -116,6 +121,7 @@ func (n *node) with(uses []use) *node {
 	child := &node{
 		demand: slices.Clone(n.demand), least: n.least, copies: slices.Clone(n.copies),
 		uses: slices.Concat(n.uses, uses), cost: n.cost, best: noDual,
+		dive: true, branching: n.branching, plain: n.plain, likely: n.likely,
 	}
 	for _, u := range uses {
 		for _, t := range u.pattern {

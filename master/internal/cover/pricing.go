@@ -17,13 +17,20 @@ import (
 // having found or proved anything.
 const firstPricingWork proto.Effort = 4_000
 
+const (
+	// glance is the effort of a search of the knapsack that is not worth a message.
+	glance = 500
+	// mostParts bounds the jobs into which a longer one is divided.
+	mostParts = 8
+)
+
 // priced is the outcome of pricing one slot.
 type priced struct {
 	columns []*column
 	// bound is at least the profit of every pattern that fits.
 	bound float64
 	// complete says that the effort sufficed.
-	complete bool
+	complete, tooLong bool
 }
 
 // price searches every slot for patterns that lower the outer LP, and reports whether
@@ -33,10 +40,11 @@ func (t *task) price(n *node, aim aim, left proto.Effort) (falling bool) {
 	prices := p.prices
 	profits := t.thresholds(n, prices, p.target(aim))
 	results := make([]priced, len(t.slots))
+	queries := make([]pattern.Query, len(t.slots))
 	var jobs batch
 	for i, s := range t.slots {
 		q := pattern.Query{
-			Profit: s.profits(prices.item), Limit: p.limits[i], Threshold: profits[i],
+			Profit: s.profits(prices.item), Limit: p.limits[i], Threshold: profits[i], Pairs: n.pairs,
 			Leads: 4 + len(t.types)/2 + p.resting, Work: int(min(t.pricingWork, max(left, firstPricingWork))),
 		}
 		switch {
@@ -48,9 +56,11 @@ func (t *task) price(n *node, aim aim, left proto.Effort) (falling bool) {
 			q.Leads = 4 + 2*len(t.types)/len(t.slots)
 			t.priceOnFarm(&jobs, s, q, &results[i])
 		default:
+			queries[i], q.Work = q, int(knob("GLANCE", glance))
 			results[i] = t.priceKnapsack(s, q)
 		}
 	}
+	t.deepen(&jobs, queries, results)
 	if !t.await(&jobs) {
 		return false
 	}
@@ -62,13 +72,18 @@ func (t *task) price(n *node, aim aim, left proto.Effort) (falling bool) {
 	before := t.floor(n)
 	t.record(n, prices.item, profits)
 	switch {
+	case t.pruned(n):
+		return false
 	case p.add(columns) || slices.ContainsFunc(columns, func(c *column) bool { return c.verdict == proto.No }):
 		return true
 	case !n.decision && t.floor(n) > before+t.step()/2 && !p.suffices(aim):
 		return true
+	case slices.ContainsFunc(results, func(r priced) bool { return r.tooLong }):
+		t.tree.abandoned = true
+		return false
 	case p.resting > 0:
 		return false
-	case !complete && !n.inDive():
+	case !complete && !n.dive:
 		t.pricingWork = max(t.pricingWork, min(2*t.pricingWork, left))
 		// Patterns too long to list leave every search incomplete, however short.
 		t.spend(firstPricingWork)
@@ -77,11 +92,69 @@ func (t *task) price(n *node, aim aim, left proto.Effort) (falling bool) {
 	return complete && p.missing > negligible && p.raisePenalty()
 }
 
+// deepen starts the full searches of the knapsacks that a glance has not finished, in as
+// many parts as there are idle worker slots for. While glances find patterns, it does so
+// only now and then, for the sake of the bound.
+func (t *task) deepen(jobs *batch, queries []pattern.Query, results []priced) {
+	var open []int
+	found := false
+	for i, result := range results {
+		if queries[i].Profit != nil && !result.complete {
+			open = append(open, i)
+		}
+		found = found || slices.ContainsFunc(result.columns, t.outer().lacks)
+	}
+	if t.glances++; len(open) == 0 || found && t.glances < int(knob("GLANCES", 4)) && !t.idle() {
+		return
+	}
+	t.glances = 0
+	parts := min(max(t.room()/len(open), 1), mostParts)
+	for _, i := range open {
+		s, q, glanced := t.slots[i], queries[i], results[i]
+		results[i].bound, results[i].complete = 0, true
+		take := func(found priced) {
+			r := &results[i]
+			r.columns, r.bound = append(r.columns, found.columns...), min(max(r.bound, found.bound), glanced.bound)
+			r.complete, r.tooLong = r.complete && found.complete, r.tooLong || found.tooLong
+		}
+		if !t.space.Desk.Offers(pattern.Kind) {
+			take(t.priceKnapsack(s, q))
+			continue
+		}
+		q.Parts, q.Leads, q.Work = parts, 1+q.Leads/parts, max(q.Work/parts, 2*glance)
+		for q.Part = range parts {
+			t.sendKnapsack(jobs, s, q, take)
+		}
+	}
+}
+
+func (t *task) sendKnapsack(jobs *batch, s *slot, q pattern.Query, done func(priced)) {
+	knapsack := s.knapsack
+	question, err := knapsack.Job(q)
+	if err != nil {
+		done(t.priceKnapsack(s, q))
+		return
+	}
+	jobs.open++
+	job := desk.Job{Question: question, Priority: needed, Run: pattern.Serve}
+	jobs.tickets = append(jobs.tickets, t.space.Desk.Start(t.ctx, job, func(answer proto.Answer) {
+		jobs.open--
+		result, err := knapsack.Read(answer)
+		if t.charge(min(max(answer.Work, 0), 2*question.Effort) + jobWork); err != nil {
+			result = t.searchKnapsack(s, q)
+		}
+		done(t.columnsFrom(s, result))
+	}))
+}
+
 func (t *task) priceKnapsack(s *slot, q pattern.Query) priced {
-	result := t.searchKnapsack(s, q)
-	found := priced{bound: result.Bound, complete: result.Complete}
+	return t.columnsFrom(s, t.searchKnapsack(s, q))
+}
+
+func (e *engine) columnsFrom(s *slot, result pattern.Result) priced {
+	found := priced{bound: result.Bound, complete: result.Complete, tooLong: result.TooLong}
 	for _, lead := range result.Leads {
-		found.columns = append(found.columns, t.enlist(s, lead.Pattern))
+		found.columns = append(found.columns, e.enlist(s, lead.Pattern))
 	}
 	return found
 }

@@ -3,6 +3,8 @@ package cover
 // The primal heuristics work on the inner LP, whose patterns are all known to fit.
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"github.com/oraclefarm/oraclefarm/internal/pattern"
@@ -30,19 +32,21 @@ const (
 )
 
 type primal struct {
-	rounds, dives int
+	rounds, dives, trials int
+	// risk is the forecast score up to which a pattern is tried.
+	risk float64
+	// cutoff is the latest, and since is their work when it was set.
+	cutoff float64
+	since  proto.Effort
 }
 
 // primalWork returns the account of the tasks that look for better solutions.
 func (e *engine) primalWork() *account {
-	a := &account{share: 1}
-	if e.branches() && !slices.ContainsFunc(e.slots, e.hasFill) {
-		// They would ask questions, and the tree finds solutions too.
-		a.share = knob("PSHARE", leastShare)
-		a.clock = knob("PDELAY", 0)
-	}
+	a := &account{share: 1, optional: true}
+	e.primal.cutoff = math.Inf(1)
+	a.update = func() { e.rebalance(a) }
 	a.next = func() func(*task) {
-		if len(a.tasks) > 0 && (e.primal.rounds < 2 || !slices.ContainsFunc(e.slots, e.hasFill)) {
+		if len(a.tasks) > 0 && (e.primal.rounds < 2 || !e.fills()) {
 			return nil
 		}
 		return (*task).primalRound
@@ -53,7 +57,7 @@ func (e *engine) primalWork() *account {
 // primalRound gives each heuristic about the same work, the cheap and likely ones first.
 // The work grows with what has been spent.
 func (t *task) primalRound() {
-	a, before := t.account, t.cutoff()
+	a := t.account
 	budget := max(firstBudget, a.work/proto.Effort(len(a.tasks)))
 	first := t.primal.rounds == 0
 	if t.primal.rounds++; first {
@@ -62,30 +66,64 @@ func (t *task) primalRound() {
 	if t.fills() {
 		t.improve(t.root, budget, rootRounds*int(budget/firstBudget))
 		t.dives(t.root, budget/2, false)
+	} else if t.run.On(run.Forecast) {
+		t.guess(budget)
 	}
-	if !t.branches() && (t.root.budget > 0 && len(t.tree.stuck) == 0 && t.root.best.bound > 0 || !t.fills()) {
+	if !t.branches() && t.root.best.bound > 0 {
 		t.dives(t.root, budget/2, true)
 	}
 	t.solveRestricted(budget / 4)
-	for _, n := range t.promising(int(budget / firstBudget)) {
+	mixes := t.promising(1 + int(math.Sqrt(float64(budget/firstBudget))))
+	for _, n := range mixes {
 		// Without the lower sides, the LP leaves as much room to spare as it can.
 		start := &node{demand: n.demand, copies: n.copies, least: t.root.least, best: noDual}
-		t.improve(start, firstBudget/4, 0)
-		t.dives(start, firstBudget/2, false)
+		t.improve(start, budget/proto.Effort(len(mixes)), 0)
+		t.dives(start, budget/proto.Effort(2*len(mixes)), false)
 	}
 	// A round with nothing to do must not come again at once.
 	t.charge(max(0, budget/4-t.work))
-	if t.cutoff() < before {
-		a.share = max(a.share, 0.5)
-	} else if t.tree.nodes > 1 {
-		a.share = max(a.share*fading, min(a.share, leastShare))
+}
+
+// rebalance lowers the share of all heuristics while they find nothing and the tree makes
+// headway: it branches, and its questions are decided.
+func (e *engine) rebalance(a *account) {
+	headway := e.tree.nodes > 1 && float64(e.questions.undecided) < knob("STUCK", 0.3)*float64(e.totalWork)
+	if cutoff := e.cutoff(); cutoff < e.primal.cutoff || e.tree.nodes <= 1 {
+		e.primal.cutoff, e.primal.since = cutoff, a.work
+	}
+	if a.share = 1; headway {
+		a.share = min(max(knob("PPAT", 60000)/float64(a.work-e.primal.since+1), knob("PMIN", leastShare)), 1)
+		e.improver.Yield(proto.Effort(knob("PATIENCE", 300000)))
+	} else {
+		e.improver.Yield(space.Patience)
+	}
+}
+
+// guess dives on the patterns that the forecast expects to fit, and asks only about the
+// solutions that it reaches. It takes more risk whenever it reaches none.
+func (t *task) guess(budget proto.Effort) {
+	for until := t.work + budget; t.work < until && !t.done(); {
+		start := &node{demand: t.demand, copies: t.root.copies, least: t.root.least, best: noDual}
+		for _, s := range t.slots {
+			start.likely = append(start.likely, s.forecast.capacity(t.primal.risk+knob("RISK0", -0.7)))
+		}
+		replies := t.primal.trials
+		t.improve(start, budget/4, 0)
+		if t.dives(start, 1, false); t.primal.trials == replies {
+			if t.primal.risk += knob("RISKUP", 0.35); t.primal.risk > knob("RISKMAX", 2) {
+				t.primal.risk = 0
+				return
+			}
+		}
 	}
 }
 
 // promising returns some decision nodes, each with its own mix of slots.
 func (t *task) promising(most int) (nodes []*node) {
 	all := slices.Concat(t.tree.active, t.tree.resting, t.tree.open[:min(len(t.tree.open), 1000)])
-	t.random.Shuffle(len(all), func(a, b int) { all[a], all[b] = all[b], all[a] })
+	if t.random.Shuffle(len(all), func(a, b int) { all[a], all[b] = all[b], all[a] }); t.primal.rounds%2 == 0 {
+		slices.SortStableFunc(all, func(a, b *node) int { return cmp.Compare(a.value(), b.value()) })
+	}
 	for _, n := range all {
 		if len(nodes) < most && t.fills() && n.decision && !t.pruned(n) &&
 			!slices.ContainsFunc(nodes, func(other *node) bool { return slices.Equal(n.copies, other.copies) }) {
@@ -102,7 +140,7 @@ func (t *task) improve(n *node, budget proto.Effort, more int) bool {
 	p, until := t.inner(), t.work+budget
 	p.enter(n)
 	attempts, aim := fillAttempts, pruning
-	if !n.inDive() {
+	if !n.dive {
 		aim = rounded
 		p.add(t.followIncumbent())
 		if t.harvest(); budget >= ampleBudget {
@@ -117,7 +155,7 @@ func (t *task) improve(n *node, budget proto.Effort, more int) bool {
 		if enough {
 			more--
 		}
-		if more < 0 || t.work >= until || t.done() || !t.fills() {
+		if more < 0 || t.work >= until || t.done() || !t.fills() && n.likely == nil {
 			return enough
 		}
 		if t.fill(n, failures) {
@@ -131,10 +169,8 @@ func (t *task) improve(n *node, budget proto.Effort, more int) bool {
 
 func (e *engine) hasFill(s *slot) bool { return e.run.On(run.Fill) && s.Prices() && !e.space.Makespan }
 
-// fills reports whether there is a heuristic for patterns.
-func (e *engine) fills() bool {
-	return slices.ContainsFunc(e.slots, e.hasFill) || slices.ContainsFunc(e.slots, e.grows)
-}
+// fills reports whether the problem has a heuristic for patterns.
+func (e *engine) fills() bool { return slices.ContainsFunc(e.slots, e.hasFill) }
 
 // fill prices the inner LP by heuristics, and reports whether it got any columns.
 func (t *task) fill(n *node, failures int) bool {
@@ -157,8 +193,9 @@ func (t *task) fill(n *node, failures int) bool {
 					}
 				}
 			})
-		case t.grows(s):
-			columns = append(columns, t.growPatterns(s, q.Profit, q.Limit)...)
+		case n.likely != nil:
+			q.Threshold, q.Capacity = p.prices.slot[i], n.likely[i]
+			columns = append(columns, t.priceKnapsack(s, q).columns...)
 		}
 	}
 	return t.await(&jobs) && p.add(slices.DeleteFunc(columns, func(c *column) bool {

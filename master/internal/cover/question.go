@@ -30,8 +30,11 @@ type questions struct {
 	open map[subject]*flight
 	// failed has those that no worker can answer.
 	failed map[subject]bool
-	// replies counts those so far, and analyses the patterns that are being verified.
-	replies, analyses int
+	// replies counts those so far, and awaited the patterns whose analysis a task waits for.
+	replies, awaited int
+	// pressed is the effort of those that were asked again, and undecided that of those
+	// that came back so.
+	pressed, undecided proto.Effort
 }
 
 // flight is an open question, with those who wait for it.
@@ -151,13 +154,18 @@ func (t *task) ask(s *slot, p pattern.Pattern, priority float64, then func(proto
 func (t *task) receive(s *slot, p pattern.Pattern, reply desk.Reply) proto.Verdict {
 	if reply.Verdict == proto.Undecided {
 		t.charge(questionWork + reply.Effort)
+		t.questions.undecided += reply.Effort
 	} else {
 		t.charge(questionWork + max(0, reply.Effort-desk.FirstEffort)/2)
 	}
 	verdict := t.note(s, p, reply.Verdict)
-	if s.knapsack == nil || verdict == proto.Undecided {
+	if knob("TRACE", 0) > 0 {
+		t.run.Log.Debug("q", "slot", s.index, "n", p.Size(), "v", verdict, "p", s.forecast.refusal(p), "share", p.Sum(s.forecast.share), "eff", reply.Effort, "bound", t.run.State().Bound, "ub", t.run.State().Objective, "nodes", t.run.Nodes.Load(), "t", t.run.State().Seconds)
+	}
+	if s.knapsack == nil || reply.Failed || verdict == proto.Undecided && (reply.Effort > desk.FirstEffort || knob("UND", 1) == 0) {
 		return verdict
 	}
+	// To a heuristic, a pattern that is hard to decide is as bad as one that does not fit.
 	if s.forecast.observe(p, verdict == proto.Yes); verdict == proto.Yes {
 		t.enlist(s, p)
 	}

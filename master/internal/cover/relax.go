@@ -70,13 +70,14 @@ func (t *task) relax(n *node, until proto.Effort, aim aim) outcome {
 			continue
 		}
 		asked = t.work
-		if t.verifySupport() && t.idle() {
+		if t.verifySupport(aim) && t.idle() {
 			// The next questions are those that would come up if all these fail.
 			continue
 		}
 		if !falling && !p.stale && p.resting == 0 {
 			return settled
 		}
+		t.speculate()
 		t.awaitVerdicts()
 		if start := t.work; start >= compare && (aim == pruning || aim == rounded) && !t.space.Makespan {
 			if t.improve(n, 0, 0) {
@@ -90,37 +91,73 @@ func (t *task) relax(n *node, until proto.Effort, aim aim) outcome {
 
 // verifySupport starts an analysis of the patterns in use that need one, and reports
 // whether there was any. They rest from the LP meanwhile. One refuted pattern changes
-// what the LP wants, so where questions are dear only the likeliest goes at once.
-func (t *task) verifySupport() (started bool) {
+// what the LP wants, so no more go at once than there are idle worker slots for, the
+// likeliest to be refuted first.
+func (t *task) verifySupport(aim aim) (started bool) {
 	p := t.outer()
-	var unknown []int
-	for k, en := range p.entries {
-		if en.value > negligible && !en.barred && en.verdict == proto.Undecided && t.status(en.slot, en.pattern) == pattern.Unknown {
-			unknown = append(unknown, k)
+	_, whole := wholeParts(p.support())
+	claims := map[*entry]float64{}
+	var unknown []*entry
+	for _, en := range p.entries {
+		if en.value <= negligible || !t.unknown(en) {
+			continue
+		}
+		// Only a no can raise the bound.
+		if refusal := en.slot.forecast.refusal(en.pattern); aim != branching || whole || refusal >= knob("THETA", 0.4) || t.fills() && knob("FTHETA", 1) > 0 || t.idle() {
+			unknown, claims[en] = append(unknown, en), en.value*refusal
 		}
 	}
-	if most := max(int(knob("BATCH", 1000)), t.room()); len(unknown) > most {
-		claim := func(k int) float64 {
-			en := p.entries[k]
-			return math.Pow(en.value, knob("VP", 1)) * en.slot.forecast.refusal(en.pattern)
-		}
-		slices.SortStableFunc(unknown, func(a, b int) int { return cmp.Compare(claim(b), claim(a)) })
-		unknown = unknown[:most]
+	slices.SortStableFunc(unknown, func(a, b *entry) int { return cmp.Compare(claims[b], claims[a]) })
+	batch := max(int(knob("BATCH", 1)), t.room())
+	if t.fills() {
+		batch = int(knob("FBATCH", 1000))
 	}
-	t.questions.analyses += len(unknown)
-	for _, k := range unknown {
-		en := p.entries[k]
+	unknown = unknown[:min(len(unknown), batch)]
+	for _, en := range unknown {
 		en.resting = true
 		p.resting++
-		p.bar(k, true)
+		p.bar(slices.Index(p.entries, en), true)
+	}
+	t.questions.awaited += len(unknown)
+	for _, en := range unknown {
 		t.analyse(en.slot, en.pattern, func() {
-			t.questions.analyses--
+			t.questions.awaited--
 			en.resting, p.stale = false, true
 			p.resting--
 			p.rested = append(p.rested, en.column)
 		})
 	}
 	return len(unknown) > 0
+}
+
+func (e *engine) unknown(en *entry) bool {
+	return !en.barred && en.verdict == proto.Undecided && e.status(en.slot, en.pattern) == pattern.Unknown
+}
+
+// speculate gives idle worker slots the patterns that the LP is nearest to using.
+func (t *task) speculate() {
+	p := t.outer()
+	if !t.idle() {
+		return
+	}
+	claims := map[*entry]float64{}
+	var near []*entry
+	for _, en := range p.entries {
+		if en.verdict == proto.Undecided && !en.barred && !en.speculated {
+			reduced := max(0, en.cost()-en.slot.cost(nil)+p.prices.slot[en.slot.index]-en.pattern.Sum(p.prices.item))
+			if refusal := en.slot.forecast.refusal(en.pattern); refusal >= knob("STHETA", 0.2) {
+				near, claims[en] = append(near, en), refusal/(reduced+t.unit/knob("SRC", 64))
+			}
+		}
+	}
+	slices.SortStableFunc(near, func(a, b *entry) int { return cmp.Compare(claims[b], claims[a]) })
+	for _, en := range near {
+		if t.room() <= int(knob("SROOM", 0.1)*float64(t.space.Desk.Slots(en.slot.Kind))) {
+			return
+		} else if en.speculated = true; t.unknown(en) {
+			t.analyse(en.slot, en.pattern, nil)
+		}
+	}
 }
 
 // awaitVerdicts waits for all but a few of the patterns that rest, so that one slow
@@ -184,6 +221,11 @@ func (p *restrictedMaster) doubts() (doubts []*column) {
 	return doubts
 }
 
+// hardDoubts lists those that have come back undecided.
+func (p *restrictedMaster) hardDoubts() []*column {
+	return slices.DeleteFunc(p.doubts(), func(c *column) bool { return p.review(c).verdict != proto.Undecided || !c.hard })
+}
+
 // raiseBound works on a node's outer LP for a budget. Patterns that have come
 // back undecided get more effort only if the bound would be higher without them.
 func (t *task) raiseBound(n *node, budget proto.Effort) outcome {
@@ -192,30 +234,44 @@ func (t *task) raiseBound(n *node, budget proto.Effort) outcome {
 		if end := t.relax(n, until, rounded); end != settled {
 			return end
 		}
-		if doubts := t.outer().doubts(); len(doubts) == 0 || t.improve(n, 0, 0) || !t.insist(doubts, budget) {
+		if doubts := t.outer().doubts(); len(doubts) == 0 || t.improve(n, 0, 0) || !t.insist(doubts, 2*budget) {
 			break
 		}
 	}
 	return settled
 }
 
-// insist asks again about the doubts that have had the least effort, and about as
-// many others as the farm has room for, as far as that fits a budget. It waits
-// for a reply, and reports whether there is news.
-func (t *task) insist(doubts []*column, budget proto.Effort) bool {
-	tried := func(c *column) proto.Effort {
+// press is insist for the doubts that have come back undecided. All such questions may
+// take a share of the work, and more where worker slots would be idle.
+func (t *task) press() bool {
+	allowed := proto.Effort(knob("PRESS", 0.5)*float64(t.totalWork)) - t.questions.pressed
+	if t.idle() {
+		allowed = max(t.totalWork, desk.Patience)
+	}
+	return t.insist(t.outer().hardDoubts(), allowed)
+}
+
+// insist asks again about the doubts that have had the least effort, as many as the
+// farm has room for, but none that would take more than some effort. It waits for a
+// reply, also to a short question that is open already, and reports whether there is news.
+func (t *task) insist(doubts []*column, most proto.Effort) bool {
+	next := func(c *column) proto.Effort {
 		if t.questions.failed[c.subject()] {
 			return math.MaxInt64
 		}
-		return c.slot.Shelf.Tried(t.vector(c.slot, c.pattern))
+		return desk.Growth * c.slot.Shelf.Tried(t.vector(c.slot, c.pattern))
 	}
-	slices.SortStableFunc(doubts, func(a, b *column) int { return cmp.Compare(tried(a), tried(b)) })
+	slices.SortStableFunc(doubts, func(a, b *column) int { return cmp.Compare(next(a), next(b)) })
 	asked, replies := 0, 0
 	for _, c := range doubts {
-		if tried(c) <= 2*budget/desk.Growth && (asked == 0 || t.room() > 0) {
+		if open := t.questions.open[c.subject()] != nil; open && next(c) <= max(most, desk.Patience) {
 			asked++
-			t.ask(c.slot, c.pattern, long, func(proto.Verdict) { replies++ })
+		} else if !open && next(c) <= most && (asked == 0 || t.room() > 0) {
+			asked, t.questions.pressed = asked+1, t.questions.pressed+next(c)
+		} else {
+			continue
 		}
+		t.ask(c.slot, c.pattern, long, func(proto.Verdict) { replies++ })
 	}
 	return asked > 0 && t.waitFor(func() bool { return replies > 0 })
 }

@@ -46,6 +46,8 @@ type entry struct {
 	*column
 	// barred keeps it at 0, and resting keeps it barred while it is asked about.
 	barred, resting bool
+	// speculated says that idle worker slots have had it.
+	speculated bool
 	// value is from the last solve.
 	value float64
 }
@@ -146,6 +148,9 @@ func (p *restrictedMaster) enter(n *node) {
 		return
 	}
 	p.node, p.limits, p.span = n, p.engine.limits(n), p.maxSpan
+	if p.penalty > firstPenalty && n.plain {
+		p.setPenalty(firstPenalty)
+	}
 	if p.plain != n.plain {
 		p.plain = n.plain
 		for k := range p.exchanges {
@@ -168,7 +173,7 @@ func (p *restrictedMaster) enter(n *node) {
 		limit := p.limits[en.slot.index]
 		excess := slices.ContainsFunc(en.pattern, func(t pattern.Term) bool {
 			return t.Count > max(1, limit[t.Item]) || limit[t.Item] == 0 && n.demand[t.Item] > 0
-		})
+		}) || !en.pattern.Respects(n.pairs)
 		bar := en.resting || !p.takes(en.column) || listed && en.mark != p.columns.mark
 		if excess && !bar && en.value > negligible {
 			smaller = append(smaller, en.column)
@@ -181,8 +186,14 @@ func (p *restrictedMaster) enter(n *node) {
 }
 
 func (p *restrictedMaster) takes(c *column) bool {
-	return c.span <= p.maxSpan && (c.verdict == proto.Yes || c.verdict == proto.Undecided && p.outer)
+	if c.verdict == proto.Undecided && !p.outer {
+		return p.node.likely != nil && !c.hard && c.pattern.Sum(p.node.likely[c.slot.index]) <= 1+negligible
+	}
+	return c.verdict != proto.No && c.span <= p.maxSpan
 }
+
+// lacks reports whether a column that respects the node would be news to the LP.
+func (p *restrictedMaster) lacks(c *column) bool { return p.takes(c) && p.held[c.subject()] == nil }
 
 func upperBound(barred bool) float64 {
 	if barred {
@@ -205,7 +216,7 @@ func (p *restrictedMaster) add(columns []*column) bool {
 	var fresh []lp.Column
 	added := false
 	for _, c := range columns {
-		if c = c.cut(p.limits[c.slot.index]); c == nil || !p.takes(c) {
+		if c = c.cut(p.limits[c.slot.index], p.node.pairs); c == nil || !p.takes(c) {
 			continue
 		}
 		about := c.subject()
@@ -236,11 +247,15 @@ func (p *restrictedMaster) raisePenalty() bool {
 	if p.penalty >= lastPenalty {
 		return false
 	}
-	p.penalty, p.stale = 8*p.penalty, true
-	for j := range p.types {
-		p.lp.SetCost(j, p.penalty)
-	}
+	p.setPenalty(8 * p.penalty)
 	return true
+}
+
+func (p *restrictedMaster) setPenalty(penalty float64) {
+	p.penalty, p.stale = penalty, true
+	for j := range p.types {
+		p.lp.SetCost(j, penalty)
+	}
 }
 
 // solve reports whether it has an optimal solution that uses no refuted pattern.

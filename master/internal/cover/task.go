@@ -24,6 +24,8 @@ const (
 	slowAnswer = time.Millisecond
 	// mostTasks bounds the LPs in memory.
 	mostTasks = 96
+	// mostQuickTasks is enough to hide the round trips of quick questions.
+	mostQuickTasks = 3
 	// turnLength is the least work that is worth a turn of the improver.
 	turnLength proto.Effort = 5_000
 )
@@ -32,6 +34,10 @@ const (
 type account struct {
 	// next returns the body of a new task, or nil if there is none to start.
 	next func() func(*task)
+	// optional says that its work may well be in vain.
+	optional bool
+	// update, if set, is called after each turn of one of its tasks.
+	update func()
 	// clock is the work, each part divided by the share that it had then.
 	share, clock float64
 	work         proto.Effort
@@ -49,6 +55,8 @@ type task struct {
 	ready func() bool
 	// work includes what the farm has done for it.
 	work, sliceEnd proto.Effort
+	// glances counts the rounds of pricing since the last full one.
+	glances int
 	// masters has the inner and the outer LP, once they are used.
 	masters [2]*restrictedMaster
 }
@@ -57,7 +65,7 @@ type scheduler struct {
 	current  *task
 	stopping bool
 	// owed is the work that the improver has not had its turn for.
-	owed proto.Effort
+	totalWork, owed proto.Effort
 }
 
 // spend counts the work of the task that is running.
@@ -69,6 +77,7 @@ func (e *engine) spend(effort proto.Effort) {
 
 func (t *task) charge(effort proto.Effort) {
 	t.work, t.account.work, t.owed = t.work+effort, t.account.work+effort, t.owed+effort
+	t.totalWork += effort
 	t.account.clock += float64(effort) / t.account.share
 }
 
@@ -132,14 +141,17 @@ func (e *engine) schedule(over func() bool, accounts ...*account) {
 		}
 		slices.SortStableFunc(accounts, func(a, b *account) int { return int(min(max(a.clock-b.clock, -1), 1)) })
 		t := e.fairTask(accounts)
-		if idle := d.InFlight() > 0 && e.room() > 0; t == nil && idle {
+		if t == nil && d.InFlight() > 0 && e.keepsUp() {
+			t = e.extraTask(accounts, mostQuickTasks, false)
+		}
+		if t == nil && d.InFlight() > 0 && e.room() > 0 {
 			if !quiet && !e.slow() {
 				wait, cancel := context.WithTimeout(e.ctx, 2*slowAnswer)
 				quiet = !d.Wait(wait)
 				cancel()
 				continue
 			}
-			t = e.extraTask(accounts)
+			t = e.extraTask(accounts, mostTasks, true)
 		}
 		if quiet = quiet && t != nil && t.ready == nil; t != nil {
 			e.runTask(t)
@@ -154,6 +166,13 @@ func (e *engine) room() int { return e.space.Desk.Room(e.slots[0].Kind) }
 
 // slow reports whether the farm's answers take long beside the master's own steps.
 func (e *engine) slow() bool { return e.space.Desk.Cost() >= slowAnswer }
+
+// keepsUp reports whether the farm is likely to be done with all that it has before the
+// master could take another step.
+func (e *engine) keepsUp() bool {
+	d := e.space.Desk
+	return !e.run.Lockstep && time.Duration(d.InFlight())*d.Cost() < time.Duration(d.Slots(e.slots[0].Kind))*slowAnswer
+}
 
 // idle reports whether it pays to ask what may not be needed.
 func (e *engine) idle() bool { return e.slow() && e.room() > 0 }
@@ -189,11 +208,14 @@ func (e *engine) fairTask(accounts []*account) *task {
 	return nil
 }
 
-// extraTask returns any task that can go on, or a new one.
-func (e *engine) extraTask(accounts []*account) *task {
+// extraTask returns any task that can go on, or a new one up to some number.
+func (e *engine) extraTask(accounts []*account, most int, optional bool) *task {
 	for _, a := range accounts {
+		if a.optional && !optional {
+			continue
+		}
 		t := a.runnable()
-		if t == nil && len(a.tasks) < mostTasks {
+		if t == nil && len(a.tasks) < most {
 			t = e.start(a)
 		}
 		if t != nil {
@@ -208,7 +230,9 @@ func (e *engine) runTask(t *task) {
 	if _, alive := t.resume(); !alive {
 		t.account.tasks = slices.DeleteFunc(t.account.tasks, func(other *task) bool { return other == t })
 	}
-	e.current = nil
+	if e.current = nil; t.account.update != nil {
+		t.account.update()
+	}
 }
 
 func (e *engine) endTasks(accounts []*account) {

@@ -31,6 +31,8 @@ type searchTree struct {
 	// branch, and stuck ones get no more.
 	active, resting, stuck []*node
 	nodes                  int
+	// abandoned says that the method cannot bound this problem.
+	abandoned bool
 	// firstWork and laterWork are the work of first visits and of the others.
 	firstWork, laterWork proto.Effort
 }
@@ -106,6 +108,9 @@ func (t *task) plunge(n *node) {
 		if *spent += t.work - start; t.done() {
 			return
 		}
+		if knob("TRACE", 0) > 1 {
+			t.run.Log.Debug("node", "copies", n.copies, "dec", n.decision, "worth", n.worth, "bound", n.bound, "lp", t.outer().value, "br", n.branching != nil, "kids", len(children), "pruned", t.pruned(n), "work", t.work-start, "q", t.run.OracleCalls.Load(), "t", t.run.State().Seconds, "open", len(tr.open), "rest", len(tr.resting))
+		}
 		tr.active = without(tr.active, n)
 		switch {
 		case t.pruned(n) || len(children) > 0:
@@ -147,6 +152,10 @@ func (t *task) visit(n *node) ([]*node, attempt) {
 	if t.raiseBound(n, 2*n.budget) != settled {
 		return nil, tryAgain
 	}
+	if doubts := t.outer().hardDoubts(); t.branches() && t.prospects(doubts) == tryAgain {
+		t.insist(doubts, 4*n.budget)
+		return nil, tryAgain
+	}
 	end := t.closeGap(n, n.budget)
 	if end == tooMany {
 		// The paper's master does well on item costs, and poorly on bins.
@@ -168,7 +177,7 @@ func (e *engine) branches() bool {
 func (t *task) solveAndBranch(n *node) (children []*node, again bool) {
 	p := t.outer()
 	for !t.done() {
-		end := t.relax(n, t.work+proto.Effort(knob("NB", 2))*n.budget, branching)
+		end := t.relax(n, t.work+proto.Effort(knob("NB", 8))*n.budget, branching)
 		if end == pruned {
 			return nil, true
 		} else if end == unfinished {
@@ -180,10 +189,21 @@ func (t *task) solveAndBranch(n *node) (children []*node, again bool) {
 		if whole = whole && p.missing < negligible; whole && len(doubts) == 0 && t.realise(uses, p.flows) {
 			continue
 		}
-		t.narrow(n)
-		if children = t.branchOnCopies(n); children == nil {
-			children = t.branchOnAssignment(n, whole, doubts)
+		if t.press() {
+			continue
 		}
+		t.narrow(n)
+		if children = t.branchOnCopies(n); children != nil {
+			return children, true
+		}
+		if n.decision && !t.space.Makespan && knob("ENUM", 0) > 0 && t.listable(n) {
+			if t.closeGap(n, proto.Effort(knob("ENUM", 1))*n.budget) == tryAgain {
+				n.unlisted = math.Inf(1)
+				return nil, true
+			}
+			continue
+		}
+		children = t.branchOnAssignment(n, whole, doubts)
 		return children, children != nil
 	}
 	return nil, true

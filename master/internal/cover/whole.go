@@ -9,13 +9,16 @@ import (
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
+// wholePatience is the work after which a local search that fails gives way to the oracle.
+const wholePatience proto.Effort = 100_000
+
 // onlyWhole reports whether only a solution in a single slot could be better than the
 // incumbent. Then there is nothing to decompose.
 func (e *engine) onlyWhole() bool { return e.run.On(run.Whole) && e.twoCheapest > e.cutoff() }
 
 // askWhole asks whether all the pieces fit one slot, with more and more effort.
 func (t *task) askWhole() {
-	t.improver.Yield()
+	t.improver.Yield(wholePatience)
 	whole := pattern.FromCounts(t.demand)
 	open := slices.DeleteFunc(slices.Clone(t.slots), func(s *slot) bool { return !s.Admits(t.counts(whole)) })
 	for lost := false; !lost; {

@@ -71,8 +71,7 @@ func newWorld(seed uint64) *world {
 		w.sizes, w.Items = append(w.sizes, size), append(w.Items, model.Item{Count: rng.IntN(4)})
 	}
 	if seed%50 == 49 {
-		// Enough different items for patterns to be grown.
-		w.sizes, w.Items = nil, slices.Repeat([]model.Item{{Count: 1}}, fewItems+1)
+		w.sizes, w.Items = nil, slices.Repeat([]model.Item{{Count: 1}}, 11)
 		for _, k := range rng.Perm(25)[:len(w.Items)] {
 			w.sizes = append(w.sizes, box{3 + k/5, 2 + k%5})
 		}

@@ -50,6 +50,7 @@ const (
 	Whole     Technique = "whole"
 	Fill      Technique = "fill"
 	Grow      Technique = "grow"
+	Forecast  Technique = "forecast"
 	Exchange  Technique = "exchange"
 	Copies    Technique = "copies"
 	Assign    Technique = "assign"
@@ -80,7 +81,8 @@ func Techniques() []Description {
 		{Cover, "a covering LP over the loads that fit"},
 		{Whole, "ask about all the items at once when only a single slot could do better"},
 		{Fill, "the problem's own heuristic for loads that improve the covering LP"},
-		{Grow, "build loads greedily with the oracle, for a problem that has no heuristic"},
+		{Grow, "build a first solution greedily with the oracle, for a problem that has no heuristic"},
+		{Forecast, "dive on the loads that the answers so far make likely to fit, for a problem that has no heuristic"},
 		{Exchange, "let the covering LP put an item into the place of a larger one"},
 		{Copies, "branch on the number of slots of each type in the covering LP"},
 		{Assign, "branch on the type of slot that an item goes into in the covering LP"},

@@ -13,14 +13,15 @@ import (
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
+// Patience is the usual work after which chains that find nothing give way. Until then
+// they have a claim on half of the worker slots, which then falls in proportion.
+const Patience proto.Effort = 15_000_000
+
 const (
 	// firstTurn and longestTurn bound one job of a chain. Jobs start short, since a
 	// small instance may close on the first plan.
 	firstTurn   proto.Effort = 1_000
 	longestTurn proto.Effort = 30_000
-	// The chains have a claim on half of the worker slots until they have worked for
-	// so long since their last success. Their claim then falls in proportion.
-	patience, shortPatience proto.Effort = 15_000_000, 100_000
 	// review is how often the number of chains is reconsidered, and demandMemory
 	// about the number of reviews over which the desk's demand is averaged.
 	review       = 5 * time.Millisecond
@@ -66,7 +67,7 @@ type chain struct {
 func (s *Space) Improve(ctx context.Context) *Improver {
 	ctx, stop := context.WithCancel(ctx)
 	im := &Improver{space: s, stop: stop}
-	im.patience.Store(int64(patience))
+	im.patience.Store(int64(Patience))
 	if !s.Run.On(run.Search) || s.Run.Closed() {
 		return im
 	}
@@ -92,8 +93,9 @@ func (im *Improver) kind() string {
 // Active reports whether there is a heuristic at work.
 func (im *Improver) Active() bool { return im.active }
 
-// Yield makes the heuristic give way soon, for when the oracle is likelier to succeed.
-func (im *Improver) Yield() { im.patience.Store(int64(shortPatience)) }
+// Yield makes the heuristic give way after some other work without success, for when the exact
+// search is likelier to end the solve.
+func (im *Improver) Yield(after proto.Effort) { im.patience.Store(int64(after)) }
 
 // claim is the share of the worker slots that the chains keep when the desk wants
 // them all.
@@ -162,7 +164,8 @@ func (im *Improver) loop(ctx context.Context, line *desk.Line) {
 		slots := float64(line.Slots(im.kind()))
 		target := 2 * im.claim()
 		if slots > 0 {
-			target = max(slots*im.claim(), math.Floor(slots-max(demand, 1)))
+			// Chains that have lost patience leave one more slot, for bursts.
+			target = max(slots*im.claim(), math.Floor(slots-max(demand, 1)-(0.5-im.claim())))
 		}
 		credit = min(max(credit+(target-float64(out))*time.Since(last).Seconds(), -1), review.Seconds())
 		if last = time.Now(); float64(out+1) <= target || float64(out) < target && credit >= 0 {
