@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/oraclefarm/oraclefarm/master/internal/classic"
+	"github.com/oraclefarm/oraclefarm/master/internal/own"
 	"github.com/oraclefarm/oraclefarm/master/internal/space"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/symmetry"
@@ -18,11 +19,11 @@ import (
 //
 // The slots of an Assignment are numbered with their copies, in the model's
 // order. An unlimited slot has as many copies as the starting solution uses.
-// In a Decomposition the items are the master's columns, the slots are the
-// blocks, and SlotGroups are the classes of isomorphic blocks.
+// In a Decomposition or a LogicBased the items are the master's columns, the slots
+// are the blocks, and SlotGroups are the classes of isomorphic blocks.
 type Symmetry struct {
 	// Order is the size of the group on the assignment variables, with every
-	// piece of an item told apart, or on the columns of a Decomposition.
+	// piece of an item told apart, or on the master's columns.
 	Order *big.Int
 	// ItemGroups and SlotGroups are the classes of freely interchangeable items
 	// and slots.
@@ -37,7 +38,7 @@ type Symmetry struct {
 }
 
 // Generator is a symmetry in cycle notation. A cycle lists the first member of
-// each class that it moves; for a Decomposition, Items are columns.
+// each class that it moves; for a master MIP, Items are columns.
 type Generator struct{ Items, Slots [][]int }
 
 // WriteDOT writes the merged SDG in the language of Graphviz. Each class of
@@ -53,14 +54,16 @@ func Detect(ctx context.Context, m model.Model) (*Symmetry, error) {
 	case *model.Assignment:
 		return detectAssignment(ctx, m)
 	case *model.Decomposition:
-		return detectDecomposition(ctx, m)
+		return ofColumns(classic.Detect(ctx, m))
+	case *model.LogicBased:
+		minimised, _ := own.Minimised(m)
+		return ofColumns(own.Detect(ctx, minimised))
 	default:
 		return nil, fmt.Errorf("cannot detect the symmetry of a %T", m)
 	}
 }
 
-func detectDecomposition(ctx context.Context, m *model.Decomposition) (*Symmetry, error) {
-	found, err := classic.Detect(ctx, m)
+func ofColumns(found *classic.Symmetry, err error) (*Symmetry, error) {
 	if err != nil {
 		return nil, err
 	}

@@ -56,6 +56,9 @@ func (m *memory) resume(offer func(model.Solution) error) {
 	}
 	if len(best.Solution) > 0 {
 		solution, err := decodeSolution(best.Solution)
+		if err == nil && m.disguise != nil {
+			solution.Plan, err = m.disguise.Plan(solution)
+		}
 		if err == nil {
 			err = offer(solution)
 		}
@@ -64,8 +67,8 @@ func (m *memory) resume(offer func(model.Solution) error) {
 			return
 		}
 	}
-	if objective := best.Objective * m.scale; m.State().Objective <= objective+run.Gap*math.Abs(objective) {
-		m.Prove(best.Bound * m.scale)
+	if objective := (best.Objective - m.offset) * m.scale; m.State().Objective <= objective+run.Gap*math.Abs(objective) {
+		m.Prove((best.Bound - m.offset) * m.scale)
 	}
 }
 
@@ -73,7 +76,7 @@ func (m *memory) save() {
 	if m == nil || !m.resumed.Load() {
 		return
 	}
-	state := m.State()
+	state := m.state()
 	if state.Unbounded || state.Objective == m.saved.Objective && state.Bound == m.saved.Bound {
 		return
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/oraclefarm/oraclefarm/master/internal/own"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/proto"
@@ -84,15 +85,27 @@ type ledger struct {
 	farm   Farm
 	before proto.Traffic
 	// scale is the run's units in one of the user's, negative when maximising.
-	scale float64
+	// offset is what the user's objective has besides.
+	scale, offset float64
+	// disguise is set if the run solves the user's master as an assignment.
+	disguise *own.Disguise
 }
 
 func (l *ledger) point(p run.Point) Point {
-	return Point{Seconds: p.Seconds, Objective: p.Objective/l.scale + 0, Bound: p.Bound/l.scale + 0}
+	return Point{Seconds: p.Seconds, Objective: p.Objective/l.scale + l.offset + 0, Bound: p.Bound/l.scale + l.offset + 0}
+}
+
+// state is the run's, with the solution in the terms of the user's model.
+func (l *ledger) state() run.State {
+	state := l.State()
+	if l.disguise != nil && !math.IsInf(state.Objective, 0) {
+		state.Solution = l.disguise.Solution(state.Solution.Plan)
+	}
+	return state
 }
 
 func (l *ledger) result() Result {
-	state := l.State()
+	state := l.state()
 	status := Feasible
 	switch {
 	case state.Unbounded:

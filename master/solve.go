@@ -13,6 +13,7 @@ import (
 	"github.com/oraclefarm/oraclefarm/master/internal/classic"
 	"github.com/oraclefarm/oraclefarm/master/internal/cover"
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
+	"github.com/oraclefarm/oraclefarm/master/internal/own"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/master/internal/space"
 	"github.com/oraclefarm/oraclefarm/master/internal/split"
@@ -41,14 +42,14 @@ func Solve(ctx context.Context, m model.Model, farm Farm, options Options) (Resu
 	if err = cmp.Or(err, m.Validate()); err != nil {
 		return Result{Status: Unknown, Objective: math.Inf(1), Bound: math.Inf(-1)}, err
 	}
-	m, scale := scaled(m)
-	l := &ledger{Run: run.New(settings), farm: farm, before: farm.Traffic(), scale: scale}
+	l := &ledger{Run: run.New(settings), farm: farm, before: farm.Traffic(), scale: 1}
+	m = l.adopt(m)
 	ctx, cancel := l.Until(ctx)
 	defer cancel()
 	memory := remember(l, options)
 	d := desk.New(l.Run, cmp.Or(options.Pool, pool.New()), farm)
 	done := make(chan error, 1)
-	go func() { done <- search(ctx, m, l.Run, d, memory) }()
+	go func() { done <- search(ctx, m, l, d, memory) }()
 
 	tick := time.NewTicker(reportEvery)
 	defer tick.Stop()
@@ -71,24 +72,35 @@ func Solve(ctx context.Context, m model.Model, farm Farm, options Options) (Resu
 	return l.result(), cmp.Or(l.Voided(), err)
 }
 
-// scaled returns the model to search, and the ledger's scale for it.
-func scaled(m model.Model) (model.Model, float64) {
+// adopt returns the model to search, and sets the ledger to its terms.
+func (l *ledger) adopt(m model.Model) model.Model {
 	switch m := m.(type) {
 	case *model.Assignment:
-		return m, cmp.Or(m.Scale, 1)
+		l.scale = cmp.Or(m.Scale, 1)
 	case *model.Decomposition:
 		magnified, factor := classic.Magnify(m)
 		if m.Maximize {
 			factor = -factor
 		}
-		return magnified, factor
+		l.scale = factor
+		return magnified
+	case *model.LogicBased:
+		minimised, factor := own.Minimised(m)
+		if l.scale, l.offset = factor, m.Offset; l.On(run.Cover) {
+			l.disguise = own.Recognise(minimised)
+		}
+		if l.disguise != nil {
+			l.scale, l.offset = factor*l.disguise.Scale, m.Offset+l.disguise.Offset/factor
+		}
+		return minimised
 	}
-	return m, 1
+	return m
 }
 
 // search turns a panic into an error, since the caller of Solve could not
 // recover one from this goroutine, and the incumbent is worth keeping.
-func search(ctx context.Context, m model.Model, r *run.Run, d *desk.Desk, memory *memory) (err error) {
+func search(ctx context.Context, m model.Model, l *ledger, d *desk.Desk, memory *memory) (err error) {
+	r := l.Run
 	defer func() {
 		if fault := recover(); fault != nil {
 			err = fmt.Errorf("the search panicked: %v\n%s", fault, debug.Stack())
@@ -101,7 +113,21 @@ func search(ctx context.Context, m model.Model, r *run.Run, d *desk.Desk, memory
 	}()
 	switch m := m.(type) {
 	case *model.Assignment:
-		return solveAssignment(ctx, m, r, d, memory)
+		s, err := space.New(ctx, m)
+		if err != nil {
+			return err
+		}
+		return solveAssignment(ctx, s, r, d, memory)
+	case *model.LogicBased:
+		if l.disguise != nil {
+			r.Log.Debug("the master is an assignment, and is solved as one")
+			s, err := l.disguise.Space(ctx)
+			if err != nil {
+				return err
+			}
+			return solveAssignment(ctx, s, r, d, memory)
+		}
+		return own.Solve(ctx, r, d, m, memory.resume)
 	case *model.Decomposition:
 		outlineDecomposition(r, m)
 		if memory.resume(func(solution model.Solution) error { return classic.Offer(r, m, solution) }); r.Closed() {
@@ -114,11 +140,8 @@ func search(ctx context.Context, m model.Model, r *run.Run, d *desk.Desk, memory
 }
 
 // solveAssignment goes from the cheap to the costly, and stops once closed.
-func solveAssignment(ctx context.Context, a *model.Assignment, r *run.Run, d *desk.Desk, memory *memory) error {
-	s, err := space.New(ctx, a)
-	if err != nil {
-		return err
-	}
+func solveAssignment(ctx context.Context, s *space.Space, r *run.Run, d *desk.Desk, memory *memory) error {
+	a := s.Model
 	s.Attach(r, d)
 	outlineAssignment(s)
 	r.Prove(s.Floor())
@@ -147,9 +170,6 @@ func solveAssignment(ctx context.Context, a *model.Assignment, r *run.Run, d *de
 	}
 	if r.Closed() || ctx.Err() != nil || d.Err() != nil {
 		return nil
-	}
-	if s.Valued || s.Optional {
-		return errors.New("this mode cannot solve with values or optional items")
 	}
 	return assign.Solve(ctx, s, improver, splitter)
 }

@@ -6,8 +6,8 @@
 // that a [Searcher], and [Subproblem.Check] on its plans, run beside the rest.
 package model
 
-// Model is a problem that the master can solve: an [*Assignment] or a
-// [*Decomposition].
+// Model is a problem that the master can solve: an [*Assignment], a
+// [*Decomposition] or a [*LogicBased].
 type Model interface {
 	// Validate reports the first thing that makes the declaration unusable.
 	Validate() error
@@ -16,7 +16,7 @@ type Model interface {
 
 // Solution is a solution of a Model.
 type Solution struct {
-	// Plan solves an Assignment.
+	// Plan solves an Assignment and, with Values, a LogicBased.
 	Plan Plan
 	// Values and Witnesses solve a Decomposition: a value for each of the
 	// master's columns, and the oracle's witness for each block.

@@ -17,7 +17,7 @@ import (
 const maxTried = 16
 
 // firstFit fills one copy after another, the cheapest slots first, and offers
-// the plan if every piece finds a place.
+// the plan if every piece that needs a place finds one.
 func firstFit(ctx context.Context, s *space.Space) error {
 	left, pieces := make([]int, len(s.Types)), s.Pieces
 	for t, typ := range s.Types {
@@ -26,7 +26,12 @@ func firstFit(ctx context.Context, s *space.Space) error {
 	var patterns []space.Pattern
 	for _, i := range ascending(len(s.Slots), func(i int) float64 { return s.Slots[i].Cost }) {
 		slot := s.Slots[i]
-		order := ascending(len(s.Types), func(t int) float64 { return -bulk(slot, t) })
+		order := ascending(len(s.Types), func(t int) float64 {
+			if s.Types[t].Optional {
+				return 1 / (1 + s.Types[t].Penalty)
+			}
+			return -bulk(slot, t)
+		})
 		for copies := slot.Count; copies > 0 && pieces > 0; {
 			p := space.Pattern{Slot: i, Counts: make([]int, len(s.Types)), Times: copies}
 			for grow(ctx, s, &p, order, left) {
@@ -45,8 +50,10 @@ func firstFit(ctx context.Context, s *space.Space) error {
 			patterns, copies = append(patterns, p), copies-p.Times
 		}
 	}
-	if pieces > 0 {
-		return nil
+	for t, typ := range s.Types {
+		if left[t] > 0 && !typ.Optional {
+			return nil
+		}
 	}
 	return s.Offer(s.Plan(patterns))
 }

@@ -30,7 +30,7 @@ type guesser struct {
 
 // guess is called at the fractional points of the tree.
 func (g *guesser) guess(values []float64) {
-	slots := g.Space.Desk.Slots(g.Slots[0].Kind)
+	slots := g.Desk.Slots(g.Slots[0].Kind)
 	if g.pending >= slots {
 		return
 	}
@@ -44,7 +44,7 @@ func (g *guesser) guess(values []float64) {
 	}
 	distance := 0.0
 	for _, c := range g.copies {
-		for _, cell := range c.cells {
+		for _, cell := range c.Cells {
 			if cell != none {
 				distance += math.Abs(values[cell] - math.Round(values[cell]))
 			}
@@ -79,7 +79,7 @@ func (g *guesser) round(values []float64) []space.Pattern {
 	}
 	for k, c := range g.copies {
 		patterns[k] = space.Pattern{Slot: c.index, Counts: make([]int, len(g.Types)), Times: 1}
-		for u, cell := range c.cells {
+		for u, cell := range c.Cells {
 			if cell == none || values[cell] <= 0 {
 				continue
 			}

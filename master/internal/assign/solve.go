@@ -1,6 +1,4 @@
-// Package assign solves an Assignment by logic-based Benders decomposition on
-// the tree. The modes share the master MIP, the tree and the oracles, and
-// differ in how a cut is found and in what form it is kept.
+// Package assign writes the master MIP of an Assignment, for package logic to solve.
 package assign
 
 import (
@@ -9,26 +7,17 @@ import (
 	"sync"
 
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
+	"github.com/oraclefarm/oraclefarm/master/internal/logic"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/master/internal/space"
 	"github.com/oraclefarm/oraclefarm/master/internal/split"
-	"github.com/oraclefarm/oraclefarm/master/internal/tree"
 	"github.com/oraclefarm/oraclefarm/proto"
-)
-
-const (
-	// turn is the effort that the tree spends between looks at anything else.
-	turn proto.Effort = 5_000
-	// hybridPatience is the hybrid mode's rule: it leaves the pool for the
-	// extended formulation once this many candidates in a row have been
-	// separated without a better incumbent.
-	hybridPatience = 50
 )
 
 // Solve searches until the run is closed or the context is done. It returns
 // sooner only if the master would be too large, or a question cannot be decided.
 func Solve(ctx context.Context, s *space.Space, improver *space.Improver, splitter *split.Splitter) error {
-	if only := onlySlot(s); only >= 0 {
+	if only := onlySlot(s); only >= 0 && !s.Optional {
 		return solveSingle(ctx, s, only, improver)
 	}
 	if s.Model.Start == nil && !s.Makespan && math.IsInf(s.Run.State().Objective, 1) {
@@ -36,83 +25,25 @@ func Solve(ctx context.Context, s *space.Space, improver *space.Improver, splitt
 			return err
 		}
 	}
-	known := &library{}
-	if s.Run.Mode == run.Hybrid {
-		if switched, err := search(ctx, s, styleOf(s, run.Pool), known, improver, splitter); !switched {
-			return err
+	_, err := logic.Solve(ctx, s.Run, func(style logic.Style) (*logic.Master, error) {
+		f := formulate(ctx, s, style)
+		if f == nil {
+			if ctx.Err() == nil {
+				s.Run.Log.Warn("the master MIP would be too large, so the gap stays open", "mode", s.Run.Mode)
+				improver.Finish(ctx)
+			}
+			return nil, nil
 		}
-		s.Run.Log.Debug("switching from the pool to the extended formulation")
-	}
-	_, err := search(ctx, s, styleOf(s, s.Run.Mode), known, improver, splitter)
+		f.master.Turn = func(work proto.Effort) {
+			splitter.Turn(work)
+			improver.Turn(ctx, work/2)
+		}
+		if s.Makespan && s.Run.On(run.Round) {
+			f.master.Fractional = (&guesser{formulation: f}).guess
+		}
+		return f.master, f.handleSymmetry(ctx)
+	})
 	return err
-}
-
-// style is what a mode decides.
-type style struct {
-	// quotient gives each type one integer column in a slot, instead of a binary
-	// for each piece.
-	quotient bool
-	// strong lets a span's relaxation go beyond the paper's.
-	strong bool
-	// extended states cuts in ζ columns, each for a whole symmetric family.
-	extended bool
-	lifetime tree.Lifetime
-}
-
-func styleOf(s *space.Space, mode run.Mode) style {
-	switch mode {
-	case run.Plain, run.Pool:
-		return style{lifetime: tree.Transient}
-	case run.EFRow:
-		return style{extended: true, lifetime: tree.Transient}
-	}
-	quotient := s.Run.On(run.Quotient)
-	return style{quotient: quotient, strong: quotient && s.Run.On(run.Tighten), extended: true, lifetime: tree.Constraint}
-}
-
-// search runs one tree, and reports whether the hybrid mode's rule ended it.
-func search(ctx context.Context, s *space.Space, st style, known *library, improver *space.Improver, splitter *split.Splitter) (bool, error) {
-	f := formulate(ctx, s, st)
-	if f == nil {
-		if ctx.Err() == nil {
-			s.Run.Log.Warn("the master MIP would be too large, so the gap stays open", "mode", s.Run.Mode)
-			improver.Finish(ctx)
-		}
-		return false, nil
-	}
-	config, err := f.config(ctx)
-	if err != nil {
-		return false, err
-	}
-	j := &judge{formulation: f, known: known}
-	config.Check = j.check
-	if s.Makespan && s.Run.On(run.Round) {
-		config.Fractional = (&guesser{formulation: f}).guess
-	}
-	j.tree = tree.New(s.Run, config)
-	defer j.tree.Close()
-	j.restate()
-
-	best, since := math.Inf(1), int64(0)
-	for ctx.Err() == nil && j.err == nil {
-		before := j.tree.Work()
-		end := j.tree.Search(ctx, turn)
-		if end == tree.Finished {
-			break
-		}
-		if end == tree.Waiting {
-			s.Desk.Wait(ctx)
-		}
-		splitter.Turn(j.tree.Work() - before)
-		improver.Turn(ctx, (j.tree.Work()-before)/2)
-		if objective := s.Run.State().Objective; objective < best {
-			best, since = objective, s.Run.Separated.Load()
-		}
-		if s.Run.Mode == run.Hybrid && !st.extended && s.Run.Separated.Load()-since >= hybridPatience {
-			return true, nil
-		}
-	}
-	return false, j.err
 }
 
 // onlySlot returns the slot if there is just one copy of one, and otherwise -1.

@@ -21,15 +21,18 @@ func indices(vars []model.Var) []int {
 	return out
 }
 
-// symmetryHandler returns nil if there is no symmetry.
-func (f *formulation) symmetryHandler(ctx context.Context) (*orbit.Handler, error) {
+// handleSymmetry gives the master a handler, if the run wants one and there is symmetry.
+func (f *formulation) handleSymmetry(ctx context.Context) error {
+	if !f.Run.Symmetry || len(f.copies) == 0 {
+		return nil
+	}
 	var matrix orbit.Matrix
 	copies := make([]int, len(f.Slots))
 	for i, equal := range f.ofSlot {
 		var group []int
 		for _, c := range equal {
 			group = append(group, len(matrix.Cells))
-			matrix.Cells, matrix.Extra = append(matrix.Cells, indices(c.cells)), append(matrix.Extra, indices(c.extra))
+			matrix.Cells, matrix.Extra = append(matrix.Cells, indices(c.Cells)), append(matrix.Extra, indices(c.Extra))
 		}
 		if copies[i] = len(equal); len(group) > 1 {
 			matrix.SlotGroups = append(matrix.SlotGroups, group)
@@ -43,7 +46,7 @@ func (f *formulation) symmetryHandler(ctx context.Context) (*orbit.Handler, erro
 	if !f.opaque {
 		_, relabelings, err := f.Detect(ctx, f.Graph(copies))
 		if err != nil {
-			return nil, err
+			return err
 		}
 		for _, r := range relabelings {
 			if generator := f.lift(r); len(generator) > 0 {
@@ -51,10 +54,10 @@ func (f *formulation) symmetryHandler(ctx context.Context) (*orbit.Handler, erro
 			}
 		}
 	}
-	if len(matrix.SlotGroups)+len(matrix.ItemGroups)+len(matrix.Generators) == 0 {
-		return nil, nil
+	if len(matrix.SlotGroups)+len(matrix.ItemGroups)+len(matrix.Generators) > 0 {
+		f.master.Symmetry = orbit.NewMatrix(matrix)
 	}
-	return orbit.NewMatrix(matrix), nil
+	return nil
 }
 
 // lift returns what a relabeling does to the integer columns. It keeps the order
@@ -76,15 +79,15 @@ func (f *formulation) lift(r space.Relabeling) symmetry.Permutation {
 			for t, units := range f.ofType {
 				for piece, u := range units {
 					image := f.ofType[r.Types[t]][piece]
-					move(from.cells[u], to.cells[image])
+					move(from.Cells[u], to.Cells[image])
 					if from.used != nil {
 						move(from.used[u], to.used[image])
 					}
 				}
-				if from.ladders != nil {
-					move(from.tallies[from.GroupOf[t]], to.tallies[to.GroupOf[r.Types[t]]])
-					for height, rung := range from.ladders[from.GroupOf[t]] {
-						move(rung, to.ladders[to.GroupOf[r.Types[t]]][height])
+				if from.Ladders != nil {
+					move(from.Tallies[from.GroupOf[t]], to.Tallies[to.GroupOf[r.Types[t]]])
+					for height, rung := range from.Ladders[from.GroupOf[t]] {
+						move(rung, to.Ladders[to.GroupOf[r.Types[t]]][height])
 					}
 				}
 			}

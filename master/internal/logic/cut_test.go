@@ -1,4 +1,4 @@
-package assign
+package logic
 
 import (
 	"math"
@@ -30,34 +30,50 @@ func holds(rows []model.Row, values []float64) bool {
 	return true
 }
 
-// oneCopy returns a formulation of one slot with n binary cells in random
-// groups, and the bit mask of each group.
-func oneCopy(rng *rand.Rand, n, groups int) (*formulation, *slotCopy, []uint) {
+// oneBlock returns a master with one block of n binary cells in random groups, in the
+// extended formulation, and the same block for cuts in x. It also returns the bit mask
+// of each group.
+func oneBlock(rng *rand.Rand, n, groups int) (m *Master, extended, plain *Block, masks []uint) {
 	slot := &space.Slot{Subproblem: &model.Subproblem{Monotone: rng.IntN(2) == 0}, Groups: make([][]int, groups)}
-	f := &formulation{Space: &space.Space{Run: run.New(run.Settings{})}, style: style{extended: true}}
-	c, masks := &slotCopy{Slot: slot}, make([]uint, groups)
+	m, extended, masks = &Master{Run: run.New(run.Settings{})}, &Block{Slot: slot, Bulk: make([]float64, n)}, make([]uint, groups)
 	for j := range n {
 		g := j
 		if j >= groups {
 			g = rng.IntN(groups)
 		}
 		slot.Groups[g], masks[g] = append(slot.Groups[g], j), masks[g]|1<<j
-		slot.GroupOf, slot.Most = append(slot.GroupOf, g), append(slot.Most, 1)
-		f.units = append(f.units, unit{typ: j, size: 1})
-		c.cells = append(c.cells, f.addColumn(model.Column{Upper: 1, Integer: true}, 0, 0))
+		slot.GroupOf, slot.Most, extended.Types = append(slot.GroupOf, g), append(slot.Most, 1), append(extended.Types, j)
+		extended.Cells = append(extended.Cells, m.AddColumn(model.Column{Upper: 1, Integer: true}, 0, 0))
 	}
-	f.makespan = f.addColumn(model.Column{}, 0, 0)
-	f.addLadders(c)
-	slot.Span = &model.Span{
-		Shortcut: func(item int) float64 { return float64(item % 3) },
-		Saving: func(load []model.Part) (theta []float64) {
-			for range load {
-				theta = append(theta, float64(rng.IntN(9)))
-			}
-			return theta
-		},
+	extended.Value = m.AddColumn(model.Column{}, 0, 0)
+	plain = new(*extended)
+	m.AddBlock(plain)
+	m.Extended = true
+	m.AddBlock(extended)
+	return m, extended, plain, masks
+}
+
+// randomCut returns a no-good, or the cut of a span, or of a value with savings or without.
+func randomCut(rng *rand.Rand, slot *space.Slot, vector pool.Vector, kind uint64) *abstractCut {
+	entry := pool.Entry{Vector: vector, Verdict: proto.Yes, Value: 20}
+	savings := func(n int) (theta []float64) {
+		for range n {
+			theta = append(theta, float64(rng.IntN(9)))
+		}
+		return theta
 	}
-	return f, c, masks
+	switch kind {
+	case 0:
+		entry.Verdict = proto.No
+	case 1:
+		slot.Span = &model.Span{
+			Shortcut: func(item int) float64 { return float64(item % 3) },
+			Saving:   func(load []model.Part) []float64 { return savings(len(load)) },
+		}
+	case 2:
+		entry.Saving = savings(len(vector))
+	}
+	return abstract(slot, entry)
 }
 
 func vectorOf(set uint, masks []uint) (vector pool.Vector) {
@@ -68,10 +84,10 @@ func vectorOf(set uint, masks []uint) (vector pool.Vector) {
 }
 
 // worstMember tries the cut on every set of pieces with its representative vector.
-func worstMember(cut *abstractCut, c *slotCopy, masks []uint, point uint) float64 {
+func worstMember(cut *abstractCut, c *Block, masks []uint, point uint) float64 {
 	worst := math.Inf(-1)
 sets:
-	for set := range uint(1) << len(c.cells) {
+	for set := range uint(1) << len(c.Cells) {
 		for g, count := range vectorOf(set, masks) {
 			if count != cut.entry.Vector[g] {
 				continue sets
@@ -89,31 +105,30 @@ sets:
 // Theorem 2: a binary point satisfies every symmetric cut exactly if, with its ζ,
 // it satisfies the one extended cut. Proposition 1 finds the worst of them.
 func TestExtendedCutAgainstItsWholeFamily(t *testing.T) {
-	for seed := range uint64(150) {
+	for seed := range uint64(200) {
 		rng := rand.New(rand.NewPCG(seed, 1))
 		n := 3 + rng.IntN(4)
-		f, c, masks := oneCopy(rng, n, 1+rng.IntN(3))
-		verdict := []proto.Verdict{proto.Yes, proto.No}[seed%2]
-		cut := abstract(c.Slot, pool.Entry{Vector: vectorOf(1+rng.UintN(1<<n-1), masks), Verdict: verdict, Value: 20})
-		row, _ := f.family(cut, c)
+		f, c, plain, masks := oneBlock(rng, n, 1+rng.IntN(3))
+		cut := randomCut(rng, c.Slot, vectorOf(1+rng.UintN(1<<n-1), masks), seed%4)
+		row, _ := cut.family(c)
 		for point := range uint(1) << n {
 			values, load := make([]float64, len(f.Columns)), vectorOf(point, masks)
-			for j, cell := range c.cells {
+			for j, cell := range c.Cells {
 				values[cell] = float64(point >> j & 1)
 			}
 			for g, count := range load {
-				if c.tallies[g] != none {
-					values[c.tallies[g]] = float64(count)
+				if c.Tallies[g] != None {
+					values[c.Tallies[g]] = float64(count)
 				}
-				for _, rung := range c.ladders[g][:count] {
+				for _, rung := range c.Ladders[g][:count] {
 					values[rung] = 1
 				}
 			}
 			want, got := worstMember(cut, c, masks, point), excess(row, values)
-			if !holds(f.Rows, values) || !holds(f.Lazy, values) || (got > 0) != (want > 0) || verdict == proto.Yes && got != want {
+			if !holds(f.Rows, values) || !holds(f.Lazy, values) || (got > 0) != (want > 0) || cut.step == 0 && got != want {
 				t.Fatalf("seed %d, point %b: the extended cut gives %g, its family %g", seed, point, got, want)
 			}
-			if got := excess(f.member(cut, c, values), values); got != want || cut.at(load) != want {
+			if got := excess(cut.member(plain, values), values); got != want || cut.at(load) != want {
 				t.Fatalf("seed %d, point %b: the chosen member gives %g, the worst %g", seed, point, got, want)
 			}
 		}
