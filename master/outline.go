@@ -47,6 +47,8 @@ func outlineAssignment(s *space.Space) {
 	line := fmt.Sprintf("symmetry: %s of interchangeable pieces, %d of slots", run.Counted(len(s.Types), "class", "classes"), len(s.Slots))
 	if logOrder == 0 && !unlimited {
 		line = "symmetry: no two pieces or slots are interchangeable"
+	} else if !slices.ContainsFunc(s.Types, func(typ space.Type) bool { return typ.Count > 1 }) {
+		line = "symmetry: no two pieces are interchangeable; " + run.Counted(len(s.Slots), "class", "classes") + " of slots"
 	}
 	if groups < len(s.Types) {
 		line += fmt.Sprintf("; a subproblem sees at most %s of pieces", run.Counted(groups, "class", "classes"))

@@ -19,10 +19,14 @@ const logHeader = "time    nodes   incumbent"
 func TestVerbosePrintsALogBesideTheResult(t *testing.T) {
 	d := newDesk(t)
 	d.write("squares", squares)
+	d.write("jobs", twoJobs)
+	d.write("unlike", `{"problem":"rect","bins":[{"width":9,"height":9}],"items":[{"width":6,"height":6},{"width":5,"height":6}]}`)
 	d.write("sites", d.output("generate facility --facilities 3 --customers 3 --scenarios 4 --scenario-groups 2"))
 	for line, want := range map[string][]string{
-		"solve squares --mode pool":                    {"solving squares in mode pool\n", "model: 3 pieces into any number of slots", "1 class of interchangeable pieces", "at least 6\n"},
-		"solve sites":                                  {"model: a master of 3 columns (3 integer)", "4 blocks", "symmetry: 2 classes of blocks"},
+		"solve squares --mode pool": {"solving squares in mode pool\n", "model: 3 pieces into any number of slots", "1 class of interchangeable pieces", "at least 6\n"},
+		"solve jobs":                {"2 pieces into 2 slots, minimising the makespan; oracle tsp\n", "no two pieces or slots"},
+		"solve unlike":              {"no two pieces are interchangeable; 1 class of slots\n"},
+		"solve sites":               {"model: a master of 3 columns (3 integer)", "4 blocks", "symmetry: 2 classes of blocks"},
 		"compare squares --modes plain --symmetry off": {"in mode plain, with symmetry off\n"},
 	} {
 		stdout, stderr := d.run(exitOK, line+" --verbose --json")

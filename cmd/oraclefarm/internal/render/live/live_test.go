@@ -114,3 +114,15 @@ func TestLoad(t *testing.T) {
 		}
 	}
 }
+
+func TestThePageShowsJobsAndASlowdown(t *testing.T) {
+	v, mux, _ := newView()
+	v.farm = func() dispatch.Snapshot {
+		return dispatch.Snapshot{Workers: []proto.WorkerBeat{{Name: "north", Slots: 4, Slowdown: 8}}}
+	}
+	stats := master.Stats{Seconds: 2, Searches: 17, Parts: 23, WorkerSlots: 4, BusySeconds: 6, Slowdown: 8}
+	if v.Progress(master.Result{Objective: math.Inf(1), Stats: stats}); v.Stats() != stats {
+		t.Errorf("got %+v", v.Stats())
+	}
+	want(t, request(mux, http.MethodGet, "/").Body.String(), "Searches</dt><dd>17<", "Parts</dt><dd>23<", "75% of 4 slots", "8 times slower", "· slowdown 8")
+}
