@@ -50,6 +50,7 @@ func TestSplitRefusesForeignBranches(t *testing.T) {
 		{Proof: -99}, {Proof: math.MaxInt},
 		{Proof: 2, State: []byte{99, 0}}, {Proof: 2, State: []byte{1, 0x80}}, {Proof: 2, State: []byte{1, 2, 0}},
 		{Proof: -1, State: []byte{1, 0, 0, 0}},
+		{Proof: -2, State: []byte{1, 0, 0}}, {Proof: -2, State: []byte{1, 0, 4, 1, 1, 0}}, {Proof: -2, State: []byte{1, 0, 4, 1, 0, 127}},
 	} {
 		if answer, err := Split(t.Context(), splitJob(t, hard(), branch, 100)); err == nil || answer.Verdict != proto.Undecided {
 			t.Errorf("%+v: got %+v", branch, answer)

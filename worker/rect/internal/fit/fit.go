@@ -1,10 +1,11 @@
 // Package fit decides whether rectangles fit into one bin. It lifts their sizes,
-// tries to refute them with conservative scales, and then lets a placement
-// heuristic and complete searches along either axis take turns.
+// tries to refute them with conservative scales, and then lets placement
+// heuristics and complete searches along either axis take turns.
 package fit
 
 import (
 	"context"
+	"math"
 
 	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/proto"
@@ -148,6 +149,17 @@ func (p *presolved) refuteByFittedScales(m *effort.Meter) outcome {
 	return outcome{}
 }
 
+// placements returns the methods that can only say yes.
+func (p *presolved) placements(seed uint64) []method {
+	reorderingShare, beamShare := placementShares(p.sides[0])
+	methods := []method{{share: reorderingShare, run: func(m *effort.Meter) outcome { return newReordering(p.sides, seed, m).run() }}}
+	if beamShare > 0 {
+		methods = append(methods,
+			method{share: beamShare, after: beamDelay, run: func(m *effort.Meter) outcome { return newBeams(p.sides, seed, m).run(math.MaxInt64) }})
+	}
+	return methods
+}
+
 // decide may change the instance. withCores also looks for a refutation among
 // the largest pieces alone.
 func decide(in *instance, m *effort.Meter, withCores bool) outcome {
@@ -155,7 +167,7 @@ func decide(in *instance, m *effort.Meter, withCores bool) outcome {
 	if !p.open() {
 		return p.outcome
 	}
-	methods := []method{{share: placementShare(in), run: func(m *effort.Meter) outcome { return newReordering(p.sides, 1, m).run() }}}
+	methods := p.placements(1)
 	for side := range p.axes() {
 		methods = append(methods,
 			method{share: searchShare, run: func(m *effort.Meter) outcome { return newSweep(p.sides[side], m).run().from(side) }})
@@ -175,12 +187,20 @@ const (
 
 // The ticks, for each share, before the methods with a costly start join in.
 const (
+	beamDelay    = 10_000
 	coreDelay    = 20_000
 	fittingDelay = 50_000
 )
 
-// placementShare grows with the pieces, as the complete searches lose hope.
-func placementShare(in *instance) int64 { return int64(min(max(in.pieces()-12, 2)/2, 24)) }
+// placementShares grow with the pieces and their kinds, as the complete searches
+// lose hope. The beam search has none if it cannot take the instance.
+func placementShares(in *instance) (reordering, beam int64) {
+	all := int64(min(max(in.pieces()-12, 2)/2, 24))
+	if !in.beamable() {
+		return all, 0
+	}
+	return max(all/4, 1), all + 2*int64(min(max(len(in.kinds)-22, 0), 16))
+}
 
 // smallestCore is the fewest pieces that are worth a search of their own.
 const smallestCore = 6

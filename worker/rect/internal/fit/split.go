@@ -9,10 +9,10 @@ package fit
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/proto"
@@ -20,6 +20,7 @@ import (
 
 // The values of [proto.Branch.Proof].
 const (
+	beamRun       = -2
 	reorderingRun = -1
 	firstJob      = 0
 	scalesProof   = 1
@@ -40,12 +41,13 @@ func sweepOf(proof int) sweepProof {
 	return sweepProof{core: proof / 4, side: proof / 2 % 2, full: proof % 2}
 }
 
-func (s sweepProof) branch(state []int) proto.Branch {
+// branch has the proof's usual share, times a promise.
+func (s sweepProof) branch(state []int, promise float64) proto.Branch {
 	share := float64(searchShare)
 	if s.core > 0 {
 		share = coreShare / 2
 	}
-	return proto.Branch{Proof: firstSweep + 4*s.core + 2*s.side + s.full, Share: share, State: encodeState(state)}
+	return proto.Branch{Proof: firstSweep + 4*s.core + 2*s.side + s.full, Share: share * promise, State: encodeState(state)}
 }
 
 // presolveEffort bounds the steps that every job must take in the same way,
@@ -80,8 +82,6 @@ type Result struct {
 	Rest   []proto.Branch
 	Work   proto.Effort
 }
-
-var errState = errors.New("its state is not one that this version writes for the question")
 
 // job is the work on one branch.
 type job struct {
@@ -122,6 +122,8 @@ func (j *job) run(branch proto.Branch) (result outcome, err error) {
 		return result, nil
 	case proof == reorderingRun:
 		return j.reorder()
+	case proof == beamRun && j.sides[0].beamable():
+		return j.beam()
 	case proof >= firstSweep && sweepOf(proof).core < j.sides[0].pieces():
 		return j.sweep(sweepOf(proof))
 	}
@@ -130,10 +132,13 @@ func (j *job) run(branch proto.Branch) (result outcome, err error) {
 
 // begin opens every method.
 func (j *job) begin() {
-	in := j.sides[0]
-	j.rest = []proto.Branch{{Proof: reorderingRun, Share: float64(placementShare(in))}, {Proof: scalesProof, Share: searchShare}}
+	reorderingShare, beamShare := placementShares(j.sides[0])
+	j.rest = []proto.Branch{{Proof: reorderingRun, Share: float64(reorderingShare)}, {Proof: scalesProof, Share: searchShare}}
+	if beamShare > 0 {
+		j.rest = append(j.rest, proto.Branch{Proof: beamRun, Share: float64(beamShare)})
+	}
 	for side := range j.axes() {
-		j.rest = append(j.rest, sweepProof{side: side}.branch(nil))
+		j.rest = append(j.rest, sweepProof{side: side}.branch(nil, 1))
 	}
 	for side := range 2 {
 		j.beginCore(smallestCore, side)
@@ -142,7 +147,7 @@ func (j *job) begin() {
 
 func (j *job) beginCore(size, side int) {
 	if size < j.sides[0].pieces() {
-		j.rest = append(j.rest, sweepProof{core: size, side: side}.branch(nil))
+		j.rest = append(j.rest, sweepProof{core: size, side: side}.branch(nil, 1))
 	}
 }
 
@@ -156,6 +161,29 @@ func (j *job) reorder() (outcome, error) {
 	if result.verdict == proto.Undecided && r.packs >= 2 {
 		j.rest = []proto.Branch{{Proof: reorderingRun, State: encodeState(r.save())}}
 	}
+	return result, nil
+}
+
+// beam ends with a level, so it has a meter of its own.
+func (j *job) beam() (outcome, error) {
+	m := effort.New(j.meter.Context(), math.MaxInt64)
+	s := newBeams(j.sides, j.seed, m)
+	// The whole question has had the narrow ones.
+	s.warming = usualBeam
+	if len(j.state) > 0 {
+		if s.current = resumeBeam(j.sides, j.state, m); s.current == nil {
+			return outcome{}, errState
+		}
+	}
+	result := s.run(j.meter.Left())
+	if result.verdict == proto.Undecided {
+		var next []int
+		if len(s.current.level) > 0 {
+			next = s.current.save()
+		}
+		j.rest = []proto.Branch{{Proof: beamRun, State: encodeState(next)}}
+	}
+	j.meter.Spend(int(m.Spent()))
 	return result, nil
 }
 
@@ -176,7 +204,7 @@ func (j *job) sweep(proof sweepProof) (outcome, error) {
 	if core.open() {
 		// Most cores fit, which placement shows much sooner than a sweep.
 		m = effort.New(j.meter.Context(), proto.Effort(j.meter.Left()/effort.Of(3)))
-		result = newReordering(core.sides, j.seed, m).run()
+		result = race(core.placements(j.seed), m)
 		j.meter.Spend(int(m.Spent()))
 		if result.verdict == proto.Undecided {
 			result = j.pass(&core, proof, from)
@@ -189,58 +217,39 @@ func (j *job) sweep(proof sweepProof) (outcome, error) {
 	return result, nil
 }
 
+// promise judges a sweep by a job that got from one place to another. What is left
+// grows exponentially with the number of choices that the job never went back on.
+func promise(from, to subtree) float64 {
+	if len(from.path) == 0 {
+		return 1
+	}
+	const usual, halving, most = 7, 3, 4.0
+	kept := 0
+	for kept < min(len(from.path), len(to.path)) && from.path[kept] == to.path[kept] {
+		kept++
+	}
+	return min(max(math.Exp2(float64(usual-kept)/halving), 1/most), most)
+}
+
 // pass searches a part of a sweep. No is for that part alone.
 func (j *job) pass(p *presolved, proof sweepProof, from subtree) outcome {
 	if !p.sides[0].searchable() {
 		return outcome{}
 	}
 	s := newSweep(p.sides[proof.side], j.meter)
-	switch s.pass(proof.full == 0, from); {
+	switch s.pass(proof.full == 0, subtree{from.floor, slices.Clone(from.path)}); {
 	case s.layout != nil:
 		return fits(s.layout).from(proof.side)
 	case s.eager && s.filled > 0:
 		proof.full = 1
-		j.rest = []proto.Branch{proof.branch(nil)}
+		j.rest = []proto.Branch{proof.branch(nil, 1)}
 	case s.trail.halted():
-		for _, part := range s.trail.rest(j.ways) {
-			j.rest = append(j.rest, proof.branch(append([]int{part.floor}, part.path...)))
+		parts := s.trail.rest(j.ways)
+		for _, part := range parts {
+			j.rest = append(j.rest, proof.branch(append([]int{part.floor}, part.path...), promise(from, parts[0])))
 		}
 	default:
 		return refuted
 	}
 	return outcome{}
-}
-
-// stateVersion opens every state. It must change with the presolving or with the
-// tree of a sweep, since branches of different trees do not add up to a proof.
-const stateVersion = 1
-
-func encodeState(numbers []int) []byte {
-	if len(numbers) == 0 {
-		return nil
-	}
-	state := append(make([]byte, 0, 2*len(numbers)), stateVersion)
-	for _, n := range numbers {
-		state = binary.AppendUvarint(state, uint64(n))
-	}
-	return state
-}
-
-// decodeState returns numbers from 0 to 2^31 - 1.
-func decodeState(state []byte) ([]int, error) {
-	if len(state) == 0 {
-		return nil, nil
-	}
-	if state[0] != stateVersion {
-		return nil, errState
-	}
-	numbers := make([]int, 0, len(state))
-	for state = state[1:]; len(state) > 0; {
-		n, length := binary.Uvarint(state)
-		if length <= 0 || n > math.MaxInt32 {
-			return nil, errState
-		}
-		numbers, state = append(numbers, int(n)), state[length:]
-	}
-	return numbers, nil
 }
