@@ -36,7 +36,8 @@ func newCompareCommand() *cobra.Command {
 		Use:   "compare FILE|FOLDER...",
 		Short: "Solve the same instances under several modes",
 		Long: `Compare solves each instance under each mode, with symmetry handling on and off, and each
-time with an empty pool. It prints a row for each problem and setting.
+time with an empty pool. It prints a row for each problem and setting. An MPS or LP
+file with a .blocks file of the same name beside it is read as the master of those blocks.
 
 Ctrl-C prints the runs that have finished. If two runs contradict each other, the exit
 status is 1.`,
@@ -67,7 +68,7 @@ func (f *compareFlags) run(ctx context.Context, paths []string) (err error) {
 	if len(f.options.Off) > 0 && !slices.Contains(f.modes, master.Auto) {
 		return usagef("--off applies to the mode auto, which is not among --modes")
 	}
-	if err := app.CheckOutputs(f.outputs, append(paths, f.input.Dec)...); err != nil {
+	if err := app.CheckOutputs(f.outputs, append(paths, f.input.Dec, f.input.Blocks)...); err != nil {
 		return err
 	}
 	plan := compare.Plan{TimeLimit: f.timeLimit, Solve: f.solve, Screen: f.screen}

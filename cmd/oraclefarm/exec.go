@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/blocks"
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/format"
 	"github.com/oraclefarm/oraclefarm/problem/external"
 	"github.com/oraclefarm/oraclefarm/worker"
@@ -59,6 +60,17 @@ func (f *execFlags) kind(names []string) (string, error) {
 	return kind, nil
 }
 
+// externalOracle returns the oracle of the user's that an instance names, if any.
+func externalOracle(source *format.Source) (external.Oracle, bool) {
+	switch instance := source.Instance.(type) {
+	case *external.Instance:
+		return instance.Oracle, true
+	case *blocks.Instance:
+		return instance.Oracle, true
+	}
+	return external.Oracle{}, false
+}
+
 // checkExec refuses a search whose external questions nobody could answer, and a
 // command that would not be run.
 func (f *searchFlags) checkExec(sources ...*format.Source) error {
@@ -67,21 +79,21 @@ func (f *searchFlags) checkExec(sources ...*format.Source) error {
 	}
 	name := ""
 	for _, source := range sources {
-		instance, ok := source.Instance.(*external.Instance)
+		oracle, ok := externalOracle(source)
 		switch {
 		case !ok:
 			continue
 		case !f.exec.given() && f.farm.local():
 			return usagef("%s needs the external oracle %q; give its program with --exec COMMAND, or use --nats or --listen and "+
-				"'oraclefarm worker --kind %[2]s --exec COMMAND'", source.Name, instance.Oracle.Kind)
-		case f.exec.given() && name != "" && name != instance.Oracle.Kind:
-			return usagef("--exec is one program, but the instances name the oracles %q and %q; run them apart", name, instance.Oracle.Kind)
+				"'oraclefarm worker --kind %[2]s --exec COMMAND'", source.Name, oracle.Kind)
+		case f.exec.given() && name != "" && name != oracle.Kind:
+			return usagef("--exec is one program, but the instances name the oracles %q and %q; run them apart", name, oracle.Kind)
 		}
-		name = instance.Oracle.Kind
+		name = oracle.Kind
 	}
 	switch {
 	case f.exec.given() && name == "":
-		return usagef(`--exec is for instances with "problem": "external"; leave the flag out`)
+		return usagef(`--exec is for instances with "problem": "external", and for models with --blocks; leave the flag out`)
 	case f.exec.given() && f.farm.slots() == 0:
 		return usagef("--exec applies to local slots, and there are none; add --workers, or give it to 'oraclefarm worker'")
 	}
@@ -92,7 +104,7 @@ func (f *searchFlags) checkExec(sources ...*format.Source) error {
 // processes. It calls stop if the program is broken and no other worker can join.
 func (f *searchFlags) oracles(source *format.Source, stop func(), logger *slog.Logger) (all map[string]worker.Oracle, end func()) {
 	all = oracles()
-	instance, ok := source.Instance.(*external.Instance)
+	oracle, ok := externalOracle(source)
 	if !ok || !f.exec.given() {
 		return all, func() {}
 	}
@@ -102,7 +114,7 @@ func (f *searchFlags) oracles(source *format.Source, stop func(), logger *slog.L
 			stop()
 		}
 	}, logger)
-	kind, _ := exec.Kind(instance.Oracle.Kind) // The instance is valid.
+	kind, _ := exec.Kind(oracle.Kind) // The instance is valid.
 	all[kind] = program.Solve
 	return all, program.Close
 }

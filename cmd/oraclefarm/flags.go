@@ -60,6 +60,7 @@ func inputFlags(flags *pflag.FlagSet) *format.Options {
 		return err
 	}}, "spacing", "least distance between two pieces: a saw's kerf, or a clearance")
 	flags.StringVar(&o.Dec, "dec", "", "the decomposition of an MPS or LP model, as a .dec `FILE`")
+	flags.StringVar(&o.Blocks, "blocks", "", "the `FILE` that says which columns of an MPS or LP master each oracle call reads")
 	flags.StringVar(&o.Tim, "tim", "", "the time `FILE` of an SMPS model, if it is not named like the core")
 	flags.StringVar(&o.Sto, "sto", "", "the stoch `FILE` of an SMPS model, if it is not named like the core")
 	return o

@@ -86,7 +86,8 @@ Techniques of the mode auto, which --off switches off:` + describeTechniques(),
 		Example: `  oraclefarm solve examples/cabinets.json
   oraclefarm solve parts.csv --bin 2440x1220 --rotate --spacing 3 --time-limit 30s --svg parts.svg
   oraclefarm solve jobs.json --nats nats://127.0.0.1:4222 --pool answers.db --json
-  oraclefarm solve examples/windows/jobs.json --exec 'python3 examples/windows/oracle.py'`,
+  oraclefarm solve examples/windows/jobs.json --exec 'python3 examples/windows/oracle.py'
+  oraclefarm solve master.lp --blocks master.blocks --exec 'python3 oracle.py'`,
 		Args: arguments(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			for _, name := range []string{"svg", "csv", "html"} {
@@ -131,7 +132,7 @@ func (f *solveFlags) run(ctx context.Context, path string, detect bool) (err err
 	case f.pool != "" && f.options.Mode == master.Plain:
 		return usagef("--mode plain uses no pool; leave out --pool, or choose another mode")
 	}
-	if err := app.CheckOutputs(f.outputs, path, f.input.Dec, f.pool); err != nil {
+	if err := app.CheckOutputs(f.outputs, path, f.input.Dec, f.input.Blocks, f.pool); err != nil {
 		return err
 	}
 	if f.profile != "" {

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/app"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/blocks"
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/report"
 )
 
@@ -15,7 +16,8 @@ func newSymmetryCommand() *cobra.Command {
 		Short: "Show the symmetry of an instance",
 		Long: `Symmetry detects the symmetries of an instance without solving it. It prints the order of
 the group, the classes of interchangeable items and slots, each slot's own classes of
-items, and generators. Items and slots count from 0.`,
+items, and generators. Items and slots count from 0. With --blocks the items are the
+model's columns, and the slots are its blocks.`,
 		Example: `  oraclefarm symmetry examples/paint.json
   oraclefarm symmetry examples/vans.json --dot | dot -Tsvg > graph.svg`,
 		Args: arguments(1),
@@ -32,15 +34,22 @@ items, and generators. Items and slots count from 0.`,
 			return err
 		}
 		found, err := app.Detect(command.Context(), source)
-		switch {
-		case err != nil:
+		if err != nil {
 			return err
+		}
+		shown := report.NewSymmetry(found)
+		if own, ok := source.Instance.(*blocks.Instance); ok {
+			for _, column := range own.MIP.Columns {
+				shown.Columns = append(shown.Columns, column.Name)
+			}
+		}
+		switch {
 		case *asDOT:
 			return found.WriteDOT(os.Stdout)
 		case *asJSON:
-			return report.JSON(os.Stdout, report.NewSymmetry(found))
+			return report.JSON(os.Stdout, shown)
 		}
-		return report.NewSymmetry(found).WriteText(os.Stdout)
+		return shown.WriteText(os.Stdout)
 	}
 	return command
 }

@@ -18,7 +18,8 @@ stated objective, bound and status against the solution. It uses no oracle, and 
 prove the bound again. The exit status is 1 if the result is wrong.
 
 For an external instance it checks the counts, capacities and costs. It cannot check that
-a slot holds its pieces, which only the oracle knows.
+a slot holds its pieces, which only the oracle knows. The same goes for the rows and the
+blocks of a master with --blocks.
 
 Give the flags that the instance was read with.`,
 		Example: `  oraclefarm solve parts.csv --bin 2440x1220 --json > result.json

@@ -75,7 +75,7 @@ func Techniques() []Description {
 		{Quotient, "count interchangeable items instead of assigning each"},
 		{Tighten, "integer columns and separated rows in the relaxation of a slot's span"},
 		{Split, "a search without an LP for makespans with few types of items"},
-		{Round, "have the oracles cost rounded points of a makespan's LP, and reorder incumbents"},
+		{Round, "ask the oracles about rounded points of the tree's LP, and reorder a makespan's incumbents"},
 		{Shrink, "reduce a load that does not fit to a minimal one"},
 		{Lift, "extend a load that does not fit to items at least as large"},
 		{Cover, "a covering LP over the loads that fit"},

@@ -80,6 +80,10 @@ func readEach(file *text.File, o format.Options, notes io.Writer) ([]*format.Sou
 		fmt.Fprintf(notes, "note: %s: --bin is not used, since this is no cut list or circle list\n", file.Name)
 		o.Bin = nil
 	}
+	if beside := format.BlocksBeside(file); beside != "" && o.Blocks == "" && o.Dec == "" {
+		fmt.Fprintf(notes, "note: %s: its blocks are read from %s\n", file.Name, beside)
+		o.Blocks = beside
+	}
 	count := 1
 	if o.Instance == 0 {
 		count = max(format.Count(file), 1)

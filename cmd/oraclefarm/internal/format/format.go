@@ -37,6 +37,8 @@ type Options struct {
 	Instance int
 	// Dec is the path of a linear model's decomposition.
 	Dec string
+	// Blocks is the path of the file that makes a linear model the master of an oracle.
+	Blocks string
 	// Tim and Sto are the paths of an SMPS model's time file and stoch file.
 	Tim, Sto string
 	Rotate   *bool
@@ -134,6 +136,7 @@ func Read(file *text.File, o Options) (*Source, error) {
 		{o.Bin != nil, "--bin", "--bin", "cut lists and circle lists"},
 		{o.Instance != 0, "--instance", "--instance", ".2bp files"},
 		{o.Dec != "", "--dec", "--dec", "MPS and LP models"},
+		{o.Blocks != "", "--blocks", "--dec", "MPS and LP models"},
 		{o.Tim != "", "--tim", "--dec", "SMPS models"},
 		{o.Sto != "", "--sto", "--dec", "SMPS models"},
 	} {
@@ -146,7 +149,7 @@ func Read(file *text.File, o Options) (*Source, error) {
 		return nil, err
 	}
 	if source.Name = file.Name; file.Guessed > 0 {
-		source.Notes = append(source.Notes, note(file, file.Guessed, "this is not UTF-8, and is read as Windows-1252; if names look wrong, save the file as UTF-8"))
+		source.Notes = append(source.Notes, guessed(file))
 	}
 	if err := source.adjust(o); err != nil {
 		return nil, source.Blame(err)
@@ -200,6 +203,10 @@ func (s *Source) adjust(o Options) error {
 		return inFile(path)
 	}
 	return nil
+}
+
+func guessed(file *text.File) string {
+	return note(file, file.Guessed, "this is not UTF-8, and is read as Windows-1252; if names look wrong, save the file as UTF-8")
 }
 
 // note records an assumption about a line of a file.

@@ -36,13 +36,14 @@ func readJSON(file *text.File, o Options) (*Source, error) {
 		bad = decodeStruct(root, reflect.ValueOf(instance).Elem(), problemKey)
 	}
 	if bad != nil {
-		if path := strings.TrimPrefix(bad.path, "."); path != "" {
-			bad.reason = path + ": " + bad.reason
-		}
-		return nil, file.Errorf(file.LineAt(bad.at.offset), "%s", bad.reason)
+		return nil, bad.in(file)
 	}
-	place := func(path string) (int, string) { return file.LineAt(root.find(path).offset), path }
-	return &Source{Instance: instance, place: place}, nil
+	return &Source{Instance: instance, place: root.placeIn(file)}, nil
+}
+
+// placeIn finds paths from the root of a file.
+func (n node) placeIn(file *text.File) func(path string) (int, string) {
+	return func(path string) (int, string) { return file.LineAt(n.find(path).offset), path }
 }
 
 func emptyInstance(root node, problems Problems) (problem.Instance, *mistake) {
@@ -73,6 +74,13 @@ type mistake struct {
 	at     node
 	path   string
 	reason string
+}
+
+func (m *mistake) in(file *text.File) error {
+	if path := strings.TrimPrefix(m.path, "."); path != "" {
+		return file.Errorf(file.LineAt(m.at.offset), "%s: %s", path, m.reason)
+	}
+	return file.Errorf(file.LineAt(m.at.offset), "%s", m.reason)
 }
 
 func (m *mistake) inside(step string) *mistake {

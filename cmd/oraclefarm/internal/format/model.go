@@ -12,15 +12,20 @@ func isModel(file *text.File) bool { return linear.Recognise(file) && !isTable(f
 
 // IsCompanion reports whether a file is, by its name, part of an instance that
 // another file stands for.
-func IsCompanion(path string) bool { return linear.IsCompanion(path) }
+func IsCompanion(path string) bool {
+	return linear.IsCompanion(path) || text.Ext(path) == blocksExtension
+}
 
 func readModel(file *text.File, o Options) (*Source, error) {
+	if o.Blocks != "" && o.Dec != "" {
+		return nil, file.Errorf(0, "--blocks makes all of the model the master; leave out --dec")
+	}
 	model, notes, err := linear.Read(file, linear.Options{Dec: o.Dec, Tim: o.Tim, Sto: o.Sto})
 	if err != nil {
 		return nil, err
 	}
 	// A row or a column has no one line. Its last mention is where its bounds are.
-	return &Source{Instance: model, Notes: notes, place: func(path string) (int, string) {
+	source := &Source{Instance: model, Name: file.Name, Notes: notes, place: func(path string) (int, string) {
 		switch parts := splitPath(path); {
 		case len(parts) < 2:
 		case parts[0] == "columns" && len(model.Columns) > 0:
@@ -29,7 +34,8 @@ func readModel(file *text.File, o Options) (*Source, error) {
 			return lastMention(file, model.Rows[parts.index(1, len(model.Rows))].Name), ""
 		}
 		return 0, ""
-	}}, nil
+	}}
+	return source, source.addBlocks(file, o)
 }
 
 // lastMention prefers a line with a comparison, since an LP file lists its integer

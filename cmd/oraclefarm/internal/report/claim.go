@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/blocks"
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/terminal"
 	"github.com/oraclefarm/oraclefarm/master"
 	"github.com/oraclefarm/oraclefarm/problem"
@@ -26,6 +27,9 @@ func Same(a, b float64) bool {
 
 // Sense is 1 for an instance that minimises, and -1 for one that maximises.
 func Sense(instance problem.Instance) float64 {
+	if own, ok := instance.(*blocks.Instance); ok {
+		instance = own.MIP
+	}
 	if model, ok := instance.(*linear.Instance); ok && model.Maximize {
 		return -1
 	}

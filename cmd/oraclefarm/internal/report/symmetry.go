@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/terminal"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
 	"github.com/oraclefarm/oraclefarm/master"
 )
 
@@ -20,6 +21,8 @@ type Symmetry struct {
 	SlotGroups   [][]int     `json:"slot_groups"`
 	OracleGroups [][][]int   `json:"oracle_groups"`
 	Generators   []Generator `json:"generators"`
+	// Columns, if set, names the items, which are the columns of a master MIP.
+	Columns []string `json:"columns,omitempty"`
 }
 
 // Generator permutes whole classes. Its cycles name each by its first member.
@@ -30,7 +33,7 @@ type Generator struct {
 
 // NewSymmetry has an empty list wherever the master has none.
 func NewSymmetry(found *master.Symmetry) *Symmetry {
-	s := &Symmetry{found.Order.String(), orEmpty(found.ItemGroups), orEmpty(found.SlotGroups), [][][]int{}, []Generator{}}
+	s := &Symmetry{found.Order.String(), orEmpty(found.ItemGroups), orEmpty(found.SlotGroups), [][][]int{}, []Generator{}, nil}
 	for _, groups := range found.OracleGroups {
 		s.OracleGroups = append(s.OracleGroups, orEmpty(groups))
 	}
@@ -57,12 +60,12 @@ func (s *Symmetry) WriteText(w io.Writer) error {
 	if len(order) > shownDigits {
 		order = fmt.Sprintf("about %s.%se%d (--json has every digit)", order[:1], order[1:5], len(order)-1)
 	}
-	fmt.Fprintf(&out, "order: %s\nitem classes: %s\nslot classes: %s\n", order, classes(s.ItemGroups), classes(s.SlotGroups))
+	fmt.Fprintf(&out, "order: %s\nitem classes: %s\nslot classes: %s\n", order, classes(s.ItemGroups, s.items), classes(s.SlotGroups, Members))
 
 	var distinct []string
 	slots := map[string][]int{}
 	for slot, groups := range s.OracleGroups {
-		key := classes(groups)
+		key := classes(groups, s.items)
 		if slots[key] = append(slots[key], slot); len(slots[key]) == 1 {
 			distinct = append(distinct, key)
 		}
@@ -73,24 +76,46 @@ func (s *Symmetry) WriteText(w io.Writer) error {
 
 	fmt.Fprintln(&out, "generators:")
 	swaps := slices.ContainsFunc(slices.Concat(s.ItemGroups, s.SlotGroups), func(class []int) bool { return len(class) > 1 })
-	if swaps || len(s.Generators) == 0 && s.Order != "1" {
+	if swaps && s.Columns == nil || len(s.Generators) == 0 && s.Order != "1" {
 		fmt.Fprintln(&out, "  every swap within a class, and of two pieces of one item")
 	} else if len(s.Generators) == 0 {
 		fmt.Fprintln(&out, "  none")
 	}
 	for _, generator := range s.Generators {
-		fmt.Fprintf(&out, " %s%s\n", cycles("items", generator.Items), cycles("slots", generator.Slots))
+		fmt.Fprintf(&out, " %s%s\n", cycles("items", generator.Items, s.name), cycles("slots", generator.Slots, strconv.Itoa))
 	}
 	_, err := w.Write(out.Bytes())
 	return err
 }
 
+func (s *Symmetry) name(item int) string {
+	if s.Columns == nil {
+		return strconv.Itoa(item)
+	}
+	return text.Printable(s.Columns[item])
+}
+
+func (s *Symmetry) items(sorted []int) string {
+	if s.Columns == nil {
+		return Members(sorted)
+	}
+	return names(sorted, s.name)
+}
+
+func names(members []int, name func(int) string) string {
+	words := make([]string, len(members))
+	for k, member := range members {
+		words[k] = name(member)
+	}
+	return strings.Join(words, " ")
+}
+
 // classes lists those with several members, and counts the rest.
-func classes(groups [][]int) string {
+func classes(groups [][]int, members func([]int) string) string {
 	var parts []string
 	for _, group := range groups {
 		if len(group) > 1 {
-			parts = append(parts, "{"+Members(group)+"}")
+			parts = append(parts, "{"+members(group)+"}")
 		}
 	}
 	if alone := len(groups) - len(parts); alone > 0 || len(groups) == 0 {
@@ -115,10 +140,13 @@ func Members(sorted []int) string {
 	return strings.Join(parts, " ")
 }
 
-func cycles(what string, all [][]int) string {
+func cycles(what string, all [][]int, name func(int) string) string {
 	if len(all) == 0 {
 		return ""
 	}
-	written := fmt.Sprint(all)
-	return " " + what + " " + strings.NewReplacer("] [", ")(", "[", "(", "]", ")").Replace(written[1:len(written)-1])
+	var written strings.Builder
+	for _, cycle := range all {
+		written.WriteString("(" + names(cycle, name) + ")")
+	}
+	return " " + what + " " + written.String()
 }

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/blocks"
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/report"
 	"github.com/oraclefarm/oraclefarm/problem/circle"
 	"github.com/oraclefarm/oraclefarm/problem/external"
@@ -22,7 +23,7 @@ import (
 	"github.com/oraclefarm/oraclefarm/problem/tour"
 )
 
-// Answer is a *Packing, *Schedule, *Tour, *Knapsacks, *Slots or *Values.
+// Answer is a *Packing, *Schedule, *Tour, *Knapsacks, *Slots, *Values or *Blocks.
 type Answer interface {
 	// table passes on the header of a spreadsheet, then its rows.
 	table(row func(cells ...string))
@@ -46,6 +47,8 @@ func Read(result *report.Result) (Answer, error) {
 	switch in := result.Instance.(type) {
 	case *linear.Instance:
 		return readValues(in, solution)
+	case *blocks.Instance:
+		return readBlocks(in, solution)
 	case *rect.Instance:
 		return readRectangles(in, found.Bins), err
 	case *circle.Instance:

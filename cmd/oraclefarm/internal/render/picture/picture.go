@@ -62,6 +62,8 @@ func New(result *report.Result) (*Picture, error) {
 		return knapsacks(found), nil
 	case *answer.Values:
 		return values(found), nil
+	case *answer.Blocks:
+		return blocks(found), nil
 	default:
 		return slots(found.(*answer.Slots)), nil
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/render/answer"
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/render/svg"
@@ -42,6 +43,14 @@ func values(v *answer.Values) *Picture {
 		panel.Fluid = func(width float64) *svg.Canvas { return drawValues(shown, svg.Color(k), width) }
 		p.Panels = append(p.Panels, panel)
 	}
+	return p
+}
+
+// blocks draws the loads of a master's blocks above its columns.
+func blocks(b *answer.Blocks) *Picture {
+	p, columns := slots(b.Loads), values(b.Columns)
+	p.Title, p.Note = strings.Replace(p.Title, "slot", "block", 1), strings.TrimSpace(p.Note+" "+columns.Note)
+	p.Panels = append(p.Panels, columns.Panels...)
 	return p
 }
 
