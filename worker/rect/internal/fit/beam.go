@@ -206,13 +206,13 @@ type beams struct {
 	sides  [2]*instance
 	meter  *effort.Meter
 	random *rand.Rand
-	// warming is the width of the next search, until that is the usual one.
-	warming int
+	// first is the width of the first search.
+	first   int
 	current *beam
 }
 
 func newBeams(sides [2]*instance, seed uint64, m *effort.Meter) *beams {
-	return &beams{sides: sides, meter: m, random: rand.New(rand.NewPCG(seed, 4)), warming: narrowestBeam}
+	return &beams{sides: sides, meter: m, random: rand.New(rand.NewPCG(seed, 4)), first: narrowestBeam}
 }
 
 // run looks for a layout until it is stopped, or ends a level past the deadline.
@@ -227,17 +227,15 @@ func (s *beams) run(deadline effort.Ticks) outcome {
 	}
 }
 
-// begin starts a search. Past the first few, its width is drawn at random: no width
-// is best for all questions, and so any number of runs do as well as one long one.
+// begin starts a search, in turn on either side. The widths grow to the usual one, and
+// are then drawn at random: none is best for all questions, and so many short runs do
+// as well as a long one.
 func (s *beams) begin() {
-	seed, width := s.random.IntN(math.MaxInt32), s.warming
-	if s.warming < usualBeam {
-		s.warming += s.warming / 2
-		if s.current != nil {
-			seed = seed&^1 | (1 - s.current.side)
+	seed, width := s.random.IntN(math.MaxInt32), s.first
+	if last := s.current; last != nil {
+		if seed, width = seed&^1|(1-last.side), last.width+(last.width+1)/2; width >= usualBeam {
+			width = [...]int{usualBeam, usualBeam, usualBeam, usualBeam, widestBeam / 4, widestBeam / 4, widestBeam}[s.random.IntN(7)]
 		}
-	} else {
-		width = [...]int{usualBeam, usualBeam, usualBeam, usualBeam, widestBeam / 4, widestBeam / 4, widestBeam}[s.random.IntN(7)]
 	}
 	s.current = newBeam(s.sides, seed, width, s.meter)
 }

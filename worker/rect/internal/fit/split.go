@@ -169,7 +169,7 @@ func (j *job) beam() (outcome, error) {
 	m := effort.New(j.meter.Context(), math.MaxInt64)
 	s := newBeams(j.sides, j.seed, m)
 	// The whole question has had the narrow ones.
-	s.warming = usualBeam
+	s.first = usualBeam / 4
 	if len(j.state) > 0 {
 		if s.current = resumeBeam(j.sides, j.state, m); s.current == nil {
 			return outcome{}, errState

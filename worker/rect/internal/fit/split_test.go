@@ -22,11 +22,8 @@ func leaves(t *trail, seed uint64, found *[]uint64) {
 	}
 	for choice := t.first(0); choice < 5; choice++ {
 		child := rand.NewPCG(seed, uint64(choice)).Uint64()
-		if child%3 == 0 {
+		if child%3 == 0 || !t.descend(choice) {
 			continue
-		}
-		if !t.descend(choice) {
-			return
 		}
 		leaves(t, child, found)
 		t.ascend()
@@ -42,7 +39,7 @@ func TestSubtreesHoldEachLeafOnce(t *testing.T) {
 			part := newTrail(open[0], effort.New(t.Context(), proto.Effort(r.IntN(30))))
 			leaves(part, seed, &parts)
 			if open = open[1:]; part.halted() {
-				open = append(part.rest(1+r.IntN(5)), open...)
+				open = append(part.rest(1+r.IntN(9)), open...)
 			}
 		}
 		if !slices.Equal(whole, parts) {

@@ -72,11 +72,8 @@ func (s *stacker) search(left int) bool {
 			continue
 		}
 		hole := min(leftWall-y, b.h)
-		if !s.mayLose(lo, b.lo, hole) {
+		if !s.mayLose(lo, b.lo, hole) || !s.trail.descend(i) {
 			continue
-		}
-		if !s.trail.descend(i) {
-			return false
 		}
 		s.raise(lo, b.lo, hole, hole)
 		s.raise(b.lo, b.hi, b.h, 0)

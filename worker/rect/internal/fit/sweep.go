@@ -194,8 +194,11 @@ func (s *sweep) extend(c *column, from, depth int) {
 			continue
 		}
 		unfilled := c.gap - c.heights[o.kind].atMost(c.gap, s.heightShift)
-		if float64(unfilled)*float64(min(reach, s.narrowest[o.kind])) > c.slack || !s.trail.descend(i) {
+		if float64(unfilled)*float64(min(reach, s.narrowest[o.kind])) > c.slack {
 			return
+		}
+		if !s.trail.descend(i) {
+			continue
 		}
 		slack := c.slack
 		at := s.start(c, o)

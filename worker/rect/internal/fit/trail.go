@@ -29,7 +29,7 @@ type trail struct {
 	// moved says that the search is past its start. It does not stop before, so
 	// that any effort makes progress.
 	moved bool
-	// forks has the first choice that is left at each depth, the deepest first.
+	// forks has the choices that are left along the path, in the order of the search.
 	forks []fork
 	// done says that the search has climbed out of its subtree.
 	done bool
@@ -55,7 +55,7 @@ func (t *trail) first(least int) int {
 	return least
 }
 
-// descend takes a choice, or reports false if the node is to be left.
+// descend takes a choice, or reports false if it is to be skipped.
 func (t *trail) descend(choice int) bool {
 	switch {
 	case t.done:
@@ -84,10 +84,20 @@ func (t *trail) rest(ways int) []subtree {
 	from := func(f fork, floor int) subtree {
 		return subtree{floor, append(slices.Clone(t.path[:f.depth]), f.choice)}
 	}
-	kept := max(len(t.forks)-max(ways, 1), 0)
-	rest := []subtree{from(t.forks[0], t.forks[kept].depth)}
-	for _, f := range t.forks[kept+1:] {
-		rest = append(rest, from(f, f.depth))
+	forks, floor := t.forks[1:], t.forks[len(t.forks)-1].depth
+	var rest []subtree
+	for len(forks) > 0 && len(rest)+1 < ways {
+		depth := forks[len(forks)-1].depth
+		at := slices.IndexFunc(forks, func(f fork) bool { return f.depth == depth })
+		// Each sibling stands alone, but the last that there is room for takes the others.
+		siblings := forks[at:][:min(len(forks)-at, ways-1-len(rest))]
+		rest = append(rest, from(siblings[len(siblings)-1], depth))
+		for _, f := range slices.Backward(siblings[:len(siblings)-1]) {
+			rest = append(rest, from(f, depth+1))
+		}
+		forks, floor = forks[:at], depth+1
 	}
+	rest = append(rest, from(t.forks[0], floor))
+	slices.Reverse(rest)
 	return rest
 }
