@@ -165,7 +165,7 @@ func solveAssignment(ctx context.Context, s *space.Space, r *run.Run, d *desk.De
 	splitter := split.New(ctx, s)
 	defer splitter.Close()
 	splitter.Turn(split.HeadStart)
-	if r.On(run.Cover) && cover.Applies(s) && !s.Valued && !s.Optional && !r.Closed() {
+	if r.On(run.Cover) && cover.Applies(s) && !r.Closed() {
 		cover.Solve(ctx, s, improver)
 	}
 	if r.Closed() || ctx.Err() != nil || d.Err() != nil {

@@ -110,13 +110,19 @@ func (x *values) floor(v Vector) (floor float64, from *record) {
 	return floor, from
 }
 
-// pinning returns a record above v whose value is also a lower bound on φ(v), or nil.
-func (x *values) pinning(v Vector) (least *record) {
+// ceiling returns the record of least value above v, or nil.
+func (x *values) ceiling(v Vector) (least *record) {
 	for r := range x.fits.Above(v) {
 		if least == nil || r.value < least.value {
 			least = r
 		}
 	}
+	return least
+}
+
+// pinning returns a record above v whose value is also a lower bound on φ(v), or nil.
+func (x *values) pinning(v Vector) *record {
+	least := x.ceiling(v)
 	if least == nil {
 		return nil
 	}
@@ -138,6 +144,17 @@ func (s *Shelf) Floor(v Vector) (float64, *Entry) {
 	}
 	floor, from := s.values.floor(v)
 	return floor, from.entry()
+}
+
+// Ceiling returns the best upper bound that a Valued and Monotone class has on the
+// value of v, and false if v is not known to fit.
+func (s *Shelf) Ceiling(v Vector) (float64, bool) {
+	if s.values != nil && s.monotone {
+		if r := s.values.ceiling(v); r != nil {
+			return r.value, true
+		}
+	}
+	return 0, false
 }
 
 func exceeds(bound, value float64) bool { return bound > value+valueNoise*math.Max(1, bound) }

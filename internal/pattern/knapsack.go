@@ -28,6 +28,8 @@ type Knapsack struct {
 	order Order
 	// proved has the no-goods as they came, and derived those and their lifts.
 	proved, derived noGoods
+	// valued says that some node of derived has a value.
+	valued bool
 	// work counts steps of about 20 ns.
 	work int
 	// frames are kept from search to search.

@@ -12,6 +12,8 @@ type noGoods struct {
 	next     set
 	// ends has the items that complete a no-good from here.
 	ends set
+	// value is the least that a pattern costs if it holds the pieces down to here.
+	value float64
 }
 
 // rank is the place among the children of the one for an item.
@@ -30,10 +32,9 @@ func (t *noGoods) child(item int) *noGoods {
 	return t.children[t.rank(item)]
 }
 
-// parentOf returns the node for all pieces of p but the last, and makes it if
-// need be.
-func (t *noGoods) parentOf(p Pattern, items int) *noGoods {
-	for _, term := range p.Without(len(p) - 1) {
+// nodeOf returns the node for the pieces of p, and makes it if need be.
+func (t *noGoods) nodeOf(p Pattern, items int) *noGoods {
+	for _, term := range p {
 		for range term.Count {
 			if t.next == nil {
 				t.next = newSet(items)
@@ -45,7 +46,12 @@ func (t *noGoods) parentOf(p Pattern, items int) *noGoods {
 			t = t.child(term.Item)
 		}
 	}
-	if t.ends == nil {
+	return t
+}
+
+// parentOf returns the node for all pieces of p but the last, ready for its ends.
+func (t *noGoods) parentOf(p Pattern, items int) *noGoods {
+	if t = t.nodeOf(p.Without(len(p)-1), items); t.ends == nil {
 		t.ends = newSet(items)
 	}
 	return t

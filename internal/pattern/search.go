@@ -29,7 +29,8 @@ const (
 	Refuted
 )
 
-// Query asks for the patterns whose profit is above a threshold.
+// Query asks for the patterns whose profit, less any value from [Knapsack.Raise], is
+// above a threshold.
 type Query struct {
 	// Profit is for each piece of an item, and Limit is the most pieces.
 	Profit    []float64
@@ -60,7 +61,7 @@ const (
 	// Best may skip any pattern for which there is one that is as good.
 	Best Listing = iota
 	// Maximal may skip only those that another listed pattern holds. No profit
-	// may be negative.
+	// may be negative, and no pattern have a value.
 	Maximal
 	// Every skips none.
 	Every
@@ -89,8 +90,9 @@ type Result struct {
 
 // frame is a node of the search: a prefix of the path.
 type frame struct {
-	profit float64
-	space  []float64
+	// profit is net of value, which is the most that any part of the prefix has.
+	profit, value float64
+	space         []float64
 	// open has the items that may come next, and owed those that must still be
 	// added in full.
 	open, owed set
@@ -143,7 +145,7 @@ func (k *Knapsack) Search(ctx context.Context, q Query) Result {
 	defer spareTables.Put(s.tables)
 	s.bind()
 	root := s.frame(0)
-	root.profit, root.active = 0, 1
+	root.profit, root.value, root.active = 0, 0, 1
 	clear(root.open)
 	clear(root.owed)
 	for item, limit := range q.Limit {
@@ -321,15 +323,16 @@ func (s *search) narrow(parent, f *frame, item int) bool {
 	if s.counts[item] > 1 {
 		first = s.frames[len(s.path)-2].active
 	}
-	s.active = s.active[:parent.active]
+	s.active, f.value = s.active[:parent.active], parent.value
 	for i := first; i < parent.active; i++ {
 		if child := s.active[i].child(item); child != nil {
 			s.active = append(s.active, child)
 			f.open.subtract(child.ends)
+			f.value = max(f.value, child.value)
 		}
 	}
 	s.work += (parent.active - first) / 2
-	f.active = len(s.active)
+	f.active, f.profit = len(s.active), f.profit-(f.value-parent.value)
 	return f.owed.within(f.open)
 }
 
@@ -338,8 +341,9 @@ func (s *search) expand(depth, item int) {
 	f := s.frames[depth]
 	if s.Status == nil && s.Listing == Best {
 		// Only a pattern with nothing better below it is worth a look for lifted no-goods.
+		// With values, a lead below it need not be better.
 		found := s.found
-		if s.branch(depth, s.gain(f, item)); s.retreat == 0 && s.found == found && f.profit > s.floor && s.partnered() {
+		if s.branch(depth, s.gain(f, item)); s.retreat == 0 && (s.found == found || s.valued) && f.profit > s.floor && s.partnered() {
 			if s.path = s.path[:depth]; s.judge() {
 				s.keep(Lead{FromPieces(s.path), f.profit, depth})
 			}
@@ -358,7 +362,7 @@ func (s *search) expand(depth, item int) {
 	case s.probe != nil && s.accepted == depth-1:
 		s.keep(*s.probe)
 		s.probe = nil
-	case own && (s.found == found || s.Listing == Every):
+	case own && (s.found == found || s.Listing == Every || s.valued):
 		s.keep(Lead{FromPieces(s.path[:depth]), f.profit, depth})
 	}
 }

@@ -5,11 +5,15 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
+	"github.com/oraclefarm/oraclefarm/internal/localfarm"
+	"github.com/oraclefarm/oraclefarm/master"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/packing"
+	oracle "github.com/oraclefarm/oraclefarm/worker/rect"
 )
 
 // randomInstance has lengths of up to 12 steps, and so many items.
@@ -170,5 +174,55 @@ func TestLargeOrdersStartNearTheirBound(t *testing.T) {
 		if cost < bound || cost > 1.15*bound {
 			t.Errorf("%d items of %d: the start costs %v, and the bound is %v", size[0], size[1], cost, bound)
 		}
+	}
+}
+
+func TestOptionalItemsAgainstEnumeration(t *testing.T) {
+	farm := localfarm.New(1, map[string]localfarm.Oracle{oracle.Kind: oracle.Solve})
+	defer farm.Close()
+	r, partial := rand.New(rand.NewPCG(5, 5)), 0
+	for trial := range 60 {
+		in := randomInstance(r, len(load{}))
+		var all, optional load
+		for j := range in.Items {
+			if all[j] = *in.Items[j].Count; j == 0 || r.IntN(3) > 0 {
+				in.Items[j].Penalty, optional[j] = new(problem.Decimal(float64(r.IntN(40)*[]int{1, 3, 5000}[trial%3])/100)), all[j]
+			}
+		}
+		a := declare(t, in)
+		fitting := make([][]load, len(a.Slots))
+		for i := range a.Slots {
+			for _, l := range loadsWithin(all)[1:] {
+				if _, fits := ask(t, a, i, l[:]); fits {
+					fitting[i] = append(fitting[i], l)
+				}
+			}
+		}
+		want := math.Inf(1)
+		for _, out := range loadsWithin(optional) {
+			rest, cost := all, 0.0
+			for j, count := range out {
+				rest[j], cost = rest[j]-count, cost+float64(count)*a.Items[j].Penalty
+			}
+			want = min(want, (cost+optimum(a, fitting, rest))/a.Scale)
+		}
+		result, err := master.Solve(t.Context(), a, farm, master.Options{})
+		if err != nil || result.Objective != want || result.Bound != want || in.Obstacle() != nil && !math.IsInf(want, 1) {
+			t.Fatalf("trial %d: %g and bound %g, %v; want %g", trial, result.Objective, result.Bound, err, want)
+		}
+		if result.Status != master.Optimal {
+			continue
+		}
+		if cost := verified(t, in, result.Solution.Plan); cost != want {
+			t.Fatalf("trial %d: the solution verifies as %g, not %g", trial, cost, want)
+		}
+		text, _ := in.Solution(result.Solution)
+		var words strings.Builder
+		if err := in.Describe(&words, text); err == nil && strings.Contains(words.String(), "Bin") && strings.Contains(words.String(), "Left out:") {
+			partial++
+		}
+	}
+	if partial == 0 {
+		t.Error("no solution packs some pieces and leaves others out")
 	}
 }

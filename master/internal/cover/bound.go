@@ -7,6 +7,7 @@ package cover
 //
 //	π·d + Σ m(s)·min(0, cost(s) − v(s)).
 //
+// That holds with optional pieces too, if no price is above its item's penalty.
 // A node that requires l(s) copies pays l(s)·(cost(s) − v(s)) where that is positive.
 // Item costs are not negative, so for λ ≤ 1 the prices λπ have profits of at most
 // λv. The best λ gives Farley's bound as a special case. No LP has to be optimal,

@@ -49,7 +49,7 @@ func (e *engine) withCopies(n *node, slot, least, most int) *node {
 	child := n.child()
 	child.least, child.copies = slices.Clone(n.least), slices.Clone(n.copies)
 	child.least[slot], child.copies[slot] = least, most
-	if slices.ContainsFunc(e.slots, child.divisible) || e.itemCosts {
+	if slices.ContainsFunc(e.slots, child.divisible) || e.itemCosts || e.space.Optional {
 		return child
 	}
 	for i, s := range e.slots {

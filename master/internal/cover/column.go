@@ -24,13 +24,16 @@ type column struct {
 	hard bool
 	// span is the time that an exact search has found for it, in a makespan.
 	span float64
+	// valued is the value that its cost has: at most the true one while it is undecided,
+	// and after that at least.
+	valued float64
 	// mark is the column pool's, if the column is on the list of the last node entered.
 	mark int
 }
 
 func (c *column) subject() subject { return subject{c.slot.index, c.pattern.Key()} }
 
-func (c *column) cost() float64 { return c.slot.cost(c.pattern) }
+func (c *column) cost() float64 { return c.slot.fixedCost + c.pattern.Sum(c.slot.itemCost) + c.valued }
 
 // columnPool has the columns that have been found, of which an LP holds some.
 type columnPool struct {
@@ -111,6 +114,7 @@ func (e *engine) harvest() {
 func (e *engine) review(c *column) *column {
 	if c.verdict == proto.Undecided {
 		c.verdict, c.hard = e.verdict(c.slot, c.pattern)
+		c.valued = c.slot.value(c.pattern)
 	}
 	if c.verdict == proto.Undecided && c.slot.knapsack.Excludes(c.pattern) {
 		c.verdict = proto.No
@@ -130,6 +134,9 @@ func (e *engine) learn(filling model.Filling) *column {
 			return nil
 		}
 		return e.columns.add(&column{slot: s, pattern: e.patternOf(p.Counts), verdict: proto.Yes, span: span})
+	}
+	if s.Valued {
+		return e.enlist(s, e.patternOf(p.Counts))
 	}
 	if _, hit := s.Shelf.Lookup(p.Fit.Vector); hit == pool.Miss {
 		if _, err := s.Check(filling.Pieces); err != nil {
@@ -218,7 +225,7 @@ func (p *restrictedMaster) pricePool() []*column {
 		if n.copies[i] == 0 || c.verdict != proto.Yes && !p.outer && n.likely == nil {
 			continue
 		}
-		gain := -prices.slot[i]
+		gain := -prices.slot[i] - c.valued
 		for _, t := range c.pattern {
 			gain += profits[i][t.Item] * float64(min(t.Count, limits[i][t.Item]))
 		}
@@ -236,7 +243,7 @@ func (p *restrictedMaster) pricePool() []*column {
 		if len(columns) > 8+len(e.types)/2 {
 			break
 		}
-		if p.takes(e.review(o.column)) {
+		if gross := o.gain + o.valued; p.takes(e.review(o.column)) && gross-o.valued > worthwhile*e.unit {
 			columns = append(columns, o.column)
 		}
 	}
@@ -249,7 +256,7 @@ func (c *column) cut(limit []int, pairs []pattern.Pair) *column {
 		return c
 	}
 	if p := c.pattern.Within(limit).Respecting(pairs); len(p) > 0 && c.slot.Monotone {
-		return &column{slot: c.slot, pattern: p, verdict: c.verdict, span: c.span}
+		return &column{slot: c.slot, pattern: p, verdict: c.verdict, span: c.span, valued: c.valued}
 	}
 	return nil
 }

@@ -38,15 +38,25 @@ type analysis struct {
 
 // analyse asks about a pattern that is unknown, and calls done, if set, when it is no more.
 func (t *task) analyse(s *slot, p pattern.Pattern, done func()) {
+	if s.paid {
+		t.evaluate(s, p, done)
+		return
+	}
 	size := p.Size()
 	a := &analysis{task: t, slot: s, terms: slices.Clone(p), low: size - 1, high: size + 1, done: done}
-	if t.run.On(run.Shrink) {
+	if t.shrinks(s) {
 		if knob("ORDER", 1) > 0 {
 			slices.SortStableFunc(a.terms, func(x, y pattern.Term) int { return cmp.Compare(s.forecast.weight(y.Item), s.forecast.weight(x.Item)) })
 		}
 		a.low = sort.Search(size-1, func(k int) bool { return t.status(s, a.prefix(k+1)) != pattern.Accepted })
 	}
 	a.probe()
+}
+
+// shrinks reports whether to look for a smaller no-good. That is left to an oracle that
+// names its conflicts, unless it may be a value that rules a pattern out.
+func (e *engine) shrinks(s *slot) bool {
+	return e.run.On(run.Shrink) && (!s.Shelf.Explains || s.Valued && e.space.Largest)
 }
 
 func sorted(terms pattern.Pattern) pattern.Pattern {
@@ -94,7 +104,7 @@ func (a *analysis) askAll(patterns []pattern.Pattern, done func([]proto.Verdict)
 func (a *analysis) probe() {
 	size := a.terms.Size()
 	if a.high-a.low <= 1 {
-		if a.high > size || a.hard || !a.run.On(run.Shrink) {
+		if a.high > size || a.hard || !a.shrinks(a.slot) {
 			a.conclude()
 			return
 		}

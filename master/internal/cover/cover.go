@@ -54,6 +54,11 @@ type engine struct {
 	twoCheapest float64
 	// maxSpan limits the patterns of a makespan.
 	maxSpan float64
+	// penalties has the cost of leaving a piece out, which is +Inf if it is required.
+	penalties []float64
+	// firstPenalty, in units, is what an LP asks at first for leaving out a required one.
+	firstPenalty float64
+	valuation
 
 	columns   columnPool
 	exchanges [][2]int
@@ -85,16 +90,26 @@ func Applies(s *space.Space) bool {
 // is closed, the context is done, or it sees no way to close the run; what it has
 // learnt is then in the pool. It gives the improver its turns.
 func Solve(ctx context.Context, s *space.Space, improver *space.Improver) {
+	if s.Valued {
+		solveValued(ctx, s, improver)
+		return
+	}
 	e := newEngine(ctx, s, improver)
 	defer e.close()
 	if s.Makespan {
 		e.solveMakespan()
-		return
+	} else {
+		e.solveCosts(nil)
 	}
+}
+
+// solveCosts minimises a sum of costs. It starts with some columns of another engine.
+func (e *engine) solveCosts(known []*column) {
 	if e.settleTrivial() && !e.onlyWhole() {
 		e.prepareSlots()
 		e.exchanges = e.findExchanges()
 		e.recall()
+		e.inherit(known)
 		e.tree.add(e.root)
 		e.schedule(func() bool { return e.tree.over() || e.tree.abandoned || e.onlyWhole() }, e.primalWork(), e.treeWork())
 	}
@@ -121,14 +136,14 @@ func (e *engine) close() {
 	}
 }
 
-// settleTrivial closes the run if there are no pieces, or some have no slot, and
+// settleTrivial closes the run if there are no pieces, or one that is required has no slot, and
 // otherwise reports true.
 func (e *engine) settleTrivial() bool {
-	if len(e.types) == 0 {
+	if !slices.ContainsFunc(e.allItems(), e.required) {
 		e.offer(nil)
 	}
 	for j := range e.types {
-		if !slices.ContainsFunc(e.slots, func(s *slot) bool { return s.most[j] > 0 }) {
+		if e.required(j) && !slices.ContainsFunc(e.slots, func(s *slot) bool { return s.most[j] > 0 }) {
 			e.run.Prove(math.Inf(1))
 		}
 	}

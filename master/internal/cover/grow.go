@@ -100,16 +100,16 @@ func (e *engine) allItems() []int {
 // construct builds a first solution, a pattern at a time: the one with the least
 // cost for its size, from the largest pieces down, as often as it can be used.
 func (t *task) construct() {
-	if !t.run.On(run.Grow) || t.branches() || !math.IsInf(t.run.Cutoff(), 1) {
+	if !t.run.On(run.Grow) || t.branches() || !math.IsInf(t.run.Cutoff(), 1) && (!t.space.Optional || t.space.Model.Start != nil) {
 		return
 	}
-	n := t.root
+	n, items := t.root, t.requiredFirst()
 	for slices.Max(n.demand) > 0 {
 		var drafts []*draft
 		limits := t.limits(n)
 		for i, s := range t.slots {
 			if n.copies[i] > 0 {
-				drafts = append(drafts, newDraft(s, t.allItems(), limits[i]))
+				drafts = append(drafts, newDraft(s, items, limits[i]))
 			}
 		}
 		t.grow(drafts)
@@ -119,13 +119,15 @@ func (t *task) construct() {
 				best, least = use{d.slot, p, n.copies[d.slot.index]}, d.slot.cost(p)/p.Sum(t.sizes)
 			}
 		}
-		if best.slot == nil || t.done() {
-			return
+		if best.slot == nil || t.done() || best.slot.cost(best.pattern) >= best.pattern.Sum(t.penalties) {
+			break
 		}
 		for _, term := range best.pattern {
 			best.times = min(best.times, n.demand[term.Item]/term.Count)
 		}
 		n = n.with([]use{best})
 	}
-	t.realise(n.uses, nil)
+	if !slices.ContainsFunc(items, func(j int) bool { return t.required(j) && n.demand[j] > 0 }) {
+		t.realise(n.uses, nil)
+	}
 }

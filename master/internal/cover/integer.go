@@ -61,6 +61,11 @@ func (t *task) solveCovering(n *node, columns []*column, exchanges [][2]int, cut
 		addTerm(pair[0], v, -1)
 		addTerm(pair[1], v, 1)
 	}
+	for j, demand := range t.demand {
+		if !t.required(j) {
+			addTerm(j, addColumn(float64(demand), t.penalties[j], 0), 1)
+		}
+	}
 	for i, s := range t.slots {
 		addTerm(len(t.types)+i, addColumn(t.usable(n, s, cutoff), 0, 2), -1)
 	}
@@ -106,7 +111,7 @@ func (e *engine) above(cutoff float64) float64 {
 func newCovering(state run.State, columns []*column, exchanges int) covering {
 	c := covering{bound: state.Bound}
 	if values := state.Solution.Values; values != nil {
-		c.flows = values[len(columns):][:exchanges]
+		c.uses, c.flows = []use{}, values[len(columns):][:exchanges]
 		for k, column := range columns {
 			if values[k] > 0 {
 				c.uses = append(c.uses, use{column.slot, column.pattern, int(values[k])})

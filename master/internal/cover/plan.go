@@ -26,6 +26,10 @@ func (t *task) realise(uses []use, flows []float64) bool {
 		t.realiseSpans(uses)
 		return t.run.Cutoff() < before
 	}
+	if t.space.Valued {
+		t.realiseValues(uses)
+		return t.run.Cutoff() < before
+	}
 	// Exchanges ascend by the item that gives way, so its places all exist by then.
 	for k, flow := range flows {
 		pair := t.exchanges[k]
@@ -115,7 +119,10 @@ func (e *engine) witness(s *slot, p pattern.Pattern) (fit pool.Entry, found bool
 		if hit == pool.Miss || entry.Verdict != proto.Yes {
 			return pool.Entry{}, false
 		}
-		if e.space.Desk.Vet(request, entry) {
+		if s.Valued {
+			reply, hit := e.space.Desk.Peek(request)
+			return reply.Entry, hit && reply.Verdict == proto.Yes
+		} else if e.space.Desk.Vet(request, entry) {
 			return *entry, true
 		}
 		e.distrust(s)
@@ -149,8 +156,11 @@ func (e *engine) offer(uses []use) {
 		}
 		patterns = append(patterns, space.Pattern{Slot: u.slot.origin, Counts: e.counts(u.pattern), Fit: fit, Times: u.times})
 	}
-	if err := e.space.Offer(e.space.Plan(patterns)); err != nil {
+	plan := e.space.Plan(patterns)
+	if err := e.space.Offer(plan); err != nil {
 		e.run.Log.Warn("the covering method lost a solution", "reason", err)
+	} else if e.run != e.space.Run {
+		e.offerCosts(uses, plan)
 	}
 	e.spend(proto.Effort(10 * len(uses)))
 }

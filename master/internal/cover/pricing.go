@@ -117,7 +117,8 @@ func (t *task) deepen(jobs *batch, queries []pattern.Query, results []priced) {
 			r.columns, r.bound = append(r.columns, found.columns...), min(max(r.bound, found.bound), glanced.bound)
 			r.complete, r.tooLong = r.complete && found.complete, r.tooLong || found.tooLong
 		}
-		if !t.space.Desk.Offers(pattern.Kind) {
+		// A job has the no-goods, but not the values.
+		if !t.space.Desk.Offers(pattern.Kind) || s.paid {
 			take(t.priceKnapsack(s, q))
 			continue
 		}

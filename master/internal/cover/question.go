@@ -1,6 +1,9 @@
 package cover
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/oraclefarm/oraclefarm/internal/pattern"
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
 	"github.com/oraclefarm/oraclefarm/pool"
@@ -58,6 +61,11 @@ func (e *engine) verdict(s *slot, p pattern.Pattern) (verdict proto.Verdict, tri
 	}
 	vector := e.vector(s, p)
 	entry, hit := s.Shelf.Lookup(vector)
+	if s.Valued && (hit == pool.Miss || entry.Verdict == proto.Yes) {
+		if verdict = e.appraise(s, p, vector, hit != pool.Miss); verdict != proto.Undecided {
+			entry, hit = &pool.Entry{Vector: vector, Verdict: verdict}, cmp.Or(hit, pool.Dominance)
+		}
+	}
 	switch hit {
 	case pool.Miss:
 		return proto.Undecided, s.Shelf.Tried(vector) > 0 || e.questions.failed[subject{s.index, key}]
@@ -66,7 +74,27 @@ func (e *engine) verdict(s *slot, p pattern.Pattern) (verdict proto.Verdict, tri
 	case pool.Dominance:
 		e.run.HitsDominance.Add(1)
 	}
-	return e.note(s, p, entry.Verdict), true
+	return e.noteEntry(s, p, *entry), true
+}
+
+// noteEntry is note for an entry, which may refute a smaller pattern.
+func (e *engine) noteEntry(s *slot, p pattern.Pattern, entry pool.Entry) proto.Verdict {
+	if entry.Verdict == proto.No {
+		p = e.common(s, p, entry.Vector)
+	}
+	return e.note(s, p, entry.Verdict)
+}
+
+// common returns the part of a pattern that a vector holds too.
+func (e *engine) common(s *slot, p pattern.Pattern, vector pool.Vector) (part pattern.Pattern) {
+	left := slices.Clone(vector)
+	for _, t := range p {
+		if g := s.GroupOf[e.types[t.Item]]; left[g] > 0 {
+			t.Count = min(t.Count, left[g])
+			part, left[g] = append(part, t), left[g]-t.Count
+		}
+	}
+	return part
 }
 
 // note takes in the oracle's verdict on a pattern, and returns the master's.
@@ -158,7 +186,10 @@ func (t *task) receive(s *slot, p pattern.Pattern, reply desk.Reply) proto.Verdi
 	} else {
 		t.charge(questionWork + max(0, reply.Effort-desk.FirstEffort)/2)
 	}
-	verdict := t.note(s, p, reply.Verdict)
+	if s.Valued && reply.Verdict != proto.No {
+		reply.Verdict = t.appraise(s, p, reply.Vector, reply.Verdict == proto.Yes)
+	}
+	verdict := t.noteEntry(s, p, reply.Entry)
 	if knob("TRACE", 0) > 0 {
 		t.run.Log.Debug("q", "slot", s.index, "n", p.Size(), "v", verdict, "p", s.forecast.refusal(p), "share", p.Sum(s.forecast.share), "eff", reply.Effort, "bound", t.run.State().Bound, "ub", t.run.State().Objective, "nodes", t.run.Nodes.Load(), "t", t.run.State().Seconds)
 	}

@@ -3,7 +3,7 @@ package cover
 // The restricted master. It has a row for each item and one for each slot's
 // count, and four kinds of column:
 //
-//   - a penalty for leaving a piece out, which keeps it feasible;
+//   - a penalty for leaving a piece out, which keeps it feasible, or is a true cost;
 //   - an exchange, which puts a piece into the place of a larger one for free.
 //     These keep the prices in the order of the sizes (the dual-optimal
 //     inequalities of Valério de Carvalho), which saves most of the rounds;
@@ -48,6 +48,8 @@ type entry struct {
 	barred, resting bool
 	// speculated says that idle worker slots have had it.
 	speculated bool
+	// charged is the column's valued, as far as the LP's cost has it.
+	charged float64
 	// value is from the last solve.
 	value float64
 }
@@ -74,7 +76,7 @@ type restrictedMaster struct {
 	tightened bool
 	stale     bool
 
-	// The last solution: its cost, the pieces that it leaves out, its exchanges, the
+	// The last solution: its cost, the required pieces that it leaves out, its exchanges, the
 	// copies of each slot, and its prices.
 	value, missing float64
 	flows, used    []float64
@@ -108,12 +110,12 @@ func (t *task) release() {
 }
 
 func newRestrictedMaster(e *engine, outer bool) *restrictedMaster {
-	p := &restrictedMaster{engine: e, lp: lp.New(lp.Unscaled), held: map[subject]*entry{}, penalty: firstPenalty, outer: outer}
+	p := &restrictedMaster{engine: e, lp: lp.New(lp.Unscaled), held: map[subject]*entry{}, penalty: e.firstPenalty, outer: outer}
 	p.used, p.states = make([]float64, len(e.slots)), make([][]byte, len(e.slots))
 	p.lp.AddRows(make([]lp.Row, len(e.types)+len(e.slots)))
 	var columns []lp.Column
 	for j := range e.types {
-		columns = append(columns, lp.Column{Upper: math.Inf(1), Cost: p.penalty, Rows: []int32{int32(j)}, Coefs: []float64{1}})
+		columns = append(columns, lp.Column{Upper: math.Inf(1), Cost: p.leaving(j), Rows: []int32{int32(j)}, Coefs: []float64{1}})
 	}
 	for _, pair := range p.exchanges {
 		columns = append(columns, lp.Column{Upper: math.Inf(1), Rows: []int32{int32(pair[0]), int32(pair[1])}, Coefs: []float64{-1, 1}})
@@ -128,11 +130,11 @@ func newRestrictedMaster(e *engine, outer bool) *restrictedMaster {
 // findExchanges lists pairs of items of which the second can always take the
 // place of the first, at the same cost.
 func (e *engine) findExchanges() [][2]int {
-	if !e.run.On(run.Exchange) || e.itemCosts {
+	if !e.run.On(run.Exchange) || e.itemCosts || e.space.Valued {
 		return nil
 	}
 	return slices.DeleteFunc(e.slots[0].order.Steps(), func(pair [2]int) bool {
-		return slices.ContainsFunc(e.slots, func(s *slot) bool {
+		return e.penalties[pair[0]] < e.penalties[pair[1]] || slices.ContainsFunc(e.slots, func(s *slot) bool {
 			return !s.order.Covers(pair[0], pair[1]) || s.most[pair[1]] == 0 && s.most[pair[0]] > 0
 		})
 	})
@@ -148,8 +150,8 @@ func (p *restrictedMaster) enter(n *node) {
 		return
 	}
 	p.node, p.limits, p.span = n, p.engine.limits(n), p.maxSpan
-	if p.penalty > firstPenalty && n.plain {
-		p.setPenalty(firstPenalty)
+	if p.penalty > p.firstPenalty && n.plain {
+		p.setPenalty(p.firstPenalty)
 	}
 	if p.plain != n.plain {
 		p.plain = n.plain
@@ -216,7 +218,7 @@ func (p *restrictedMaster) add(columns []*column) bool {
 	var fresh []lp.Column
 	added := false
 	for _, c := range columns {
-		if c = c.cut(p.limits[c.slot.index], p.node.pairs); c == nil || !p.takes(c) {
+		if c = c.cut(p.limits[c.slot.index], p.node.pairs); c == nil || !p.takes(c) || c.slot.paid && !p.takes(p.review(c)) {
 			continue
 		}
 		about := c.subject()
@@ -225,6 +227,7 @@ func (p *restrictedMaster) add(columns []*column) bool {
 				en.column, added = c, true
 				p.bar(slices.Index(p.entries, en), false)
 			}
+			added = c.slot.paid && p.revalue(en, c) || added
 			continue
 		}
 		column := lp.Column{Upper: math.Inf(1), Cost: c.cost() / p.unit}
@@ -232,7 +235,7 @@ func (p *restrictedMaster) add(columns []*column) bool {
 			column.Rows, column.Coefs = append(column.Rows, int32(t.Item)), append(column.Coefs, float64(t.Count))
 		}
 		column.Rows, column.Coefs = append(column.Rows, int32(len(p.types)+c.slot.index)), append(column.Coefs, 1)
-		p.held[about] = &entry{column: c}
+		p.held[about] = &entry{column: c, charged: c.valued}
 		p.entries, fresh = append(p.entries, p.held[about]), append(fresh, column)
 	}
 	if len(fresh) > 0 {
@@ -254,7 +257,7 @@ func (p *restrictedMaster) raisePenalty() bool {
 func (p *restrictedMaster) setPenalty(penalty float64) {
 	p.penalty, p.stale = penalty, true
 	for j := range p.types {
-		p.lp.SetCost(j, penalty)
+		p.lp.SetCost(j, p.leaving(j))
 	}
 }
 
@@ -272,6 +275,7 @@ func (p *restrictedMaster) solve() bool {
 			if en.value > negligible && !p.takes(p.review(en.column)) {
 				p.bar(k, true)
 			}
+			p.recharge(k)
 		}
 		if !p.stale {
 			return true
@@ -310,8 +314,10 @@ func (p *restrictedMaster) read() {
 	copy(p.used, p.lp.Activities()[items:])
 	p.prices = prices{make([]float64, items), make([]float64, len(p.slots))}
 	for j := range items {
-		p.missing += values[j]
-		p.prices.item[j] = max(0, math.Round(duals[j]*priceGrid)) / priceGrid * p.unit
+		if p.required(j) {
+			p.missing += values[j]
+		}
+		p.prices.item[j] = min(max(0, math.Round(duals[j]*priceGrid))/priceGrid*p.unit, p.penalties[j])
 	}
 	for i, s := range p.slots {
 		p.prices.slot[i] = max(0, s.cost(nil)-duals[items+i]*p.unit)

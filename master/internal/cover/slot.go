@@ -31,6 +31,8 @@ type slot struct {
 	fixedCost     float64
 	itemCost      []float64
 	most          []int
+	// paid says that the oracle's value is part of a pattern's cost.
+	paid bool
 
 	order    pattern.Order
 	knapsack *pattern.Knapsack
@@ -114,7 +116,11 @@ func (e *engine) makeSlots() {
 		}
 	}
 	for j, demand := range e.demand {
-		least, dearest := math.Inf(1), 0.0
+		penalty := math.Inf(1)
+		if typ := e.space.Types[e.types[j]]; typ.Optional {
+			penalty = typ.Penalty
+		}
+		least, dearest := penalty, 0.0
 		for _, s := range e.slots {
 			if s.most[j] > 0 {
 				least = min(least, s.itemCost[j])
@@ -127,12 +133,13 @@ func (e *engine) makeSlots() {
 			dearest = max(dearest, s.itemCost[j])
 		}
 		if !math.IsInf(least, 1) {
-			e.offset += least * float64(demand)
+			e.offset, penalty = e.offset+least*float64(demand), penalty-least
 		}
+		e.penalties = append(e.penalties, penalty)
 		e.itemCosts = e.itemCosts || dearest > 0
 		e.unit, e.ceiling = max(e.unit, dearest), e.ceiling+dearest*float64(demand)
 	}
-	e.unit = cmp.Or(e.unit, 1)
+	e.admitPenalties()
 	e.ceiling += e.unit / 2
 }
 
@@ -207,7 +214,7 @@ func (e *engine) vector(s *slot, p pattern.Pattern) pool.Vector {
 }
 
 // cost is that of a copy with a pattern, which may be empty.
-func (s *slot) cost(p pattern.Pattern) float64 { return s.fixedCost + p.Sum(s.itemCost) }
+func (s *slot) cost(p pattern.Pattern) float64 { return s.fixedCost + p.Sum(s.itemCost) + s.value(p) }
 
 // profits returns what a piece of each item earns in a slot at some prices.
 func (s *slot) profits(prices []float64) []float64 {

@@ -160,7 +160,7 @@ func (t *task) visit(n *node) ([]*node, attempt) {
 	if end == tooMany {
 		// The paper's master does well on item costs, and poorly on bins.
 		heuristics := t.improver.Active() && !t.itemCosts || slices.ContainsFunc(t.slots, t.hasFill)
-		if heuristics && !t.space.Makespan || n.budget < patientBudget {
+		if heuristics && !t.space.Makespan || t.space.Valued || t.space.Optional || n.budget < patientBudget {
 			end = tryAgain
 		}
 	}

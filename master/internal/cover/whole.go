@@ -14,7 +14,9 @@ const wholePatience proto.Effort = 100_000
 
 // onlyWhole reports whether only a solution in a single slot could be better than the
 // incumbent. Then there is nothing to decompose.
-func (e *engine) onlyWhole() bool { return e.run.On(run.Whole) && e.twoCheapest > e.cutoff() }
+func (e *engine) onlyWhole() bool {
+	return e.run.On(run.Whole) && e.twoCheapest > e.cutoff() && !e.space.Optional && !e.space.Valued
+}
 
 // askWhole asks whether all the pieces fit one slot, with more and more effort.
 func (t *task) askWhole() {

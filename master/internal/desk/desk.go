@@ -108,6 +108,8 @@ type Desk struct {
 	// splitting has the questions that want more jobs.
 	splitting []*split
 	reported  map[string]bool
+	// valued says that some oracle has given a value.
+	valued bool
 }
 
 // New returns a desk. In the plain mode it never reads or writes the pool.

@@ -158,7 +158,7 @@ func (d *Desk) receive(f *flight, answer proto.Answer) bool {
 		err = d.admit(shelf, &reply, answer.Conflict)
 	}
 	switch {
-	case err != nil && d.run.Voided() != nil:
+	case err != nil && d.Err() != nil:
 		reply = Reply{Entry: pool.Entry{Vector: f.request.Vector}, Effort: f.question.Effort, Failed: true}
 	case err != nil:
 		d.warnOnce("a question stays undecided, so the result may keep a gap", f.question.Kind, err)
@@ -197,10 +197,10 @@ func (f *flight) check(answer proto.Answer) (reply Reply, err error) {
 // doubt schedules a question whose answer was false to be asked again, and
 // reports false once its attempts are used up.
 func (d *Desk) doubt(f *flight, reason error) bool {
-	if f.lies++; f.lies == maxFalseAnswers {
+	if f.lies++; f.lies == maxFalseAnswers || errors.Is(reason, errNoValue) && d.despair(f) {
 		return false
 	}
-	if f.lies == 1 {
+	if f.lies == 1 && !errors.Is(reason, errNoValue) {
 		d.run.Log.Warn("a worker's witness is false; asking again", "kind", f.question.Kind, "reason", reason)
 	}
 	d.detach(f)

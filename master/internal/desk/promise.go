@@ -5,6 +5,7 @@ package desk
 // cannot both be true, nothing that it has found can be believed.
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -14,10 +15,26 @@ import (
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
-// maxValue keeps a value where an LP can tell it from infinity.
-const maxValue = 1e15
+const (
+	// maxValue keeps a value where an LP can tell it from infinity.
+	maxValue = 1e15
+	// valueAttempts is how often a question is asked of an oracle that has never given
+	// a value, in case another worker has a newer one.
+	valueAttempts = 8
+)
 
-var errNoValue = errors.New(`a "yes" has no value, but the problem counts values; have the oracle give one, and run it on workers of this release`)
+var errNoValue = errors.New(`the oracle's "yes" has no "value", but the problem counts values; add one to each yes, and upgrade any older workers`)
+
+// despair stops the run if a flight shows that the oracle gives no values, and reports
+// whether it has.
+func (d *Desk) despair(f *flight) bool {
+	if f.lies < valueAttempts || d.valued {
+		return false
+	}
+	d.err = cmp.Or(d.err, errNoValue)
+	d.run.Stop()
+	return true
+}
 
 // spread returns a list with a number for each part of the question about v, as
 // one with a number for each group. It is nil if the list has another length.
@@ -110,6 +127,7 @@ func (d *Desk) Audit(shelf *Shelf, describe func(pool.Vector) string) {
 // shelf then stands. It returns the error with which it has voided the run, if any.
 func (d *Desk) admit(shelf *Shelf, reply *Reply, conflict []int) error {
 	entries := []pool.Entry{reply.Entry}
+	d.valued = d.valued || shelf.class.Valued && reply.Verdict == proto.Yes
 	if len(conflict) > 0 {
 		shelf.Explains = true
 		part := pool.Entry{Vector: spread(reply.Vector, conflict), Verdict: proto.No}

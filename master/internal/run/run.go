@@ -181,6 +181,15 @@ func (r *Run) Void(reason error) {
 	}
 }
 
+// Stop ends the context of [Run.Until], and keeps what the run has.
+func (r *Run) Stop() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.onClose != nil {
+		r.onClose()
+	}
+}
+
 // Voided returns the first reason that was given to Void, or nil.
 func (r *Run) Voided() error {
 	r.mu.Lock()

@@ -129,7 +129,9 @@ func New(ctx context.Context, a *model.Assignment) (*Space, error) {
 // Attach connects the space to a solve.
 func (s *Space) Attach(r *run.Run, d *desk.Desk) {
 	s.Run, s.Desk = r, d
-	r.SetStep(s.step())
+	if !s.Valued {
+		r.SetStep(s.Step())
+	}
 	s.prepareSearches()
 	for _, slot := range s.Slots {
 		slot.Shelf = d.Shelf(slot.Class)
@@ -251,11 +253,9 @@ func (s *Space) signature(i int, slot *Slot) []byte {
 	return key
 }
 
-// step returns a number of which every objective value is a multiple, or 0.
-func (s *Space) step() float64 {
-	if s.Valued {
-		return 0
-	}
+// Step returns a number of which the objective, less the oracles' values, is always a
+// multiple, or 0.
+func (s *Space) Step() float64 {
 	var values []float64
 	for _, typ := range s.Types {
 		values = append(values, typ.Penalty)
