@@ -12,7 +12,7 @@ const (
 	// The first run does not cool, which is enough for most questions. The next cools
 	// for shortCooling hops for each circle, and each later one growth times as long,
 	// up to longCooling.
-	shortCooling, growth, longCooling = 32, 4, 250
+	shortCooling, growth, longCooling = 32, 2, 250
 	// patience is the number of hops without progress, for each circle, that end a run
 	// that does not cool.
 	patience = 4
