@@ -41,7 +41,7 @@ var wiring = []struct {
 	{"tour", empty[tour.Instance], tsporacle.Kind, tsporacle.Solve, nil, tourGenerator},
 	{"knapsack", empty[knapsack.Instance], knapsackoracle.Kind, knapsackoracle.Solve, nil, knapsackGenerator},
 	{"external", empty[external.Instance], "", nil, nil, nil},
-	{"", nil, lporacle.Kind, lporacle.Solve, nil, nil},
+	{"", nil, lporacle.Kind, lporacle.Solve, jobs{lporacle.BatchKind: lporacle.SolveBatch}, nil},
 }
 
 func empty[T any, P interface {

@@ -59,6 +59,36 @@ type Recourse struct {
 	// does not bear it out. Nothing becomes a cut or part of a solution without
 	// passing it.
 	Check func(Query, proto.Answer) (Finding, error)
+
+	// Family, if set, lets the auto mode ask about this recourse, which must be
+	// Convex, in one job with others. Member is its number there.
+	Family *Family
+	Member int
+}
+
+// Family is recourses that one job can evaluate together. While no worker offers
+// that job, each is asked about by itself.
+type Family struct {
+	// Kind names the job, and Shared, if set, goes with each.
+	Kind   string
+	Shared *proto.Blob
+	// Most is the largest number of members in one job.
+	Most int
+	// Question returns the body of a job.
+	Question func(Batch) (proto.Raw, error)
+	// Check is that of a Recourse, for each member in turn. If the batch asks for
+	// solutions, it also returns witnesses that pass the members' own checks.
+	Check func(Batch, proto.Answer) ([]Finding, [][][]float64, error)
+}
+
+// Batch asks for the values of some members of a Family.
+type Batch struct {
+	// Members has their numbers, and Points the arguments of each.
+	Members []int
+	Points  [][]float64
+	// Solutions says that witnesses are wanted. Otherwise a finite Value need only
+	// be the height of its cut at the point.
+	Solutions bool
 }
 
 // Query is what the master wants to know about a Recourse.
@@ -136,6 +166,8 @@ func (d *Decomposition) validateBlock(block Block, fresh func(Var) bool) error {
 		return errors.New("it needs a Recourse with a Kind, a Question and a Check")
 	case !(recourse.Lower < math.Inf(1)), !recourse.Convex && math.IsInf(recourse.Lower, -1):
 		return errors.New("the lower bound of a recourse must be finite, or -Inf if it is convex")
+	case recourse.Family != nil && !(recourse.Convex && recourse.Family.complete()):
+		return errors.New("a Family needs convex members, a Kind, a Question, a Check and a positive Most")
 	}
 	for _, j := range block.Reads {
 		if !fresh(j) {
@@ -146,6 +178,10 @@ func (d *Decomposition) validateBlock(block Block, fresh func(Var) bool) error {
 		}
 	}
 	return nil
+}
+
+func (f *Family) complete() bool {
+	return f.Kind != "" && f.Question != nil && f.Check != nil && f.Most > 0
 }
 
 // isRange allows lower > upper, which makes a model infeasible and not invalid.

@@ -42,6 +42,9 @@ func (in *Instance) Model() (model.Model, error) {
 			d.Blocks = append(d.Blocks, block)
 		}
 	}
+	for _, kin := range b.families {
+		kin.declare()
+	}
 	return d, nil
 }
 
@@ -66,13 +69,8 @@ type builder struct {
 	recourses map[recourseKey]*model.Recourse
 
 	own, linked entries
+	program     lp.Program
 	key         []byte
-}
-
-// family is the blocks with one matrix. They share the first one's program.
-type family struct {
-	program *lp.Program
-	blob    *proto.Blob
 }
 
 // linkage is how a block's arguments enter its rows.
@@ -155,13 +153,10 @@ func (b *builder) block(p part) (model.Block, error) {
 		links = &linkage{len(block.Reads), b.linked.clone()}
 		b.linkages[string(b.key)] = links
 	}
-	changes, err := proto.Encode(program.Since(kin.program))
-	if err != nil {
-		return block, err
-	}
-	key := recourseKey{kin, links, string(changes)}
+	b.key = program.AppendChanges(b.key[:0], kin.program)
+	key := recourseKey{kin, links, string(b.key)}
 	if b.recourses[key] == nil {
-		b.recourses[key] = (&recourse{program, kin, links}).declare()
+		b.recourses[key] = kin.add(&recourse{keep(program, kin.program), kin, links}, key.changes)
 	}
 	block.Recourse = b.recourses[key]
 	return block, nil
@@ -196,44 +191,46 @@ func (b *builder) split(p part) []model.Var {
 	return read
 }
 
-// vectors returns a block's program with every argument at 0, and no matrix.
+// vectors returns a block's program with every argument at 0, and no matrix. It
+// holds until the next call.
 func (b *builder) vectors(p part) *lp.Program {
-	n, m := len(p.columns), len(p.rows)
-	program := &lp.Program{
-		Cost: make([]float64, n), Lower: make([]float64, n), Upper: make([]float64, n),
-		RowLower: make([]float64, m), RowUpper: make([]float64, m),
-	}
-	for k, j := range p.columns {
+	v := &b.program
+	*v = lp.Program{Cost: v.Cost[:0], Lower: v.Lower[:0], Upper: v.Upper[:0], RowLower: v.RowLower[:0], RowUpper: v.RowUpper[:0]}
+	for _, j := range p.columns {
 		column := &p.data.Columns[j]
-		program.Cost[k], program.Lower[k], program.Upper[k] = b.sense*column.Cost, column.Lower, column.Upper
+		v.Cost, v.Lower, v.Upper = append(v.Cost, b.sense*column.Cost), append(v.Lower, column.Lower), append(v.Upper, column.Upper)
 	}
-	for k, i := range p.rows {
-		program.RowLower[k], program.RowUpper[k] = p.data.Rows[i].Lower, p.data.Rows[i].Upper
+	for _, i := range p.rows {
+		v.RowLower, v.RowUpper = append(v.RowLower, p.data.Rows[i].Lower), append(v.RowUpper, p.data.Rows[i].Upper)
 	}
-	return program
+	return v
 }
 
-// family gives program the matrix in b.own, and returns the family of that.
+// family returns that of the matrix in b.own, and founds it on program if it is new.
 func (b *builder) family(program *lp.Program) (*family, error) {
 	b.key = b.own.appendKey(b.key[:0], len(program.Cost))
 	if known := b.families[string(b.key)]; known != nil {
-		first := known.program
-		program.Matrix = first.Matrix
-		shareIfEqual(&program.Cost, first.Cost)
-		shareIfEqual(&program.Lower, first.Lower)
-		shareIfEqual(&program.Upper, first.Upper)
 		return known, nil
 	}
 	own := b.own.clone()
-	program.Matrix = lp.NewMatrix(len(program.Cost), own.starts, own.columns, own.coefs)
-	data, err := proto.Encode(program)
-	founded := &family{program, proto.NewBlob(data)}
+	first := keep(program, &lp.Program{Matrix: lp.NewMatrix(len(program.Cost), own.starts, own.columns, own.coefs)})
+	data, err := proto.Encode(first)
+	founded := &family{program: first, blob: proto.NewBlob(data)}
 	b.families[string(b.key)] = founded
 	return founded, err
 }
 
-func shareIfEqual(vector *[]float64, other []float64) {
-	if slices.Equal(*vector, other) {
-		*vector = other
+// keep returns a copy of a program with the matrix of another, and with each of
+// that one's vectors that is equal.
+func keep(p, other *lp.Program) *lp.Program {
+	share := func(vector, equal []float64) []float64 {
+		if equal != nil && slices.Equal(vector, equal) {
+			return equal
+		}
+		return append(make([]float64, 0, len(vector)), vector...)
+	}
+	return &lp.Program{
+		Cost: share(p.Cost, other.Cost), Lower: share(p.Lower, other.Lower), Upper: share(p.Upper, other.Upper),
+		RowLower: share(p.RowLower, other.RowLower), RowUpper: share(p.RowUpper, other.RowUpper), Matrix: other.Matrix,
 	}
 }

@@ -104,22 +104,31 @@ func (r *recourse) check(query model.Query, answer proto.Answer) (model.Finding,
 	if err != nil || math.IsInf(certificate.Value, -1) {
 		return finding, err
 	}
-	finding.Constant = r.program.Bound(certificate)
-	finding.Slope = make([]float64, r.links.arguments)
-	sizes := make([]float64, r.links.arguments)
+	finding.Constant, finding.Slope = r.cut(certificate)
+	return finding, nil
+}
+
+// cut returns the bound that a certificate proves, as a function of the arguments.
+func (r *recourse) cut(certificate lp.Certificate) (constant float64, slope []float64) {
+	constant, slope = r.program.Bound(certificate), make([]float64, r.links.arguments)
+	var room [256]float64
+	sizes := append(room[:0], slope...)
 	for i, multiplier := range certificate.Multipliers {
+		if multiplier == 0 {
+			continue
+		}
 		arguments, coefs := r.links.row(i)
 		for k, argument := range arguments {
-			finding.Slope[argument] -= multiplier * coefs[k]
+			slope[argument] -= multiplier * coefs[k]
 			sizes[argument] += math.Abs(multiplier * coefs[k])
 		}
 	}
 	for k, size := range sizes {
-		if math.Abs(finding.Slope[k]) <= cancellation*size {
-			finding.Slope[k] = 0
+		if math.Abs(slope[k]) <= cancellation*size {
+			slope[k] = 0
 		}
 	}
-	return finding, nil
+	return constant, slope
 }
 
 // graph returns the coefficient graph (Salvagnin 2005): a node for each row and

@@ -79,10 +79,17 @@ func appendNumber(out []byte, value float64) []byte {
 // Verify implements [problem.Instance]. It checks every column and row of the
 // whole model, to within 1e-6, plus 1e-8 of the sum of the sizes of its terms.
 func (in *Instance) Verify(solution json.RawMessage) (float64, error) {
+	if objective, err := in.verify(&orderedValues{rest: solution}); err == nil {
+		return objective, nil
+	}
 	named, err := parseValues(solution)
 	if err != nil {
 		return 0, err
 	}
+	return in.verify(named)
+}
+
+func (in *Instance) verify(named valueSource) (float64, error) {
 	objective, values := in.Offset, make([]float64, len(in.Columns))
 	for _, p := range in.parts() {
 		for _, j := range p.columns {
@@ -104,8 +111,8 @@ func (in *Instance) Verify(solution json.RawMessage) (float64, error) {
 			return 0, err
 		}
 	}
-	if at := slices.IndexFunc(named.entries, func(e entry) bool { return !e.taken }); at >= 0 {
-		return 0, fmt.Errorf("column %.60q is given twice, or is not in the model", named.entries[at].name)
+	if name, ok := named.left(); ok {
+		return 0, fmt.Errorf("column %.60q is given twice, or is not in the model", name)
 	}
 	if !finite(objective) {
 		return 0, errors.New("the objective is not finite")

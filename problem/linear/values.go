@@ -8,6 +8,61 @@ import (
 	"strings"
 )
 
+// valueSource is the values of a solution.
+type valueSource interface {
+	// take returns the value of a name with a suffix.
+	take(name, suffix string) (float64, bool)
+	// left returns a name that has not been taken.
+	left() (string, bool)
+}
+
+// orderedValues reads a solution in place, which takes a tenth of the time that
+// parsing it does. It fails unless that is exactly as Solution writes it, with
+// names that need no escapes.
+type orderedValues struct {
+	rest  []byte
+	begun bool
+}
+
+func (o *orderedValues) skip(text string) bool {
+	found := len(o.rest) >= len(text) && string(o.rest[:len(text)]) == text
+	if found {
+		o.rest = o.rest[len(text):]
+	}
+	return found
+}
+
+func (o *orderedValues) take(name, suffix string) (float64, bool) {
+	opening := `,"`
+	if !o.begun {
+		opening, o.begun = `{"values":{"`, true
+	}
+	if !o.skip(opening) {
+		return 0, false
+	}
+	key := o.rest
+	if !o.skip(name) || !o.skip(suffix) || !o.skip(`":`) {
+		return 0, false
+	}
+	for _, c := range key[:len(name)+len(suffix)] {
+		if c < ' ' || c == '"' || c == '\\' {
+			return 0, false
+		}
+	}
+	end := 0
+	for end < len(o.rest) && o.rest[end] != ',' && o.rest[end] != '}' {
+		end++
+	}
+	number := o.rest[:end]
+	if o.rest = o.rest[end:]; string(number) == "0" {
+		return 0, true
+	}
+	value, err := strconv.ParseFloat(string(number), 64)
+	return value, err == nil && json.Valid(number)
+}
+
+func (o *orderedValues) left() (string, bool) { return "", !o.begun || string(o.rest) != "}}" }
+
 // namedValues is the "values" of a solution. It is a list, not a map, because
 // there may be millions and they nearly always come in the model's order.
 type namedValues struct {
@@ -76,7 +131,15 @@ func cutString(text string) (value, rest string) {
 	return value, text[end+1:]
 }
 
-// take returns the value of a name with a suffix, and marks its entry.
+func (n *namedValues) left() (string, bool) {
+	for _, e := range n.entries {
+		if !e.taken {
+			return e.name, true
+		}
+	}
+	return "", false
+}
+
 func (n *namedValues) take(name, suffix string) (float64, bool) {
 	at := n.next
 	if at == len(n.entries) || n.entries[at].name != name+suffix {

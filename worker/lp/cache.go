@@ -4,6 +4,8 @@ import (
 	"slices"
 	"sync"
 
+	simplex "github.com/oraclefarm/oraclefarm/internal/lp"
+	"github.com/oraclefarm/oraclefarm/internal/recent"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -14,6 +16,8 @@ const (
 	// and coefficient.
 	solverBytes   = 128 << 10
 	bytesPerEntry = 256
+	// basesBytes bounds the bases that are kept of one family.
+	basesBytes = 8 << 20
 )
 
 // warm saves decoding a program, and most of the pivots, for each question.
@@ -29,21 +33,25 @@ type cache struct {
 
 func (s *solver) bytes() int {
 	m := s.shared.Matrix
-	return solverBytes + bytesPerEntry*(len(m.RowScale)+len(m.ColumnScale)+len(m.Coefs))
+	bytes := solverBytes + bytesPerEntry*(len(m.RowScale)+len(m.ColumnScale)+len(m.Coefs))
+	if s.tableau != nil {
+		bytes += 8 * len(s.tableau.cells)
+	}
+	return bytes
 }
 
 // take returns a solver for the caller alone, to be put back or closed.
-func (c *cache) take(blob *proto.Blob) (*solver, error) {
+func (c *cache) take(digest [32]byte, shared proto.Raw) (*solver, error) {
 	c.mu.Lock()
 	for k, s := range slices.Backward(c.idle) {
-		if s.digest == blob.Digest {
+		if s.digest == digest {
 			c.idle, c.bytes = slices.Delete(c.idle, k, k+1), c.bytes-s.bytes()
 			c.mu.Unlock()
 			return s, nil
 		}
 	}
 	c.mu.Unlock()
-	return newSolver(blob)
+	return newSolver(digest, shared)
 }
 
 func (c *cache) put(s *solver) {
@@ -54,5 +62,29 @@ func (c *cache) put(s *solver) {
 		c.idle[0].close()
 		c.bytes -= c.idle[0].bytes()
 		c.idle = slices.Delete(c.idle, 0, 1)
+	}
+}
+
+// recentBases lets the worker slots of a process share what they know of a family.
+var recentBases recent.Cache[*bases]
+
+// bases has the last optimal basis of the members of a family that CLP solves. The
+// same scenario at a point nearby is far closer than the next scenario is.
+type bases struct {
+	mu sync.Mutex
+	of map[int]simplex.Basis
+}
+
+func (b *bases) get(member int) simplex.Basis {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.of[member]
+}
+
+func (b *bases) put(member int, basis simplex.Basis) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.of[member] != nil || len(b.of)*len(basis) < basesBytes {
+		b.of[member] = basis
 	}
 }

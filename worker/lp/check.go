@@ -98,6 +98,13 @@ func (p *Program) Check(answer proto.Answer) (Certificate, error) {
 	return Certificate{Value: math.Inf(-1)}, err
 }
 
+// Duals returns the certificate in the witness of an optimum that has come without
+// its solution. Nothing is proved until its [Program.Bound] is found to be finite.
+func (p *Program) Duals(witness [][]float64) (Certificate, bool) {
+	multipliers, err := witnessRow(witness, multiplierRow, len(p.RowLower))
+	return Certificate{Multipliers: multipliers}, err == nil && len(witness[rayRow]) == 0
+}
+
 // Bound returns what the multipliers of a certificate prove about p, which may
 // differ in its finite bounds and sides from the program that was checked: a
 // lower bound on its optimum or, from a certificate of infeasibility, a number
@@ -128,9 +135,10 @@ func (p *Program) dualValue(multipliers []float64, withCosts bool) (sum, size fl
 	defer scratch.Put(buffer)
 	*buffer = append((*buffer)[:0], make([]reduced, len(p.Cost))...)
 	columns := *buffer
+	// With costs, the unit is worked out only if it is needed.
 	tolerance, unit := rayTolerance, 1.0
 	if withCosts {
-		tolerance, unit = dualTolerance, 1/p.costScale()
+		tolerance, unit = dualTolerance, 0
 		for j, cost := range p.Cost {
 			columns[j] = reduced{cost, math.Abs(cost)}
 		}
@@ -154,8 +162,13 @@ func (p *Program) dualValue(multipliers []float64, withCosts bool) (sum, size fl
 			// Times a bound such as 1e15, mere rounding would swamp the sum.
 		case !math.IsInf(bound, 0):
 			sum, size = sum+column.cost*bound, size+math.Abs(column.cost*bound)
-		case !(math.Abs(column.cost) <= tolerance*max(column.size, unit/p.Matrix.ColumnScale[j])):
-			return math.Inf(-1), size
+		case !(math.Abs(column.cost) <= tolerance*column.size):
+			if unit == 0 {
+				unit = 1 / p.costScale()
+			}
+			if !(math.Abs(column.cost) <= tolerance*unit/p.Matrix.ColumnScale[j]) {
+				return math.Inf(-1), size
+			}
 		}
 	}
 	return sum, size

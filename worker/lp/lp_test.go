@@ -181,12 +181,12 @@ func TestCacheIsBounded(t *testing.T) {
 	for range 10 {
 		p := randomProgram(rng, randomMatrix(rng, 3, 3))
 		blob := question(t, p, p).Shared
-		first, err := c.take(blob)
+		first, err := c.take(blob.Digest, blob.Data)
 		if err != nil {
 			t.Fatal(err)
 		}
 		c.put(first)
-		if again, _ := c.take(blob); again != first {
+		if again, _ := c.take(blob.Digest, blob.Data); again != first {
 			t.Fatal("the solver was not kept")
 		}
 		if c.put(first); c.bytes > c.limit || len(c.idle) > 2 {

@@ -32,25 +32,20 @@ func Solve(ctx context.Context, q proto.Question) (proto.Answer, error) {
 	if err != nil {
 		return proto.Answer{}, fmt.Errorf("lp: %w", err)
 	}
-	s, err := warm.take(q.Shared)
+	s, err := warm.take(q.Shared.Digest, q.Shared.Data)
 	if err != nil {
 		return proto.Answer{}, fmt.Errorf("lp: %w", err)
 	}
-	program, err := s.shared.changed(question)
+	answer, err := s.spend(ctx, q, func() (proto.Answer, error) {
+		program, err := s.shared.changed(question)
+		if err != nil {
+			return proto.Answer{}, err
+		}
+		return s.solve(ctx, program), nil
+	})
 	if err != nil {
-		warm.put(s)
 		return proto.Answer{}, fmt.Errorf("lp: %w", err)
 	}
-	pivotWork := 1 + (len(program.Cost)+2*len(program.RowLower)+len(program.Matrix.Coefs)/4)/250
-	budget := int(q.Effort)/pivotWork + 1
-	s.pivots = budget
-	answer := s.solve(ctx, program)
-	answer.ID, answer.Work = q.ID, proto.Effort((budget-s.pivots)*pivotWork)
-	if answer.Verdict == proto.Undecided && s.pivots > 0 && ctx.Err() == nil {
-		s.close()
-		return proto.Answer{}, errors.New("lp: numerical trouble: no result passes its check; rescale the model")
-	}
-	warm.put(s)
 	return answer, nil
 }
 
@@ -58,14 +53,20 @@ func Solve(ctx context.Context, q proto.Question) (proto.Answer, error) {
 type solver struct {
 	digest [32]byte
 	shared *Program
-	// elastic is for phase one, and is made when it is first needed.
+	// elastic is for phase one. Each is made when it is first needed.
 	main, elastic *engine
 	// pivots is what is left for the current question.
 	pivots int
+
+	// The rest is for batches.
+	bases           *bases
+	tableau         *tableau
+	failures        int
+	solution, duals []float64
 }
 
-func newSolver(blob *proto.Blob) (*solver, error) {
-	program, err := proto.Decode[Program](blob.Data)
+func newSolver(digest [32]byte, shared proto.Raw) (*solver, error) {
+	program, err := proto.Decode[Program](shared)
 	if err == nil {
 		err = program.Matrix.validate()
 	}
@@ -75,14 +76,42 @@ func newSolver(blob *proto.Blob) (*solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &solver{digest: blob.Digest, shared: &program, main: newEngine(program.Matrix)}, nil
+	return &solver{digest: digest, shared: &program}, nil
+}
+
+func (s *solver) engine() *engine {
+	if s.main == nil {
+		s.main = newEngine(s.shared.Matrix)
+	}
+	return s.main
 }
 
 func (s *solver) close() {
-	s.main.Close()
-	if s.elastic != nil {
-		s.elastic.Close()
+	for _, e := range []*engine{s.main, s.elastic} {
+		if e != nil {
+			e.Close()
+		}
 	}
+}
+
+// pivotWork is the effort that a pivot counts for.
+func (p *Program) pivotWork() int {
+	return 1 + (len(p.Cost)+2*len(p.RowLower)+len(p.Matrix.Coefs)/4)/250
+}
+
+// spend does some work within a question's effort, and then gives the solver up.
+func (s *solver) spend(ctx context.Context, q proto.Question, work func() (proto.Answer, error)) (proto.Answer, error) {
+	pivotWork := s.shared.pivotWork()
+	budget := int(q.Effort)/pivotWork + 1
+	s.pivots = budget
+	answer, err := work()
+	answer.ID, answer.Work = q.ID, proto.Effort((budget-s.pivots)*pivotWork)
+	if err == nil && answer.Verdict == proto.Undecided && s.pivots > 0 && ctx.Err() == nil {
+		s.close()
+		return proto.Answer{}, errors.New("numerical trouble: no result passes its check; rescale the model")
+	}
+	warm.put(s)
+	return answer, err
 }
 
 // solve returns only what has passed the master's own check. The simplex's
@@ -90,7 +119,7 @@ func (s *solver) close() {
 func (s *solver) solve(ctx context.Context, p *Program) proto.Answer {
 	var doubtful proto.Answer
 	for _, zoom := range []float64{1, closeUp} {
-		status := s.main.run(ctx, p, zoom, &s.pivots)
+		status := s.engine().run(ctx, p, zoom, &s.pivots)
 		if status == simplex.Stopped {
 			return proto.Answer{}
 		}

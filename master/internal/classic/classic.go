@@ -31,11 +31,13 @@ const (
 
 // solver is one search. It minimises.
 type solver struct {
-	*librarian
+	*oracles
 	model *model.Decomposition
 	// seeking says that the objective is known to fall without end if there is
 	// any solution, so that the search has no costs and only looks for one.
 	seeking bool
+	// sampled says that the model is a sample of the blocks, and proves nothing.
+	sampled bool
 
 	// columns has the model's columns and then the value variables.
 	columns  []model.Column
@@ -43,8 +45,10 @@ type solver struct {
 	offset   float64
 	integers []int
 	blocks   []block
-	// bundles lists the blocks of each value variable that has several.
+	// bundles lists the blocks of each value variable in turn.
 	bundles [][]int
+	// sums is all zero between the calls of bundleRow.
+	sums []sum
 }
 
 // block is a block with its place in the master.
@@ -76,7 +80,7 @@ func Solve(ctx context.Context, r *run.Run, d *desk.Desk, m *model.Decomposition
 		return err
 	}
 	outline(r, members)
-	l := newLibrarian(r, d)
+	l := newOracles(r, d)
 	if newSolver(l, m, members, false).search(ctx) == descends {
 		newSolver(l, m, members, true).search(ctx)
 	}
@@ -130,8 +134,8 @@ func weigh(weight, value float64) float64 {
 	return weight * value
 }
 
-func newSolver(l *librarian, m *model.Decomposition, members []member, seeking bool) *solver {
-	s := &solver{librarian: l, model: m, seeking: seeking}
+func newSolver(l *oracles, m *model.Decomposition, members []member, seeking bool) *solver {
+	s := &solver{oracles: l, model: m, seeking: seeking}
 	factor := sense(m)
 	if seeking {
 		factor = 0
@@ -176,16 +180,17 @@ func (s *solver) search(ctx context.Context) end {
 	return over
 }
 
-// prove records a bound, unless it is that of a search without the true costs.
+// prove records a bound, unless it is that of a sample, or of a search without the
+// true costs.
 func (s *solver) prove(bound float64) {
-	if !s.seeking || math.IsInf(bound, 1) {
+	if !s.sampled && (!s.seeking || math.IsInf(bound, 1)) {
 		s.run.Prove(bound)
 	}
 }
 
 // giveUp ends a search that numerical trouble has stopped. The run stays valid.
 func (s *solver) giveUp(ctx context.Context, reason string) end {
-	if ctx.Err() == nil {
+	if ctx.Err() == nil && !s.sampled {
 		s.run.Log.Warn("stopping with a gap; rescaling the model may help", "reason", reason)
 	}
 	return over

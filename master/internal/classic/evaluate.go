@@ -20,12 +20,22 @@ type evaluation struct {
 	direction bool
 	// priority is that of its questions.
 	priority float64
+	// cutsOnly lets batches go without their solutions. The value is then a lower
+	// bound, which sound workers meet, and the point is not offered.
+	cutsOnly bool
+	// first is the block that is asked first.
+	first int
 
 	// lookups has the lookup of each block that is asked, and order the columns
 	// of its arguments.
 	lookups []*lookup
 	order   [][]model.Var
 	asked   map[lookupKey]*lookup
+	// points numbers the distinct arguments, and last has the latest of them.
+	points map[string]int
+	last   arguments
+	// unsent has the lookups that wait to be put into batches.
+	unsent  []*lookup
 	pending int
 	then    func()
 
@@ -36,7 +46,14 @@ type evaluation struct {
 
 type lookupKey struct {
 	recourse *model.Recourse
-	point    string
+	point    int
+}
+
+// arguments is the values of some columns at the point.
+type arguments struct {
+	columns []model.Var
+	values  []float64
+	number  int
 }
 
 // evaluation returns one that has not begun, at the nearest point within the
@@ -51,26 +68,32 @@ func (s *solver) evaluation(values []float64) *evaluation {
 
 // start calls done when the evaluation is complete, which may be at once.
 func (e *evaluation) start(done func()) {
-	e.lookups, e.order, e.asked = make([]*lookup, len(e.blocks)), make([][]model.Var, len(e.blocks)), map[lookupKey]*lookup{}
+	e.lookups, e.order = make([]*lookup, len(e.blocks)), make([][]model.Var, len(e.blocks))
+	e.asked, e.points = make(map[lookupKey]*lookup, len(e.blocks)), map[string]int{}
 	solution := !e.direction && linear.Admits(e.model.Columns, e.model.Rows, e.point)
+	e.cutsOnly = e.cutsOnly || !solution || e.sampled
 	e.pending, e.then = 1, func() {
+		witnessed := solution && !e.sampled
 		for b, k := range e.lookups {
 			if k != nil && k.finding != nil && !e.blocks[b].follower {
 				e.blocks[b].class.learn(*k.finding)
 			}
+			witnessed = witnessed && !k.cutOnly
 		}
-		if e.add(); solution && e.value < e.run.State().Objective {
+		if e.add(); witnessed && e.value < e.run.State().Objective {
+			e.cutsOnly = false
 			e.complete(done)
 		} else {
 			done()
 		}
 	}
-	for b := range e.blocks {
+	for k := range e.blocks {
+		b := (e.first + k) % len(e.blocks)
 		if block := &e.blocks[b]; solution || block.Recourse.Convex && (!e.direction || e.moves(block)) {
 			e.ask(b, block.class.recourse, block.representative(e.point))
 		}
 	}
-	e.step()
+	e.send()
 }
 
 // moves reports whether a block must be asked about the ray. One that the ray
@@ -96,23 +119,41 @@ func (e *evaluation) complete(done func()) {
 		done()
 	}
 	for b, k := range e.lookups {
-		if block := &e.blocks[b]; k.recourse != block.Recourse || !slices.Equal(k.query.Point, pick(e.point, block.Reads)) {
+		if block := &e.blocks[b]; k.recourse != block.Recourse || !slices.Equal(k.query.Point, e.arguments(block.Reads).values) {
 			e.ask(b, block.Recourse, block.Reads)
 		}
 	}
-	e.step()
+	e.send()
+}
+
+// arguments returns the values of some columns. Scenarios all read the same ones,
+// and then share the result.
+func (e *evaluation) arguments(columns []model.Var) arguments {
+	if e.last.number == 0 || !slices.Equal(columns, e.last.columns) {
+		values := pick(e.point, columns)
+		key := string(appendBits(nil, values...))
+		if e.points[key] == 0 {
+			e.points[key] = len(e.points) + 1
+		}
+		e.last = arguments{columns, values, e.points[key]}
+	}
+	return e.last
 }
 
 func (e *evaluation) ask(b int, recourse *model.Recourse, columns []model.Var) {
-	point := pick(e.point, columns)
-	key := lookupKey{recourse, string(appendBits(nil, point...))}
+	at := e.arguments(columns)
+	key := lookupKey{recourse, at.number}
 	k := e.asked[key]
 	switch {
 	case k == nil || e.run.Mode == run.Plain:
-		k = &lookup{recourse: recourse, query: model.Query{Point: point, Direction: e.direction}}
+		k = &lookup{recourse: recourse, query: model.Query{Point: at.values, Direction: e.direction}}
 		e.asked[key] = k
 		e.pending++
-		e.librarian.ask(k, e.priority, e.step)
+		if recourse.Family != nil && !e.direction && e.run.On(run.Batch) {
+			e.unsent = append(e.unsent, k)
+		} else {
+			e.oracles.ask(k, e.priority, e.step)
+		}
 	// The desk would come to the same, after building the question again.
 	case k.hit || k.finding != nil:
 		e.run.HitsExact.Add(1)
@@ -120,6 +161,14 @@ func (e *evaluation) ask(b int, recourse *model.Recourse, columns []model.Var) {
 		e.run.Joined.Add(1)
 	}
 	e.lookups[b], e.order[b] = k, columns
+}
+
+// send ends a pass over the blocks.
+func (e *evaluation) send() {
+	unsent := e.unsent
+	e.unsent = nil
+	e.askTogether(unsent, !e.cutsOnly, e.priority, e.step)
+	e.step()
 }
 
 func (e *evaluation) step() {
@@ -197,7 +246,7 @@ func (e *evaluation) cuts() iter.Seq[model.Row] {
 			}
 		}
 		for _, bundle := range e.bundles {
-			if !emit(e.bundleRow(bundle)) {
+			if len(bundle) > 1 && !emit(e.bundleRow(bundle)) {
 				return
 			}
 		}

@@ -8,3 +8,10 @@ func BundleSoon(t *testing.T) {
 	maxValues = 1
 	t.Cleanup(func() { maxValues = old })
 }
+
+// SampleSoon makes even four blocks start from a sample, for one test.
+func SampleSoon(t *testing.T) {
+	oldThinning, oldLeast := thinning, leastSample
+	thinning, leastSample = 2, 2
+	t.Cleanup(func() { thinning, leastSample = oldThinning, oldLeast })
+}

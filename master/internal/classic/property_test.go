@@ -60,7 +60,7 @@ func declare(t *testing.T, in *linear.Instance) model.Model {
 
 func solve(t *testing.T, in *linear.Instance, options master.Options) master.Result {
 	t.Helper()
-	return solveWith(t, declare(t, in), map[string]localfarm.Oracle{lp.Kind: lp.Solve}, options)
+	return solveWith(t, declare(t, in), map[string]localfarm.Oracle{lp.Kind: lp.Solve, lp.BatchKind: lp.SolveBatch}, options)
 }
 
 func near(a, b float64) bool { return math.Abs(a-b) <= 1e-6*max(1, math.Abs(b)) }

@@ -128,8 +128,10 @@ func (g *generator) copyBlock(columns []linear.Column, rows []linear.Row, first,
 }
 
 // withScenarios turns all that is outside the master into a second stage.
-func withScenarios(rng *rand.Rand, in *linear.Instance) {
-	for s := range 1 + rng.IntN(4) {
+func withScenarios(rng *rand.Rand, in *linear.Instance) { addScenarios(rng, in, 1+rng.IntN(4)) }
+
+func addScenarios(rng *rand.Rand, in *linear.Instance, count int) {
+	for s := range count {
 		scenario := linear.Scenario{Name: fmt.Sprint(s), Probability: float64(rng.IntN(5)) / 8}
 		for range rng.IntN(3) {
 			i, j, by := rng.IntN(len(in.Rows)), rng.IntN(len(in.Columns)), float64(rng.IntN(5)-1)

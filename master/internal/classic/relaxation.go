@@ -77,14 +77,14 @@ func (r *relaxation) solve(ctx context.Context) lp.Status {
 	return status
 }
 
-// purge drops the cuts that have long been slack. To be sure of an end, call it
-// only when the bound has risen.
-func (r *relaxation) purge() {
+// purge drops the cuts that have been slack for more than so many solves. To be
+// sure of an end, call it only when the bound or the best point has moved.
+func (r *relaxation) purge(age int) {
 	basis := r.Basis(nil)
 	basis = basis[len(basis)-(len(r.cuts)-r.entering):]
 	var leaving []int32
 	for k, status := range basis {
-		if status == lp.Basic && r.cuts[k].age > maxAge {
+		if status == lp.Basic && r.cuts[k].age > age {
 			leaving = append(leaving, int32(r.fixed+k))
 			delete(r.known, r.cuts[k].key)
 		}

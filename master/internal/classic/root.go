@@ -13,6 +13,7 @@ import (
 
 	"github.com/oraclefarm/oraclefarm/internal/lp"
 	"github.com/oraclefarm/oraclefarm/master/internal/linear"
+	"github.com/oraclefarm/oraclefarm/master/internal/run"
 )
 
 const (
@@ -26,9 +27,6 @@ const (
 	maxStalls = 10
 	// freeRounds is the most rounds in a row with only symmetric cuts.
 	freeRounds = 4
-	// polishRounds is the most vertices that are tried once an LP is closed, to
-	// report one of them rather than a point near it.
-	polishRounds = 3
 )
 
 // rootSearch is the state of the cutting planes.
@@ -41,12 +39,17 @@ type rootSearch struct {
 	step                 float64
 	bound                float64
 	rounds, stalls, free int
-	polished             int
 }
 
 // solveRoot solves an LP to the end, and prepares the tree of a MIP.
 func (s *solver) solveRoot(ctx context.Context, root *relaxation) end {
 	r := &rootSearch{solver: s, lp: root, step: 1, bound: math.Inf(-1)}
+	if s.stabilised() {
+		region := &trustRegion{solver: s, lp: root, gap: run.Gap}
+		if result := region.minimise(ctx); result != open {
+			return result
+		}
+	}
 	for raysClosed := false; ; {
 		switch status := root.solve(ctx); {
 		case status == lp.Infeasible:
@@ -74,13 +77,11 @@ func (r *rootSearch) round(ctx context.Context, vertex []float64) (end, bool) {
 	r.rounds++
 	if r.stalls++; bound > r.bound+rootGap*math.Abs(bound) {
 		r.bound, r.stalls = bound, 0
-		r.lp.purge()
+		r.lp.purge(maxAge)
 	}
 	mip := len(r.integers) > 0
 	if r.run.Closed() {
-		if r.polished++; mip || r.seeking || r.inner == nil || r.polished > polishRounds {
-			return over, true
-		}
+		return over, true
 	}
 	solved := r.inner != nil && r.inner.value-bound <= rootGap*max(1, math.Abs(bound))
 	if mip && (solved || r.inner != nil && r.stalls >= maxStalls) {

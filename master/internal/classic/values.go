@@ -1,7 +1,7 @@
 package classic
 
 import (
-	"maps"
+	"cmp"
 	"math"
 	"slices"
 
@@ -14,6 +14,8 @@ const (
 	leastScale = 1e-3
 	// roundoff is the share of a term within which a sum is 0.
 	roundoff = 1e-13
+	// boxValues takes the place of maxValues in a trust region, whose rounds are many.
+	boxValues = 128
 	// noValue is the value variable of a block whose cost does not count.
 	noValue model.Var = -1
 )
@@ -29,7 +31,11 @@ func (s *solver) addValues() {
 	weighted, weights := s.leaders()
 	size := 1
 	if s.run.On(run.Bundle) {
-		size = max(1, (len(weighted)+maxValues-1)/maxValues)
+		most := maxValues
+		if s.stabilised() {
+			most = min(most, boxValues)
+		}
+		size = max(1, (len(weighted)+most-1)/most)
 	}
 	for bundle := range slices.Chunk(weighted, size) {
 		total := 0.0
@@ -43,9 +49,7 @@ func (s *solver) addValues() {
 			block.value, block.scale, block.bundled = model.Var(len(s.columns)), scale*(weights[b]/total), len(bundle) > 1
 			column.Lower += block.scale * block.Recourse.Lower
 		}
-		if s.columns = append(s.columns, column); len(bundle) > 1 {
-			s.bundles = append(s.bundles, bundle)
-		}
+		s.columns, s.bundles = append(s.columns, column), append(s.bundles, bundle)
 	}
 }
 
@@ -76,7 +80,10 @@ func (s *solver) leaders() (weighted []int, weights []float64) {
 // bundleRow returns the sum of a bundle's optimality cuts. A block that has
 // none adds its lower bound, and if that is infinite there is no cut.
 func (e *evaluation) bundleRow(bundle []int) (model.Row, bool) {
-	row, coefs := model.Row{Upper: math.Inf(1)}, map[model.Var]float64{e.blocks[bundle[0]].value: 1}
+	row := model.Row{Upper: math.Inf(1)}
+	if e.sums == nil {
+		e.sums = make([]sum, len(e.point))
+	}
 	for _, b := range bundle {
 		block, k := &e.blocks[b], e.lookups[b]
 		if k == nil || k.finding == nil || math.IsInf(k.finding.Value, 0) {
@@ -84,17 +91,26 @@ func (e *evaluation) bundleRow(bundle []int) (model.Row, bool) {
 			continue
 		}
 		row.Lower += block.scale * k.finding.Constant
-		for at, slope := range k.finding.Slope {
-			if slope != 0 {
-				j, term := e.order[b][at], block.scale*slope
-				if coefs[j] -= term; math.Abs(coefs[j]) <= roundoff*math.Abs(term) {
-					delete(coefs, j)
+		for at, j := range e.order[b] {
+			if term, sum := block.scale*k.finding.Slope[at], &e.sums[j]; term != 0 {
+				if sum.size == 0 {
+					row.Terms = append(row.Terms, model.Term{Var: j})
 				}
+				sum.value, sum.size = sum.value-term, sum.size+math.Abs(term)
 			}
 		}
 	}
-	for _, j := range slices.Sorted(maps.Keys(coefs)) {
-		row.Terms = append(row.Terms, model.Term{Var: j, Coef: coefs[j]})
+	for k, term := range row.Terms {
+		if sum := e.sums[term.Var]; math.Abs(sum.value) > roundoff*sum.size {
+			row.Terms[k].Coef = sum.value
+		}
+		e.sums[term.Var] = sum{}
 	}
+	row.Terms = slices.DeleteFunc(row.Terms, func(term model.Term) bool { return term.Coef == 0 })
+	slices.SortFunc(row.Terms, func(a, b model.Term) int { return cmp.Compare(a.Var, b.Var) })
+	row.Terms = append(row.Terms, model.Term{Var: e.blocks[bundle[0]].value, Coef: 1})
 	return row, !math.IsInf(row.Lower, -1)
 }
+
+// sum is a sum, with that of the sizes of its terms.
+type sum struct{ value, size float64 }

@@ -61,7 +61,12 @@ type Request struct {
 	Infer func() *pool.Entry
 	// Splits says that workers may offer the question's [proto.SplitKind].
 	Splits bool
+	// Batch, if not 0, is the number of lookups that the request stands for. They
+	// could be asked one by one, so it fails when no worker offers its kind.
+	Batch int
 }
+
+func (r *Request) lookups() int64 { return int64(max(1, r.Batch)) }
 
 // Reply is the outcome of a Request.
 type Reply struct {
@@ -164,9 +169,9 @@ func (d *Desk) Ask(req Request, done func(Reply)) *Ticket {
 	}
 	f := shelf.flights[key]
 	if f != nil {
-		d.run.Joined.Add(1)
+		d.run.Joined.Add(req.lookups())
 	} else {
-		d.run.Misses.Add(1)
+		d.run.Misses.Add(req.lookups())
 		if f = d.launch(req, key); f == nil {
 			done(Reply{Entry: pool.Entry{Vector: req.Vector}, Failed: true})
 			return nil
@@ -193,7 +198,7 @@ func (d *Desk) Peek(req Request) (Reply, bool) {
 		case !d.Vet(req, entry):
 			continue
 		case hit == pool.Exact:
-			d.run.HitsExact.Add(1)
+			d.run.HitsExact.Add(req.lookups())
 		default:
 			d.run.HitsDominance.Add(1)
 			if req.Shelf.class.Valued && entry.Verdict == proto.Yes && !inferred {

@@ -85,7 +85,7 @@ func (d *Desk) launch(req Request, key string) *flight {
 	if question.Effort <= Patience {
 		d.short++
 	}
-	d.run.OracleCalls.Add(1)
+	d.run.OracleCalls.Add(req.lookups())
 	switch {
 	case question.Effort > FirstEffort && d.startSplit(f):
 	case d.splits(f) && d.Idle(question.Kind) > int(FirstEffort/shortestJob):
@@ -103,7 +103,7 @@ func (d *Desk) splits(f *flight) bool {
 
 // askWhole sends a flight's question as it is, after a pause.
 func (d *Desk) askWhole(f *flight, effort proto.Effort, pause time.Duration) {
-	f.parcel = &parcel{question: f.question, priority: f.request.Priority}
+	f.parcel = &parcel{question: f.question, priority: f.request.Priority, optional: f.request.Batch > 0}
 	f.parcel.question.Effort = effort
 	f.parcel.receive = func(answer proto.Answer) bool {
 		f.parcel = nil
@@ -161,7 +161,11 @@ func (d *Desk) receive(f *flight, answer proto.Answer) bool {
 	case err != nil && d.Err() != nil:
 		reply = Reply{Entry: pool.Entry{Vector: f.request.Vector}, Effort: f.question.Effort, Failed: true}
 	case err != nil:
-		d.warnOnce("a question stays undecided, so the result may keep a gap", f.question.Kind, err)
+		if f.request.Batch == 0 {
+			d.warnOnce("a question stays undecided, so the result may keep a gap", f.question.Kind, err)
+		} else if answer.Error != errNotOffered.Error() {
+			d.warnOnce("a batch failed, and its questions are asked one by one", f.question.Kind, err)
+		}
 		shelf.failed[f.key] = true
 		reply = Reply{Entry: pool.Entry{Vector: f.request.Vector}, Effort: f.question.Effort, Failed: true}
 	case reply.Verdict != proto.Undecided:

@@ -58,6 +58,9 @@ const (
 	Restrict  Technique = "restrict"
 	Enumerate Technique = "enumerate"
 	Bundle    Technique = "bundle"
+	Batch     Technique = "batch"
+	Trust     Technique = "trust"
+	Warm      Technique = "warm"
 	Parts     Technique = "parts"
 )
 
@@ -90,6 +93,9 @@ func Techniques() []Description {
 		{Restrict, "an integer program over the loads found so far"},
 		{Enumerate, "close the gap with an integer program over all loads of small reduced cost"},
 		{Parts, "divide a hard question over the idle worker slots, and resume it instead of starting afresh"},
-		{Bundle, "one value variable for several LP blocks, where there are more than 1,024"},
+		{Bundle, "one value variable for several LP blocks, where there are many"},
+		{Batch, "solve many LP blocks with one matrix in one job, each from the basis of the last"},
+		{Trust, "a trust region for a continuous master, whose rounds stop once their point is known to be no better"},
+		{Warm, "start that region at the solution for a sample of the scenarios"},
 	}
 }

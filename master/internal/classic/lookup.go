@@ -23,22 +23,25 @@ const (
 	// poolBytes bounds what a solve adds to the pool. Real points seldom come
 	// again after long, so the oldest answers make room.
 	poolBytes = 256 << 20
-	// entryBytes is about what an answer takes beside its witness.
-	entryBytes = 400
+	// entryBytes is about what an answer takes beside its witness, and rowBytes
+	// a row of that beside its numbers.
+	entryBytes, rowBytes = 400, 24
 )
 
-// librarian takes queries to the desk. The key of an answer is the digest of
-// its question, which is content: it holds in any instance and any run.
-type librarian struct {
+// oracles takes queries to the desk. The key of an answer is the digest of its
+// question, which is content: it holds in any instance and any run.
+type oracles struct {
 	run  *run.Run
 	desk *desk.Desk
 	// effort is the most that a question has needed. Blocks are alike enough for
 	// the next to start there.
 	effort  proto.Effort
 	shelves map[string]*desk.Shelf
-	filed   []filed
-	bytes   int
-	err     error
+	// failed has the families whose last batch failed.
+	failed map[*model.Family]bool
+	filed  []filed
+	bytes  int
+	err    error
 }
 
 type filed struct {
@@ -47,50 +50,43 @@ type filed struct {
 	bytes  int
 }
 
-func newLibrarian(r *run.Run, d *desk.Desk) *librarian {
-	return &librarian{run: r, desk: d, shelves: map[string]*desk.Shelf{}}
+func newOracles(r *run.Run, d *desk.Desk) *oracles {
+	return &oracles{run: r, desk: d, shelves: map[string]*desk.Shelf{}, failed: map[*model.Family]bool{}}
 }
 
-func (l *librarian) fail(err error) { l.err = cmp.Or(l.err, err) }
+func (l *oracles) fail(err error) { l.err = cmp.Or(l.err, err) }
 
 // lookup is one query on its way.
 type lookup struct {
 	recourse *model.Recourse
 	query    model.Query
 	ticket   *desk.Ticket
-	// hit says that the pool had the answer.
-	hit bool
+	// hit says that the pool had the answer, and ended that nothing more will come.
+	hit, ended bool
+	// cutOnly says that the finding has come without a solution.
+	cutOnly bool
 	// finding is nil if the query cannot be decided.
 	finding *model.Finding
 	witness [][]float64
 }
 
 // ask calls done when the lookup has ended, unless its ticket is cancelled.
-func (l *librarian) ask(k *lookup, priority float64, done func()) {
+func (l *oracles) ask(k *lookup, priority float64, done func()) {
 	recourse := k.recourse
 	body, err := recourse.Question(k.query)
 	if err != nil {
 		l.fail(fmt.Errorf("building a %s question: %w", recourse.Kind, err))
+		k.ended = true
 		done()
 		return
 	}
-	if l.shelves[recourse.Kind] == nil {
-		l.shelves[recourse.Kind] = l.desk.Shelf(pool.Class{Kind: recourse.Kind, Context: shelfContext})
-	}
-	request := desk.Request{
-		Shelf: l.shelves[recourse.Kind], Vector: digest(recourse.Shared, body), Effort: min(l.effort, desk.Patience), Priority: priority,
-		Question: func() (proto.Question, error) { return proto.Question{Body: body, Shared: recourse.Shared}, nil },
-		Check:    func(entry pool.Entry) (float64, error) { return entry.Value, k.accept(entry) },
-	}
-	var receive func(desk.Reply)
-	receive = func(reply desk.Reply) {
+	request := l.request(recourse.Kind, recourse.Shared, body, priority, k.accept)
+	request.Effort = min(l.effort, desk.Patience)
+	l.insist(request, func(ticket *desk.Ticket) { k.ticket = ticket }, func(reply desk.Reply) {
 		switch {
 		case reply.Failed:
-		case reply.Verdict == proto.Undecided:
-			request.Effort = desk.Growth * reply.Effort
-			k.ticket = l.desk.Ask(request, receive)
-			return
 		case k.finding != nil:
+			l.effort = max(l.effort, reply.Effort)
 			l.file(request, reply)
 		default:
 			// The desk checked this answer for another lookup.
@@ -98,10 +94,37 @@ func (l *librarian) ask(k *lookup, priority float64, done func()) {
 				l.fail(fmt.Errorf("one %s answer passes the check of one block and fails that of another: %w", recourse.Kind, err))
 			}
 		}
+		k.ended = true
 		done()
-	}
-	k.ticket = l.desk.Ask(request, receive)
+	})
 	k.hit = k.ticket == nil
+}
+
+func (l *oracles) request(kind string, shared *proto.Blob, body proto.Raw, priority float64, accept func(pool.Entry) error) desk.Request {
+	if l.shelves[kind] == nil {
+		l.shelves[kind] = l.desk.Shelf(pool.Class{Kind: kind, Context: shelfContext})
+	}
+	return desk.Request{
+		Shelf: l.shelves[kind], Vector: digest(shared, body), Priority: priority,
+		Question: func() (proto.Question, error) { return proto.Question{Body: body, Shared: shared}, nil },
+		Check:    func(entry pool.Entry) (float64, error) { return entry.Value, accept(entry) },
+	}
+}
+
+// insist asks with more and more effort until there is a verdict or a failure. It
+// passes on each ticket.
+func (l *oracles) insist(request desk.Request, hold func(*desk.Ticket), done func(desk.Reply)) {
+	ticket := l.desk.Ask(request, func(reply desk.Reply) {
+		if reply.Failed || reply.Verdict != proto.Undecided {
+			done(reply)
+			return
+		}
+		request.Effort = desk.Growth * reply.Effort
+		l.insist(request, hold, done)
+	})
+	if ticket != nil {
+		hold(ticket)
+	}
 }
 
 // accept checks an answer, and keeps what it says.
@@ -119,17 +142,25 @@ func (k *lookup) accept(entry pool.Entry) error {
 // check is a recourse's Check, held to its contract.
 func check(recourse *model.Recourse, query model.Query, answer proto.Answer) (model.Finding, error) {
 	finding, err := recourse.Check(query, answer)
-	notFinite := func(value float64) bool { return !(math.Abs(value) <= math.MaxFloat64) }
 	switch {
 	case err != nil:
 		return finding, err
-	case math.IsNaN(finding.Value) || math.IsInf(finding.Value, 1) != (answer.Verdict == proto.No):
+	case math.IsInf(finding.Value, 1) != (answer.Verdict == proto.No):
 		return finding, errors.New("the value must be +Inf for a No, and only then")
-	case math.IsInf(finding.Value, -1):
-	case len(finding.Slope) != len(query.Point) || notFinite(finding.Constant) || slices.ContainsFunc(finding.Slope, notFinite):
-		return finding, errors.New("the cut needs a finite constant, and a finite slope for each argument")
 	}
-	return finding, nil
+	return finding, wellFormed(finding, query.Point)
+}
+
+func wellFormed(finding model.Finding, point []float64) error {
+	notFinite := func(value float64) bool { return !(math.Abs(value) <= math.MaxFloat64) }
+	switch {
+	case math.IsNaN(finding.Value):
+		return errors.New("the value is not a number")
+	case math.IsInf(finding.Value, -1):
+	case len(finding.Slope) != len(point) || notFinite(finding.Constant) || slices.ContainsFunc(finding.Slope, notFinite):
+		return errors.New("the cut needs a finite constant, and a finite slope for each argument")
+	}
+	return nil
 }
 
 func digest(shared *proto.Blob, body proto.Raw) pool.Vector {
@@ -148,13 +179,13 @@ func digest(shared *proto.Blob, body proto.Raw) pool.Vector {
 }
 
 // file notes a fresh answer, and drops old ones past the budget.
-func (l *librarian) file(request desk.Request, reply desk.Reply) {
-	if l.effort = max(l.effort, reply.Effort); reply.Effort == 0 {
+func (l *oracles) file(request desk.Request, reply desk.Reply) {
+	if reply.Effort == 0 {
 		return
 	}
 	entry := filed{request.Shelf, request.Vector, entryBytes}
 	for _, row := range reply.Witness {
-		entry.bytes += 8 * len(row)
+		entry.bytes += rowBytes + 8*len(row)
 	}
 	l.filed, l.bytes = append(l.filed, entry), l.bytes+entry.bytes
 	for ; l.bytes > poolBytes; l.filed = l.filed[1:] {

@@ -1,0 +1,252 @@
+package classic
+
+// A continuous master is solved in a trust region (Linderoth and Wright, 2003):
+// the LP is kept within a box around the best point so far, which moves when a
+// point turns out better, and shrinks when one is far worse than the LP thought.
+// Cuts hold outside the box too, so the LP without it gives the bound.
+//
+// Nothing here can make a result wrong. Whatever the region does not close, for
+// want of a feasible point, a bounded LP or precision, is left to plain cutting
+// planes with the cuts that it has found.
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/oraclefarm/oraclefarm/internal/lp"
+	"github.com/oraclefarm/oraclefarm/master/internal/linear"
+	"github.com/oraclefarm/oraclefarm/master/internal/run"
+	"github.com/oraclefarm/oraclefarm/master/model"
+)
+
+const (
+	// A point becomes the centre if it gains leastGain of what the LP promised, and
+	// the box grows if it gains goodGain.
+	leastGain, goodGain = 1e-4, 0.5
+	// The box shrinks, by a factor between leastShrink and mostShrink, if a point
+	// loses badLoss times what was promised, or after maxMisses points that lose. It
+	// does not once the promise is within finestBox times the gap.
+	leastShrink, mostShrink = 2, 4
+	badLoss, maxMisses      = 3, 3
+	finestBox               = 100
+	// boxAge is the number of solves for which a cut may stay slack.
+	boxAge = 3
+	// maxGrowth is the most times in a row that the box grows.
+	maxGrowth = 24
+	// boundEvery is the most rounds between bounds, and solutionEvery the most moves
+	// of the centre between solutions.
+	boundEvery, solutionEvery = 8, 6
+	// lastSteps is the promised gain, relative to the gap that is to be closed, from
+	// which each point may be the last, and so is asked for its solution.
+	lastSteps = 10
+)
+
+// trustRegion is the state of that search.
+type trustRegion struct {
+	*solver
+	lp *relaxation
+	// gap is the relative gap at which it ends.
+	gap float64
+	// linked has the columns that blocks read, which are those in the box.
+	linked []model.Var
+	// start is the first centre.
+	start  []float64
+	centre *trial
+	// radius is infinite until a point has been a disappointment.
+	radius float64
+	// growth counts the times that the box has grown since it last did not bind,
+	// misses the points that were worse than the centre since it last changed, and
+	// unsolved the moves of the centre since it last had a solution.
+	growth, misses, unsolved int
+	// next is the bundle at which the last round stopped.
+	next int
+}
+
+// stabilised reports whether the master is for a trust region.
+func (s *solver) stabilised() bool {
+	return s.run.On(run.Trust) && len(s.integers) == 0 && !s.seeking && len(s.model.Columns) > 0 && len(s.blocks) > 0 &&
+		!slices.ContainsFunc(s.blocks, func(b block) bool { return !b.Recourse.Convex })
+}
+
+// minimise returns open if it leaves a gap.
+func (r *trustRegion) minimise(ctx context.Context) end {
+	r.linked, r.radius = r.linkedColumns(), math.Inf(1)
+	point := r.warmStart(ctx)
+	if point == nil {
+		status := r.lp.solve(ctx)
+		if status == lp.Unbounded {
+			if result := r.closeRays(ctx, r.lp); result != open {
+				return result
+			}
+			status = r.lp.solve(ctx)
+		}
+		if status != lp.Optimal {
+			return open
+		}
+		r.prove(r.lp.Bound() + r.offset)
+		point = r.lp.Values()
+	}
+	defer func() {
+		r.centre.cancel()
+		r.confine(math.Inf(1))
+	}()
+	r.start = slices.Clone(point)
+	if r.centre = r.evaluation(point).try(r.lp, nil, math.Inf(1)); !r.centre.await(ctx, math.Inf(1)) {
+		return over
+	}
+	for round := 1; r.growth < maxGrowth && !math.IsNaN(r.centre.estimate); round++ {
+		if result, done := r.round(ctx, round); done {
+			return result
+		}
+	}
+	return open
+}
+
+func (s *solver) linkedColumns() (linked []model.Var) {
+	read := make([]bool, len(s.model.Columns))
+	for b := range s.blocks {
+		for _, j := range s.blocks[b].Reads {
+			if !read[j] {
+				read[j], linked = true, append(linked, j)
+			}
+		}
+	}
+	return linked
+}
+
+// confine sets the box.
+func (r *trustRegion) confine(radius float64) {
+	for _, j := range r.linked {
+		at, column := r.centre.point[j], r.columns[j]
+		r.lp.SetBounds(int(j), max(column.Lower, at-radius), min(column.Upper, at+radius))
+	}
+}
+
+// distance is that of a point from the centre.
+func (r *trustRegion) distance(point []float64) (distance float64) {
+	for _, j := range r.linked {
+		distance = max(distance, math.Abs(point[j]-r.centre.point[j]))
+	}
+	return distance
+}
+
+func (r *trustRegion) grow(factor float64) {
+	r.radius, r.growth, r.misses = factor*r.radius, r.growth+1, 0
+}
+
+// round tries the best point of the box, and reports whether the search is done.
+func (r *trustRegion) round(ctx context.Context, round int) (end, bool) {
+	r.centre.collect()
+	r.confine(r.radius)
+	switch status := r.lp.solve(ctx); {
+	case status == lp.Infeasible && !math.IsInf(r.radius, 1):
+		r.grow(4)
+		return open, false
+	case status != lp.Optimal:
+		return open, true
+	}
+	vertex, least := slices.Clone(r.lp.Values()), r.lp.Objective()+r.offset
+	promise, step := r.centre.estimate-least, r.distance(vertex)
+	binding, tolerance := step > 0.99*r.radius, r.gap*max(1, math.Abs(least))
+	if promise <= tolerance/2 {
+		return r.conclude(ctx, tolerance)
+	}
+	e := r.evaluation(vertex)
+	if !linear.Admits(r.model.Columns, r.model.Rows, e.point) {
+		return open, true
+	}
+	e.cutsOnly = r.unsolved < solutionEvery && promise > lastSteps*tolerance
+	if len(r.bundles) > 0 {
+		e.first = r.bundles[r.next][0]
+	}
+	t := e.try(r.lp, vertex, least)
+	if !binding || round%boundEvery == 1 {
+		r.bound(ctx)
+	}
+	limit := r.centre.estimate - leastGain*min(promise, math.MaxFloat64)
+	if !t.await(ctx, limit) {
+		t.cancel()
+		return over, true
+	}
+	if t.separated {
+		r.run.Separated.Add(1)
+	}
+	if t.estimate < limit {
+		r.move(t, binding && r.centre.estimate-t.estimate >= goodGain*promise)
+		return open, false
+	}
+	t.cancel()
+	r.stay(t, least, step, tolerance)
+	return open, !t.separated
+}
+
+// move makes a point the centre.
+func (r *trustRegion) move(t *trial, grow bool) {
+	if r.misses = 0; grow {
+		r.grow(2)
+	} else {
+		r.growth = 0
+	}
+	if r.unsolved++; !t.cutsOnly {
+		r.unsolved = 0
+	}
+	r.centre.cancel()
+	r.centre = t
+	r.lp.purge(boxAge)
+}
+
+// stay takes in a point that is no better than the centre.
+func (r *trustRegion) stay(t *trial, least, step, tolerance float64) {
+	if len(r.bundles) > 0 {
+		r.next = (r.next + t.answered) % len(r.bundles)
+	}
+	if math.IsInf(t.estimate, 1) || math.IsInf(r.centre.estimate, 1) {
+		return
+	}
+	// The bundles that were not heard are taken to be like those that were.
+	loss := (t.estimate-least)/(r.centre.estimate-least)*float64(len(r.bundles))/float64(max(1, t.answered)) - 1
+	r.misses++
+	switch {
+	case r.centre.estimate-least < finestBox*tolerance:
+	case math.IsInf(r.radius, 1):
+		r.radius, r.misses = step/mostShrink, 0
+	case loss > badLoss || loss > 0 && r.misses >= maxMisses:
+		r.radius, r.misses = step/min(max(loss, leastShrink), mostShrink), 0
+	}
+}
+
+// bound solves the LP without the box, and leaves the basis as it was.
+func (r *trustRegion) bound(ctx context.Context) float64 {
+	basis := r.lp.Basis(nil)
+	r.confine(math.Inf(1))
+	bound := math.Inf(-1)
+	if r.lp.Dual(ctx, lp.Limits{}) == lp.Optimal {
+		bound = r.lp.Bound() + r.offset
+		r.prove(bound)
+	}
+	r.confine(r.radius)
+	r.lp.SetBasis(basis)
+	return bound
+}
+
+// conclude goes on from a centre that the LP finds the best in its box.
+func (r *trustRegion) conclude(ctx context.Context, tolerance float64) (end, bool) {
+	centre := r.centre
+	switch {
+	case r.sampled:
+		return over, true
+	case !centre.finished:
+		centre.vertex, centre.estimate = nil, math.Inf(1)
+		return over, !centre.await(ctx, math.Inf(1))
+	case centre.estimate-r.bound(ctx) > tolerance && !math.IsInf(r.radius, 1):
+		r.grow(16)
+		return open, false
+	case r.run.Closed():
+		return over, true
+	case !centre.cutsOnly:
+		return open, true
+	}
+	r.centre, r.unsolved = r.evaluation(centre.point).try(r.lp, nil, math.Inf(1)), 0
+	return over, !r.centre.await(ctx, math.Inf(1))
+}
