@@ -109,17 +109,16 @@ func (t *trial) cut(row model.Row) {
 }
 
 // await returns once the trial is finished, or has a cut and an estimate above the
-// limit, or has a cut and waits only for a few answers that are late. It reports
+// limit, or needs no solution and lacks only a few answers that are late. It reports
 // false if the search is to stop.
 func (t *trial) await(ctx context.Context, limit float64) bool {
 	began, patient := time.Now(), ctx
 	for t.collect(); !t.finished; t.collect() {
-		hasty := t.separated && t.vertex != nil
 		// The jobs that are running already would be thrown away for no gain.
-		if hasty && t.estimate > limit && t.desk.Idle(t.kind())+t.desk.Slots(t.kind()) < 0 {
+		if t.separated && t.estimate > limit && t.desk.Idle(t.kind())+t.desk.Slots(t.kind()) < 0 {
 			break
 		}
-		if hasty && t.cutsOnly && patient == ctx && !t.run.Lockstep && float64(t.answered) >= mostAnswers*float64(len(t.bundles)) {
+		if t.vertex != nil && t.cutsOnly && patient == ctx && !t.run.Lockstep && float64(t.answered) >= mostAnswers*float64(len(t.bundles)) {
 			var stop context.CancelFunc
 			patient, stop = context.WithTimeout(ctx, max(leastWait, time.Since(began)))
 			defer stop()

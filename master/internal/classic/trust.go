@@ -236,9 +236,6 @@ func (r *trustRegion) conclude(ctx context.Context, tolerance float64) (end, boo
 	switch {
 	case r.sampled:
 		return over, true
-	case !centre.finished:
-		centre.vertex, centre.estimate = nil, math.Inf(1)
-		return over, !centre.await(ctx, math.Inf(1))
 	case centre.estimate-r.bound(ctx) > tolerance && !math.IsInf(r.radius, 1):
 		r.grow(16)
 		return open, false
@@ -247,6 +244,7 @@ func (r *trustRegion) conclude(ctx context.Context, tolerance float64) (end, boo
 	case !centre.cutsOnly:
 		return open, true
 	}
+	centre.cancel()
 	r.centre, r.unsolved = r.evaluation(centre.point).try(r.lp, nil, math.Inf(1)), 0
 	return over, !r.centre.await(ctx, math.Inf(1))
 }
