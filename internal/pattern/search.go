@@ -124,6 +124,7 @@ type search struct {
 	retreat int
 	leads   leadHeap
 	found   int
+	best    float64
 	// floor is the profit to beat, and skipped bounds what was not searched.
 	floor, skipped float64
 	tooLong        bool
@@ -136,7 +137,7 @@ type search struct {
 func (k *Knapsack) Search(ctx context.Context, q Query) Result {
 	s := &search{
 		Knapsack: k, Query: q, ctx: ctx, counts: make([]int, k.items), active: []*noGoods{&k.derived},
-		floor: q.Threshold, skipped: math.Inf(-1),
+		floor: q.Threshold, skipped: math.Inf(-1), best: math.Inf(-1),
 	}
 	if s.rows = k.rows; q.Capacity != nil {
 		s.rows = append(slices.Clip(k.rows), newRow(q.Capacity))
@@ -343,7 +344,7 @@ func (s *search) expand(depth, item int) {
 		// Only a pattern with nothing better below it is worth a look for lifted no-goods.
 		// With values, a lead below it need not be better.
 		found := s.found
-		if s.branch(depth, s.gain(f, item)); s.retreat == 0 && (s.found == found || s.valued) && f.profit > s.floor && s.partnered() {
+		if s.branch(depth, s.gain(f, item)); s.retreat == 0 && (s.found == found || s.valued || f.profit > s.best) && f.profit > s.floor && s.partnered() {
 			if s.path = s.path[:depth]; s.judge() {
 				s.keep(Lead{FromPieces(s.path), f.profit, depth})
 			}
@@ -395,7 +396,7 @@ func (s *search) judge() bool {
 }
 
 func (s *search) keep(lead Lead) {
-	s.found++
+	s.found, s.best = s.found+1, max(s.best, lead.Profit)
 	heap.Push(&s.leads, lead)
 	if len(s.leads) > s.Leads {
 		heap.Pop(&s.leads)

@@ -10,6 +10,7 @@ import (
 	"github.com/oraclefarm/oraclefarm/master"
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/proto"
+	"github.com/oraclefarm/oraclefarm/worker/schedule"
 	"github.com/oraclefarm/oraclefarm/worker/tsp"
 )
 
@@ -63,8 +64,9 @@ func TestMasterAgainstEnumeration(t *testing.T) {
 		{Off: []string{"search"}},
 		{Off: []string{"search"}, Lockstep: true},
 		{Off: []string{"search", "split"}},
-		{Off: []string{"search", "split", "round"}},
-		{Off: []string{"search", "split", "tighten"}},
+		{Off: []string{"search", "split", "cover"}},
+		{Off: []string{"search", "split", "cover", "round"}},
+		{Off: []string{"search", "split", "cover", "tighten"}},
 		{Mode: master.Plain},
 		{Mode: master.EFCons},
 	}
@@ -82,6 +84,37 @@ func TestMasterAgainstEnumeration(t *testing.T) {
 				t.Fatalf("%+v with %+v: got %s %g, %v; want %g", in, options, got.Status, got.Objective, err, want)
 			}
 		}
+	}
+}
+
+// Setups as long as the jobs break the triangle inequality, and equal machines leave the
+// last word to the integer program.
+func TestCoveringAgainstEnumeration(t *testing.T) {
+	random, nodes := rand.New(rand.NewPCG(8, 8)), int64(0)
+	for round := range 60 {
+		jobs := 6 + random.IntN(4)
+		in := randomInstance(random, 2+random.IntN(3), jobs, jobs)
+		if round%4 == 0 {
+			in.Processing[1], in.Initial[1], in.Setup[1] = in.Processing[0], in.Initial[0], in.Setup[0]
+		}
+		oracles := map[string]localfarm.Oracle{tsp.Kind: tsp.Solve}
+		if round%3 > 0 {
+			oracles[schedule.SearchKind] = schedule.Search
+		}
+		want, farm := optimum(in), localfarm.New(3, oracles)
+		for _, off := range [][]string{{"split"}, {"split", "search"}, {"split", "search", "enumerate"}, {"split", "search", "assign"}} {
+			got, err := master.Solve(t.Context(), declare(t, in), farm, master.Options{Off: off, Lockstep: round%2 == 0})
+			if err != nil || got.Status != master.Optimal || got.Objective != want || makespanOf(t, in, got.Solution.Plan) != want {
+				t.Fatalf("%+v without %v: got %s %g, %v; want %g", in, off, got.Status, got.Objective, err, want)
+			}
+			if nodes += got.Stats.Nodes; round%3 == 0 && got.Stats.Searches > 0 {
+				t.Errorf("%d searches went to a farm that offers none", got.Stats.Searches)
+			}
+		}
+		farm.Close()
+	}
+	if nodes < 200 {
+		t.Errorf("%d nodes are too few to tell", nodes)
 	}
 }
 

@@ -16,17 +16,24 @@ package cover
 import (
 	"math"
 	"slices"
+
+	"github.com/oraclefarm/oraclefarm/proto"
 )
 
 // roundoff is far above the relative error of the sums in a bound.
 const roundoff = 1e-12
+
+// mostDuals bounds the prices that the tree keeps.
+const mostDuals = 200
 
 // dual is a set of prices with the bound that they prove.
 type dual struct {
 	prices []float64
 	// profits is v, for each slot.
 	profits []float64
-	bound   float64
+	// copies are those of its node. Where there were none, the profit is no bound.
+	copies []int
+	bound  float64
 }
 
 var noDual = dual{bound: math.Inf(-1)}
@@ -82,8 +89,30 @@ func (e *engine) lagrangian(n *node, prices, profits []float64) (bound, scale fl
 // record raises a node's bound by some prices, and keeps the best ones.
 func (e *engine) record(n *node, prices, profits []float64) {
 	if bound, scale := e.lagrangian(n, prices, profits); bound > n.best.bound {
-		n.best = dual{scaled(prices, scale), scaled(profits, scale), bound}
+		n.best = dual{scaled(prices, scale), scaled(profits, scale), n.copies, bound}
 		e.raise(n, bound)
+	}
+}
+
+// inherit raises a new node's bound by its parent's prices, and by those of earlier nodes
+// that differ from the root only in their copies.
+func (e *engine) inherit(n *node) {
+	for _, d := range append(e.tree.duals, n.inherited) {
+		valid := d.prices != nil
+		for i, copies := range d.copies {
+			valid = valid && (copies > 0 || n.copies[i] == 0)
+		}
+		if valid {
+			e.record(n, d.prices, d.profits)
+		}
+	}
+	e.spend(proto.Effort(len(e.tree.duals)))
+}
+
+// bequeath keeps a node's prices for others, if they hold there.
+func (e *engine) bequeath(n *node) {
+	if tr := &e.tree; n.branching == nil && n.pairs == nil && n.listed == nil && n.best.prices != nil && n.solved {
+		tr.duals = append(tr.duals[max(0, len(tr.duals)-mostDuals):], n.best)
 	}
 }
 

@@ -1,11 +1,11 @@
 package cover
 
-// Two ways to branch, neither of which changes what pricing has to solve, so that
-// patterns, no-goods and searches serve all nodes alike:
+// Three ways to branch, under all of which patterns and no-goods stay valid:
 //
 //   - on the number of copies of a slot. Where slots differ in cost, most of the LP's
 //     gap comes from using a fraction of one;
-//   - on the type of slot into which an item of one piece goes (Savelsbergh).
+//   - on the type of slot into which an item of one piece goes (Savelsbergh 1997);
+//   - on whether two such items share a copy (Ryan and Foster 1981).
 
 import (
 	"math"
@@ -62,10 +62,10 @@ func (e *engine) withCopies(n *node, slot, least, most int) *node {
 	return child
 }
 
-// branchOnAssignment branches on an item that the outer LP spreads over several types
-// of slot. If the LP's solution is whole but rests on patterns that are undecided, it
+// branchOnItems branches on an item that the outer LP spreads over several types of
+// slot, or on a pair. If the LP's solution is whole but rests on patterns that are undecided, it
 // sets the nodes with one of those apart from the others.
-func (t *task) branchOnAssignment(n *node, whole bool, doubts []*column) []*node {
+func (t *task) branchOnItems(n *node, whole bool, doubts []*column) []*node {
 	if !t.run.On(run.Assign) {
 		return nil
 	}
@@ -141,7 +141,7 @@ func (t *task) importance() []float64 {
 	prices := t.outer().prices.item
 	weights, dearest := make([]float64, len(prices)), slices.Max(prices)+negligible*t.unit
 	for j, price := range prices {
-		weights[j] = math.Pow(knob("WP", 1)*price/dearest+knob("WS", 1)*t.sizes[j]/t.sizes[0], knob("PW", 1))
+		weights[j] = price/dearest + t.sizes[j]/t.sizes[0]
 	}
 	return weights
 }
@@ -152,7 +152,7 @@ func (t *task) choosePair(n *node, score float64) (best pattern.Pair, better boo
 	shared, weights := map[pattern.Pair]float64{}, t.importance()
 	var pairs []pattern.Pair
 	for _, en := range t.outer().support() {
-		if n.copies[en.slot.index] < 2 && knob("ONECOPY", 1) > 0 || t.space.Makespan || t.itemCosts {
+		if n.copies[en.slot.index] < 2 || t.space.Makespan || t.itemCosts {
 			continue
 		}
 		for k, first := range en.pattern {
@@ -167,7 +167,7 @@ func (t *task) choosePair(n *node, score float64) (best pattern.Pair, better boo
 		}
 	}
 	for _, pair := range pairs {
-		claim := knob("RF", 1) * min(shared[pair], 1-shared[pair]) * math.Sqrt(weights[pair.First]*weights[pair.Second])
+		claim := min(shared[pair], 1-shared[pair]) * math.Sqrt(weights[pair.First]*weights[pair.Second])
 		together := pattern.Pair{First: pair.First, Second: pair.Second, Together: true}
 		if shared[pair] < 1-negligible && claim > score && !slices.Contains(n.pairs, together) {
 			best, better, score = pair, true, claim

@@ -14,6 +14,14 @@ import (
 // mostColumns bounds the column pool. What it drops, the pool of answers still knows.
 const mostColumns = 100_000
 
+// The column pool is swept once in sweepEvery times that it is priced. With fewColumns it
+// is priced in full every time.
+const sweepEvery, fewColumns = 16, 2_000
+
+// So many pricings after it was last found or wanted, a column is dropped if it is
+// unverified, and is no longer recent.
+const unverifiedAge, recentAge = 64, 128
+
 // column is a pattern in a slot, as a variable.
 type column struct {
 	slot    *slot
@@ -29,6 +37,8 @@ type column struct {
 	valued float64
 	// mark is the column pool's, if the column is on the list of the last node entered.
 	mark int
+	// seen is the column pool's clock when the column was last found or wanted.
+	seen int
 }
 
 func (c *column) subject() subject { return subject{c.slot.index, c.pattern.Key()} }
@@ -37,16 +47,19 @@ func (c *column) cost() float64 { return c.slot.fixedCost + c.pattern.Sum(c.slot
 
 // columnPool has the columns that have been found, of which an LP holds some.
 type columnPool struct {
-	all   []*column
-	known map[subject]*column
-	mark  int
+	// recent has those that were found or wanted of late.
+	all, recent []*column
+	known       map[subject]*column
+	mark        int
+	// clock counts the times that it was priced.
+	clock int
 }
 
 // add returns the pool's equal of a column, which it becomes if there is none.
 func (pool *columnPool) add(c *column) *column {
 	about := c.subject()
 	if known := pool.known[about]; known != nil {
-		known.span = min(known.span, c.span)
+		known.span, known.seen = min(known.span, c.span), pool.clock
 		return known
 	}
 	if pool.known == nil {
@@ -58,17 +71,41 @@ func (pool *columnPool) add(c *column) *column {
 		}
 		pool.all = slices.Delete(pool.all, 0, mostColumns/2)
 	}
-	pool.all, pool.known[about] = append(pool.all, c), c
+	pool.all, pool.known[about], c.seen = append(pool.all, c), c, pool.clock
+	pool.recent = append(pool.recent, c)
 	return c
 }
 
-// sweep drops the columns that are refuted.
+// turn returns the columns to price: all of them now and then or if asked, and otherwise
+// the recent ones.
+func (pool *columnPool) turn(all bool) []*column {
+	switch pool.clock++; pool.clock % sweepEvery {
+	case 0:
+		pool.sweep()
+		return pool.all
+	case 1:
+		pool.recent = pool.recent[:0]
+		for _, c := range pool.all {
+			if pool.clock-c.seen <= recentAge {
+				pool.recent = append(pool.recent, c)
+			}
+		}
+	}
+	if all || len(pool.all) < fewColumns {
+		return pool.all
+	}
+	return pool.recent
+}
+
+// sweep drops the columns that are refuted, and those that pricing has only taken to fit
+// and no LP has wanted for long.
 func (pool *columnPool) sweep() {
 	pool.all = slices.DeleteFunc(pool.all, func(c *column) bool {
-		if c.verdict == proto.No {
+		gone := c.verdict == proto.No || c.verdict == proto.Undecided && pool.clock-c.seen > unverifiedAge
+		if gone {
 			delete(pool.known, c.subject())
 		}
-		return c.verdict == proto.No
+		return gone
 	})
 }
 
@@ -219,8 +256,8 @@ func (p *restrictedMaster) pricePool() []*column {
 		profits[i] = s.profits(prices.item)
 	}
 	var offers []offer
-	e.columns.sweep()
-	for _, c := range e.columns.all {
+	scanned := e.columns.turn(!p.outer && !n.dive)
+	for _, c := range scanned {
 		i := c.slot.index
 		if n.copies[i] == 0 || c.verdict != proto.Yes && !p.outer && n.likely == nil {
 			continue
@@ -236,7 +273,7 @@ func (p *restrictedMaster) pricePool() []*column {
 			offers = append(offers, offer{c, gain})
 		}
 	}
-	e.spend(proto.Effort(1 + len(e.columns.all)/50 + len(offers)/10))
+	e.spend(proto.Effort(1 + len(scanned)/20 + len(offers)/10))
 	slices.SortStableFunc(offers, func(a, b offer) int { return cmp.Compare(b.gain, a.gain) })
 	var columns []*column
 	for _, o := range offers {
@@ -244,7 +281,7 @@ func (p *restrictedMaster) pricePool() []*column {
 			break
 		}
 		if gross := o.gain + o.valued; p.takes(e.review(o.column)) && gross-o.valued > worthwhile*e.unit {
-			columns = append(columns, o.column)
+			columns, o.seen = append(columns, o.column), e.columns.clock
 		}
 	}
 	return columns

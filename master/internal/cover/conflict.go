@@ -45,9 +45,7 @@ func (t *task) analyse(s *slot, p pattern.Pattern, done func()) {
 	size := p.Size()
 	a := &analysis{task: t, slot: s, terms: slices.Clone(p), low: size - 1, high: size + 1, done: done}
 	if t.shrinks(s) {
-		if knob("ORDER", 1) > 0 {
-			slices.SortStableFunc(a.terms, func(x, y pattern.Term) int { return cmp.Compare(s.forecast.weight(y.Item), s.forecast.weight(x.Item)) })
-		}
+		slices.SortStableFunc(a.terms, func(x, y pattern.Term) int { return cmp.Compare(s.forecast.weight(y.Item), s.forecast.weight(x.Item)) })
 		a.low = sort.Search(size-1, func(k int) bool { return t.status(s, a.prefix(k+1)) != pattern.Accepted })
 	}
 	a.probe()
@@ -72,12 +70,13 @@ func (a *analysis) conclude() {
 	}
 }
 
-// width is how many questions an analysis may ask at once.
+// width is how many questions an analysis may ask at once. Those that tasks wait for
+// share half of the worker slots.
 func (a *analysis) width() int {
 	if !a.slow() || a.done == nil {
 		return 1
 	}
-	return max(1, int(knob("WIDTH", 0.5)*float64(a.space.Desk.Slots(a.slot.Kind))/float64(max(a.questions.awaited, 1))))
+	return max(1, a.space.Desk.Slots(a.slot.Kind)/(2*max(a.questions.awaited, 1)))
 }
 
 // askAll calls done with the verdict on each of some patterns.
@@ -127,7 +126,7 @@ func (a *analysis) probe() {
 	var lengths []int
 	var prefixes []pattern.Pattern
 	for k := range probes {
-		quantile := least + (most-least)*float64(k+1)/float64(probes+1)*knob("QUANT", 1)
+		quantile := least + (most-least)*float64(k+1)/float64(probes+1)
 		offset := min(sort.Search(open, func(k int) bool { return chance(a.low+1+k) >= quantile }), open-1)
 		if open > longInterval && (a.high <= size || offset < open-1) {
 			offset = min(max(offset, open/4), open-1-open/longInterval)
@@ -145,7 +144,7 @@ func (a *analysis) probe() {
 			}
 		}
 		// Where one part is hard to decide, so are the others.
-		if slices.Contains(verdicts, proto.Undecided) && knob("HARD", 1) > 0 {
+		if slices.Contains(verdicts, proto.Undecided) {
 			a.hard, a.low = true, max(a.low, min(a.high, size)-1)
 		}
 		a.probe()
@@ -157,7 +156,7 @@ func (a *analysis) minimise(p pattern.Pattern, items []int) {
 	less := func(item int) pattern.Pattern {
 		return p.Without(slices.IndexFunc(p, func(t pattern.Term) bool { return t.Item == item }))
 	}
-	items = slices.DeleteFunc(items, func(item int) bool { return a.slot.forecast.refusal(less(item)) < knob("TRY", worthTrying) })
+	items = slices.DeleteFunc(items, func(item int) bool { return a.slot.forecast.refusal(less(item)) < worthTrying })
 	if len(items) == 0 {
 		a.conclude()
 		return
@@ -174,7 +173,7 @@ func (a *analysis) minimise(p pattern.Pattern, items []int) {
 				left = append(left, item)
 			}
 		}
-		if slices.Contains(verdicts, proto.Undecided) && knob("HARD", 1) > 0 {
+		if slices.Contains(verdicts, proto.Undecided) {
 			left = nil
 		} else if first >= 0 {
 			p = smaller[first]

@@ -6,11 +6,13 @@ import (
 	"errors"
 	"log/slog"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
 
 	"github.com/oraclefarm/oraclefarm/internal/localfarm"
+	"github.com/oraclefarm/oraclefarm/internal/pattern"
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/master/internal/space"
@@ -39,7 +41,7 @@ func (c trial) solve(t *testing.T, w *world) *space.Space {
 	if c.oracle == nil {
 		c.oracle = oracle
 	}
-	farm := localfarm.New(max(1, c.slots), map[string]localfarm.Oracle{"boxes": c.oracle})
+	farm := localfarm.New(max(1, c.slots), map[string]localfarm.Oracle{"boxes": c.oracle, pattern.Kind: pattern.Serve})
 	defer farm.Close()
 	var warnings bytes.Buffer
 	r := run.New(run.Settings{Mode: run.Auto, Lockstep: c.slots == 0, Off: c.off, Log: slog.New(slog.NewTextHandler(&warnings, nil))})
@@ -48,6 +50,7 @@ func (c trial) solve(t *testing.T, w *world) *space.Space {
 		t.Fatal(err)
 	}
 	s.Attach(r, desk.New(r, c.pool, farm))
+	defer s.Desk.Close()
 	improver := s.Improve(ctx)
 	defer improver.Stop()
 	Solve(ctx, s, improver)
@@ -68,7 +71,8 @@ func expect(t *testing.T, seed uint64, r *run.Run, optimum float64, closes bool)
 
 func TestSolveAgreesWithEnumeration(t *testing.T) {
 	techniques := []run.Technique{
-		run.Bounds, run.Shrink, run.Lift, run.Whole, run.Fill, run.Grow, run.Exchange, run.Copies, run.Dive, run.Restrict, run.Enumerate,
+		run.Bounds, run.Shrink, run.Lift, run.Whole, run.Fill, run.Grow, run.Exchange, run.Copies, run.Dive, run.Restrict,
+		run.Assign, run.Forecast, run.Enumerate,
 	}
 	infeasible := 0
 	for seed := range uint64(300) {
@@ -88,6 +92,76 @@ func TestSolveAgreesWithEnumeration(t *testing.T) {
 	}
 	if infeasible < 10 {
 		t.Errorf("only %d instances have no solution", infeasible)
+	}
+}
+
+// singles returns a world of single pieces and several slots, which only branching closes
+// once nothing may be listed.
+func singles(seed uint64) *world {
+	rng, w := rand.New(rand.NewPCG(seed, 8)), &world{}
+	for _, k := range rng.Perm(36)[:8] {
+		w.sizes, w.Items = append(w.sizes, box{2 + k/6, 2 + k%6}), append(w.Items, model.Item{Count: 1})
+	}
+	for range 2 + rng.IntN(2) {
+		slot := model.Slot{Count: 1 + rng.IntN(4), Cost: float64(5 + rng.IntN(20)), Forbidden: make([]bool, len(w.sizes))}
+		for range len(w.sizes) * int(seed%2) {
+			slot.Count, slot.ItemCost = 1, append(slot.ItemCost, float64(rng.IntN(9)))
+		}
+		w.addSlot(slot, box{9 + rng.IntN(7) + 6*int(seed%2), 9 + rng.IntN(7) + 6*int(seed%2)}, rng.IntN(8))
+	}
+	return w
+}
+
+func TestBranchingAgreesWithEnumeration(t *testing.T) {
+	defer func(usual int) { glance = usual }(glance)
+	glance = 0
+	// Answers that seem slow bring on speculation and further tasks.
+	slow := func(ctx context.Context, q proto.Question) (proto.Answer, error) {
+		answer, err := oracle(ctx, q)
+		answer.Took = time.Second
+		return answer, err
+	}
+	var nodes, searches int64
+	for seed := range uint64(60) {
+		w, off := singles(seed), []run.Technique{run.Dive, run.Restrict, run.Forecast}
+		optimum := w.optimum()
+		for _, c := range []trial{{off: off}, {slots: 16, off: off, oracle: slow}, {slots: 16, oracle: slow}} {
+			r := c.solve(t, w).Run
+			expect(t, seed, r, optimum, true)
+			nodes, searches = nodes+r.Nodes.Load(), searches+r.Searches.Load()
+		}
+	}
+	if nodes < 500 || searches == 0 {
+		t.Errorf("%d nodes and %d searches are too few to tell", nodes, searches)
+	}
+}
+
+func TestASlotMayHoldThousandsOfPieces(t *testing.T) {
+	w := &world{sizes: []box{{1, 1}}, Assignment: model.Assignment{Items: []model.Item{{Count: 3600}}}}
+	w.addSlot(model.Slot{Count: model.Unlimited, Cost: 1}, box{1200, 1200}, 0)
+	r := trial{}.solve(t, w).Run
+	if expect(t, 0, r, 3, true); r.OracleCalls.Load() > 200 {
+		t.Errorf("%d questions", r.OracleCalls.Load())
+	}
+}
+
+func TestTheForecastLearnsHiddenWeights(t *testing.T) {
+	rng, f, wrong := rand.New(rand.NewPCG(1, 9)), newForecast(slices.Repeat([]float64{0.2}, 12)), 0
+	for round := range 600 {
+		var p pattern.Pattern
+		weight := 0
+		for item := range 12 {
+			if rng.IntN(3) == 0 {
+				p, weight = append(p, pattern.Term{Item: item, Count: 1}), weight+item
+			}
+		}
+		if round >= 400 && f.refusal(p) > 0.5 != (weight > 22) {
+			wrong++
+		}
+		f.observe(p, weight <= 22)
+	}
+	if wrong > 25 {
+		t.Errorf("%d of the last 200 forecasts were wrong, where chance would miss half", wrong)
 	}
 }
 

@@ -24,6 +24,10 @@ const (
 	narrowings = 4
 	// mostSent keeps the list of one slot within the usual limit on a NATS message.
 	mostSent = 20_000
+	// listWork is the effort for one slot's list at a node that can branch, and
+	// mostInspected the most patterns that are quicker to inspect than to search for.
+	listWork      proto.Effort = 20_000
+	mostInspected              = 100_000
 	// retryShare is how far a gap must have narrowed before a list is tried again.
 	retryShare = 0.7
 )
@@ -62,7 +66,6 @@ func (t *task) closeGap(n *node, budget proto.Effort) attempt {
 			cutoff = lower
 			continue
 		}
-		t.run.Log.Debug("listed", "size", len(slices.Concat(listed...)), "gap", cutoff-n.best.bound)
 		best := t.solveCovering(n, slices.Concat(listed...), nil, cutoff, budget)
 		t.raise(n, min(best.bound, t.beyondCutoff(n, cutoff)))
 		if len(best.doubts) == 0 {
@@ -192,7 +195,7 @@ func (t *task) narrow(n *node) {
 	if !t.listable(n) {
 		return
 	}
-	n.listed = t.list(n, cutoff, t.work+proto.Effort(knob("LISTWORK", 20000))*proto.Effort(len(t.slots)), int(knob("LISTED", 100000))/len(t.slots))
+	n.listed = t.list(n, cutoff, t.work+listWork*proto.Effort(len(t.slots)), mostInspected/len(t.slots))
 }
 
 // listable reports whether a node's gap has narrowed enough for another attempt at a
@@ -203,7 +206,7 @@ func (e *engine) listable(n *node) bool {
 		total += profit * float64(n.copies[i])
 	}
 	gap := max(e.cutoffAt(n)-n.best.bound, 0) / total
-	if !(gap < knob("RETRY", retryShare)*n.unlisted) || !e.run.On(run.Enumerate) {
+	if !(gap < retryShare*n.unlisted) {
 		return false
 	}
 	n.unlisted = gap

@@ -24,10 +24,13 @@ type forecast struct {
 // usualShare is where a pattern is first taken to be as likely to fit as not.
 const usualShare = 0.8
 
+// The beliefs before any answer.
+var firstBias, firstSlope, firstOwn = belief{0, 2}, belief{8, 9}, belief{0, 0.2}
+
 func newForecast(share []float64) forecast {
-	f := forecast{share: share, bias: belief{0, knob("BV", 2)}, slope: belief{knob("SM", 8), knob("SV", 9)}, own: make([]belief, len(share))}
+	f := forecast{share: share, bias: firstBias, slope: firstSlope, own: make([]belief, len(share))}
 	for j := range f.own {
-		f.own[j].variance = knob("OV", 0.2)
+		f.own[j] = firstOwn
 	}
 	return f
 }

@@ -20,6 +20,11 @@ import (
 // mostPerCopy is the mean number of pieces in a pattern beyond which pricing is too slow.
 const mostPerCopy = 12
 
+// ascent is how far into the gap the next limit lies.
+const ascent = 0.25
+
+// suitsMakespan leaves out the problems with few kinds of item, which branching on single
+// pieces does not serve.
 func suitsMakespan(s *space.Space) bool {
 	copies := 0
 	for _, slot := range s.Slots {
@@ -28,7 +33,7 @@ func suitsMakespan(s *space.Space) bool {
 		}
 	}
 	return s.PricesExactly() && s.Run.Step() > 0 && !math.IsInf(s.Run.Cutoff(), 1) && copies > 1 &&
-		float64(s.Pieces) <= knob("PERCOPY", mostPerCopy)*float64(copies) && 4*len(s.Types) >= 3*s.Pieces
+		s.Pieces <= mostPerCopy*copies && 4*len(s.Types) >= 3*s.Pieces
 }
 
 func (e *engine) solveMakespan() {
@@ -40,7 +45,7 @@ func (e *engine) solveMakespan() {
 	}
 	highest := func() float64 { return e.run.State().Objective - step }
 	for allowed := math.Inf(1); !e.done() && e.run.State().Bound < min(allowed, highest()); {
-		e.limitSpan(within(knob("BISECT", 0.5), min(allowed, highest())))
+		e.limitSpan(within(0.5, min(allowed, highest())))
 		e.alone(func(t *task) {
 			switch t.relax(e.root, math.MaxInt64/2, pruning) {
 			case pruned:
@@ -51,7 +56,7 @@ func (e *engine) solveMakespan() {
 		})
 	}
 	for !e.done() && len(e.tree.stuck) == 0 {
-		e.limitSpan(within(knob("UP", 0.25), highest()))
+		e.limitSpan(within(ascent, highest()))
 		e.tree.add(e.root)
 		if e.schedule(e.tree.over, e.treeWork()); !e.tree.over() {
 			return
@@ -61,7 +66,7 @@ func (e *engine) solveMakespan() {
 
 // limitSpan starts afresh with another limit.
 func (e *engine) limitSpan(limit float64) {
-	e.run.Log.Debug("covering", "span", limit, "columns", len(e.columns.all), "nodes", e.run.Nodes.Load(), "searches", e.searches, "t", e.run.State().Seconds, "ub", e.run.State().Objective)
+	e.run.Log.Debug("covering", "span", limit, "columns", len(e.columns.all))
 	e.maxSpan, e.root, e.tree = limit, e.newRoot(), searchTree{}
 	e.root.decision = true
 	for _, copies := range e.root.copies {

@@ -37,8 +37,10 @@ type node struct {
 	worth    float64
 	// bound holds for the node's solutions that are better than the incumbent, and best
 	// has the prices that prove most.
-	bound float64
-	best  dual
+	bound           float64
+	best, inherited dual
+	// solved says that it has had an LP.
+	solved bool
 
 	// budget is the work of its last visit, and number its place among all nodes.
 	budget proto.Effort
@@ -66,7 +68,10 @@ func (e *engine) newRoot() *node {
 // child returns a copy of a node of the tree, to be restricted further.
 func (n *node) child() *node {
 	child := *n
-	child.best, child.budget = noDual, 0
+	child.best, child.budget, child.solved = noDual, 0, false
+	if n.best.prices != nil {
+		child.inherited = n.best
+	}
 	return &child
 }
 

@@ -17,9 +17,13 @@ import (
 // having found or proved anything.
 const firstPricingWork proto.Effort = 4_000
 
+// glance is the effort of a search of the knapsack that is not worth a message. Tests
+// lower it.
+var glance = 1000
+
 const (
-	// glance is the effort of a search of the knapsack that is not worth a message.
-	glance = 500
+	// glancesInARow is how many rounds of pricing may do with that.
+	glancesInARow = 4
 	// mostParts bounds the jobs into which a longer one is divided.
 	mostParts = 8
 )
@@ -56,7 +60,7 @@ func (t *task) price(n *node, aim aim, left proto.Effort) (falling bool) {
 			q.Leads = 4 + 2*len(t.types)/len(t.slots)
 			t.priceOnFarm(&jobs, s, q, &results[i])
 		default:
-			queries[i], q.Work = q, int(knob("GLANCE", glance))
+			queries[i], q.Work = q, glance
 			results[i] = t.priceKnapsack(s, q)
 		}
 	}
@@ -104,7 +108,7 @@ func (t *task) deepen(jobs *batch, queries []pattern.Query, results []priced) {
 		}
 		found = found || slices.ContainsFunc(result.columns, t.outer().lacks)
 	}
-	if t.glances++; len(open) == 0 || found && t.glances < int(knob("GLANCES", 4)) && !t.idle() {
+	if t.glances++; len(open) == 0 || found && t.glances < glancesInARow && !t.idle() {
 		return
 	}
 	t.glances = 0
@@ -122,7 +126,7 @@ func (t *task) deepen(jobs *batch, queries []pattern.Query, results []priced) {
 			take(t.priceKnapsack(s, q))
 			continue
 		}
-		q.Parts, q.Leads, q.Work = parts, 1+q.Leads/parts, max(q.Work/parts, 2*glance)
+		q.Parts, q.Leads, q.Work = parts, 1+q.Leads/parts, max(q.Work/parts, int(firstPricingWork/2))
 		for q.Part = range parts {
 			t.sendKnapsack(jobs, s, q, take)
 		}

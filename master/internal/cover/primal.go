@@ -26,9 +26,14 @@ const (
 	fillWork, fillWorkPerItem = 200, 20
 	// fillLeads is the most patterns of one attempt.
 	fillLeads = 12
-	// While the tree branches, the share of the heuristics falls by fading with each
-	// round that fails, down to leastShare.
-	fading, leastShare = 0.6, 0.15
+	// While the tree makes headway, the share of heuristics that find nothing falls to
+	// leastShare, and the local search gives way after searchPatience. It makes none if
+	// more than mostUndecided of the work goes into questions that come back undecided.
+	leastShare, mostUndecided              = 0.15, 0.3
+	searchPatience            proto.Effort = 300_000
+	// Dives on the forecast take the patterns up to a score that rises by riskStep, from
+	// a chance of a no of about a quarter to one of nine tenths.
+	leastRisk, riskStep, mostRisk = -0.7, 0.35, 1.3
 )
 
 type primal struct {
@@ -43,7 +48,7 @@ type primal struct {
 // primalWork returns the account of the tasks that look for better solutions.
 func (e *engine) primalWork() *account {
 	a := &account{share: 1, optional: true}
-	e.primal.cutoff = math.Inf(1)
+	e.primal.cutoff, e.primal.risk = math.Inf(1), leastRisk
 	a.update = func() { e.rebalance(a) }
 	a.next = func() func(*task) {
 		if len(a.tasks) > 0 && (e.primal.rounds < 2 || !e.fills()) {
@@ -87,13 +92,13 @@ func (t *task) primalRound() {
 // rebalance lowers the share of all heuristics while they find nothing and the tree makes
 // headway: it branches, and its questions are decided.
 func (e *engine) rebalance(a *account) {
-	headway := e.tree.nodes > 1 && float64(e.questions.undecided) < knob("STUCK", 0.3)*float64(e.totalWork)
+	headway := e.tree.nodes > 1 && float64(e.questions.undecided) < mostUndecided*float64(e.totalWork)
 	if cutoff := e.cutoff(); cutoff < e.primal.cutoff || e.tree.nodes <= 1 {
 		e.primal.cutoff, e.primal.since = cutoff, a.work
 	}
 	if a.share = 1; headway {
-		a.share = min(max(knob("PPAT", 60000)/float64(a.work-e.primal.since+1), knob("PMIN", leastShare)), 1)
-		e.improver.Yield(proto.Effort(knob("PATIENCE", 300000)))
+		a.share = min(max(float64(firstBudget)/float64(a.work-e.primal.since+1), leastShare), 1)
+		e.improver.Yield(searchPatience)
 	} else {
 		e.improver.Yield(space.Patience)
 	}
@@ -105,13 +110,13 @@ func (t *task) guess(budget proto.Effort) {
 	for until := t.work + budget; t.work < until && !t.done(); {
 		start := &node{demand: t.demand, copies: t.root.copies, least: t.root.least, best: noDual}
 		for _, s := range t.slots {
-			start.likely = append(start.likely, s.forecast.capacity(t.primal.risk+knob("RISK0", -0.7)))
+			start.likely = append(start.likely, s.forecast.capacity(t.primal.risk))
 		}
 		replies := t.primal.trials
 		t.improve(start, budget/4, 0)
 		if t.dives(start, 1, false); t.primal.trials == replies {
-			if t.primal.risk += knob("RISKUP", 0.35); t.primal.risk > knob("RISKMAX", 2) {
-				t.primal.risk = 0
+			if t.primal.risk += riskStep; t.primal.risk > mostRisk {
+				t.primal.risk = leastRisk
 				return
 			}
 		}

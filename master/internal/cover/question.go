@@ -190,10 +190,7 @@ func (t *task) receive(s *slot, p pattern.Pattern, reply desk.Reply) proto.Verdi
 		reply.Verdict = t.appraise(s, p, reply.Vector, reply.Verdict == proto.Yes)
 	}
 	verdict := t.noteEntry(s, p, reply.Entry)
-	if knob("TRACE", 0) > 0 {
-		t.run.Log.Debug("q", "slot", s.index, "n", p.Size(), "v", verdict, "p", s.forecast.refusal(p), "share", p.Sum(s.forecast.share), "eff", reply.Effort, "bound", t.run.State().Bound, "ub", t.run.State().Objective, "nodes", t.run.Nodes.Load(), "t", t.run.State().Seconds)
-	}
-	if s.knapsack == nil || reply.Failed || verdict == proto.Undecided && (reply.Effort > desk.FirstEffort || knob("UND", 1) == 0) {
+	if s.knapsack == nil || reply.Failed || verdict == proto.Undecided && reply.Effort > desk.FirstEffort {
 		return verdict
 	}
 	// To a heuristic, a pattern that is hard to decide is as bad as one that does not fit.

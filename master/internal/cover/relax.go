@@ -24,7 +24,14 @@ const (
 	beyond = 1e-4
 	// An LP that is to be branched on may stay above its bound by tailOfGap times its
 	// distance from the cutoff, and by tailOfValue times its value.
-	tailOfGap, tailOfValue = 0.1, 1e-3
+	tailOfGap, tailOfValue = 0.25, 3e-3
+	// worthVerifying is the least chance of a no at which a pattern of such an LP is asked about.
+	worthVerifying = 0.4
+	// Where questions are dear, one in supportShares of the patterns in use goes at once.
+	supportShares = 8
+	// To speculation, reduced costs below one in nearness of a usual cost are all alike. It
+	// leaves one in reserveShares of the worker slots to the questions that are needed.
+	nearness, reserveShares = 64, 10
 )
 
 // outcome says how the work on an outer LP ended.
@@ -66,7 +73,7 @@ func (t *task) relax(n *node, until proto.Effort, aim aim) outcome {
 		if t.pruned(n) {
 			return pruned
 		}
-		if falling && (t.work < asked+proto.Effort(knob("ASKEVERY", float64(askEvery))) || n.cost+p.value > t.cutoffAt(n)) {
+		if falling && (t.work < asked+askEvery || n.cost+p.value > t.cutoffAt(n)) {
 			continue
 		}
 		asked = t.work
@@ -90,9 +97,9 @@ func (t *task) relax(n *node, until proto.Effort, aim aim) outcome {
 }
 
 // verifySupport starts an analysis of the patterns in use that need one, and reports
-// whether there was any. They rest from the LP meanwhile. One refuted pattern changes
-// what the LP wants, so no more go at once than there are idle worker slots for, the
-// likeliest to be refuted first.
+// whether there was any. One refuted pattern changes what the LP wants, so where questions
+// are dear only the likeliest go at once. While worker slots are idle, the LP goes on
+// without them.
 func (t *task) verifySupport(aim aim) (started bool) {
 	p := t.outer()
 	_, whole := wholeParts(p.support())
@@ -103,20 +110,20 @@ func (t *task) verifySupport(aim aim) (started bool) {
 			continue
 		}
 		// Only a no can raise the bound.
-		if refusal := en.slot.forecast.refusal(en.pattern); aim != branching || whole || refusal >= knob("THETA", 0.4) || t.fills() && knob("FTHETA", 1) > 0 || t.idle() {
+		if refusal := en.slot.forecast.refusal(en.pattern); aim != branching || whole || refusal >= worthVerifying || t.fills() || t.idle() {
 			unknown, claims[en] = append(unknown, en), en.value*refusal
 		}
 	}
 	slices.SortStableFunc(unknown, func(a, b *entry) int { return cmp.Compare(claims[b], claims[a]) })
-	batch := max(int(knob("BATCH", 1)), t.room())
-	if t.fills() {
-		batch = int(knob("FBATCH", 1000))
+	if !t.fills() && (t.slow() || t.run.Lockstep) {
+		unknown = unknown[:min(len(unknown), max(1+len(unknown)/supportShares, t.room()))]
 	}
-	unknown = unknown[:min(len(unknown), batch)]
 	for _, en := range unknown {
 		en.resting = true
 		p.resting++
-		p.bar(slices.Index(p.entries, en), true)
+		if t.idle() {
+			p.bar(slices.Index(p.entries, en), true)
+		}
 	}
 	t.questions.awaited += len(unknown)
 	for _, en := range unknown {
@@ -131,7 +138,7 @@ func (t *task) verifySupport(aim aim) (started bool) {
 }
 
 func (e *engine) unknown(en *entry) bool {
-	return !en.barred && en.verdict == proto.Undecided && e.status(en.slot, en.pattern) == pattern.Unknown
+	return !en.barred && !en.resting && en.verdict == proto.Undecided && e.status(en.slot, en.pattern) == pattern.Unknown
 }
 
 // speculate gives idle worker slots the patterns that the LP is nearest to using.
@@ -144,15 +151,15 @@ func (t *task) speculate() {
 	var near []*entry
 	for _, en := range p.entries {
 		if en.verdict == proto.Undecided && !en.barred && !en.speculated {
-			reduced := max(0, en.cost()-en.slot.cost(nil)+p.prices.slot[en.slot.index]-en.pattern.Sum(p.prices.item))
-			if refusal := en.slot.forecast.refusal(en.pattern); refusal >= knob("STHETA", 0.2) {
-				near, claims[en] = append(near, en), refusal/(reduced+t.unit/knob("SRC", 64))
+			reduced := max(0, p.reducedCost(en.column))
+			if refusal := en.slot.forecast.refusal(en.pattern); refusal >= worthVerifying/2 {
+				near, claims[en] = append(near, en), refusal/(reduced+t.unit/nearness)
 			}
 		}
 	}
 	slices.SortStableFunc(near, func(a, b *entry) int { return cmp.Compare(claims[b], claims[a]) })
 	for _, en := range near {
-		if t.room() <= int(knob("SROOM", 0.1)*float64(t.space.Desk.Slots(en.slot.Kind))) {
+		if t.room() <= t.space.Desk.Slots(en.slot.Kind)/reserveShares {
 			return
 		} else if en.speculated = true; t.unknown(en) {
 			t.analyse(en.slot, en.pattern, nil)
@@ -166,7 +173,7 @@ func (t *task) awaitVerdicts() {
 	p := t.outer()
 	resting := p.resting
 	t.waitFor(func() bool {
-		return p.resting <= int(float64(resting)*knob("FEW", 0.25)) || p.resting < resting && t.idle()
+		return p.resting <= resting/4 || p.resting < resting && t.idle()
 	})
 }
 
@@ -176,9 +183,9 @@ func (p *restrictedMaster) tail(aim aim) float64 {
 	if aim != branching {
 		return 0
 	} else if n.decision {
-		return knob("DTAIL", tailOfGap) * (p.cutoffAt(n) - p.value)
+		return tailOfGap * (p.cutoffAt(n) - p.value)
 	}
-	return min(knob("TAIL", tailOfGap)*(p.cutoff()-p.value), knob("TAILV", tailOfValue)*p.value)
+	return min(tailOfGap*(p.cutoff()-p.value), tailOfValue*p.value)
 }
 
 // suffices reports whether the LP's value is low enough for an aim.
@@ -244,7 +251,7 @@ func (t *task) raiseBound(n *node, budget proto.Effort) outcome {
 // press is insist for the doubts that have come back undecided. All such questions may
 // take a share of the work, and more where worker slots would be idle.
 func (t *task) press() bool {
-	allowed := proto.Effort(knob("PRESS", 0.5)*float64(t.totalWork)) - t.questions.pressed
+	allowed := t.totalWork/2 - t.questions.pressed
 	if t.idle() {
 		allowed = max(t.totalWork, desk.Patience)
 	}

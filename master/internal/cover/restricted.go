@@ -44,7 +44,7 @@ type prices struct{ item, slot []float64 }
 // entry is a pattern's column in the LP.
 type entry struct {
 	*column
-	// barred keeps it at 0, and resting keeps it barred while it is asked about.
+	// barred keeps it at 0. It is resting while it is verified, and stays barred if it is.
 	barred, resting bool
 	// speculated says that idle worker slots have had it.
 	speculated bool
@@ -196,6 +196,11 @@ func (p *restrictedMaster) takes(c *column) bool {
 
 // lacks reports whether a column that respects the node would be news to the LP.
 func (p *restrictedMaster) lacks(c *column) bool { return p.takes(c) && p.held[c.subject()] == nil }
+
+// reducedCost is that of a column at the last solution.
+func (p *restrictedMaster) reducedCost(c *column) float64 {
+	return c.cost() - c.slot.cost(nil) + p.prices.slot[c.slot.index] - c.pattern.Sum(p.prices.item)
+}
 
 func upperBound(barred bool) float64 {
 	if barred {

@@ -17,6 +17,9 @@ const (
 	// patientBudget is the last visit to a node whose gap is too wide to list its
 	// patterns, unless heuristics may yet narrow it.
 	patientBudget = 8 * firstBudget
+	// relaxShare is the multiple of its budget that a node's LP may take before it is
+	// branched on unfinished.
+	relaxShare = 8
 	// plungeShare is how far into the gap a child may lie and still be next.
 	plungeShare = 0.25
 	// mostOpen is the number of nodes beyond which the search goes depth first.
@@ -31,6 +34,8 @@ type searchTree struct {
 	// branch, and stuck ones get no more.
 	active, resting, stuck []*node
 	nodes                  int
+	// duals has the best prices of some earlier nodes.
+	duals []dual
 	// abandoned says that the method cannot bound this problem.
 	abandoned bool
 	// firstWork and laterWork are the work of first visits and of the others.
@@ -108,9 +113,6 @@ func (t *task) plunge(n *node) {
 		if *spent += t.work - start; t.done() {
 			return
 		}
-		if knob("TRACE", 0) > 1 {
-			t.run.Log.Debug("node", "copies", n.copies, "dec", n.decision, "worth", n.worth, "bound", n.bound, "lp", t.outer().value, "br", n.branching != nil, "kids", len(children), "pruned", t.pruned(n), "work", t.work-start, "q", t.run.OracleCalls.Load(), "t", t.run.State().Seconds, "open", len(tr.open), "rest", len(tr.resting))
-		}
 		tr.active = without(tr.active, n)
 		switch {
 		case t.pruned(n) || len(children) > 0:
@@ -132,7 +134,7 @@ func (t *task) plunge(n *node) {
 
 func (e *engine) plunges(child *node) bool {
 	best := e.tree.bound()
-	return child.value() <= best+knob("PLUNGE", plungeShare)*(e.cutoff()-best) || len(e.tree.open) > mostOpen
+	return child.value() <= best+plungeShare*(e.cutoff()-best) || len(e.tree.open) > mostOpen
 }
 
 // visit prunes a node, branches on it, or says whether another visit could do more.
@@ -141,8 +143,13 @@ func (t *task) visit(n *node) ([]*node, attempt) {
 		return nil, tryAgain
 	}
 	if n.budget == 0 {
+		if t.inherit(n); t.pruned(n) {
+			return nil, tryAgain
+		}
 		t.run.Nodes.Add(1)
 	}
+	n.solved = true
+	defer t.bequeath(n)
 	n.budget = max(firstBudget, 2*n.budget)
 	if t.branches() {
 		if children, again := t.solveAndBranch(n); again || t.pruned(n) {
@@ -177,7 +184,7 @@ func (e *engine) branches() bool {
 func (t *task) solveAndBranch(n *node) (children []*node, again bool) {
 	p := t.outer()
 	for !t.done() {
-		end := t.relax(n, t.work+proto.Effort(knob("NB", 8))*n.budget, branching)
+		end := t.relax(n, t.work+relaxShare*n.budget, branching)
 		if end == pruned {
 			return nil, true
 		} else if end == unfinished {
@@ -193,17 +200,9 @@ func (t *task) solveAndBranch(n *node) (children []*node, again bool) {
 			continue
 		}
 		t.narrow(n)
-		if children = t.branchOnCopies(n); children != nil {
-			return children, true
+		if children = t.branchOnCopies(n); children == nil {
+			children = t.branchOnItems(n, whole, doubts)
 		}
-		if n.decision && !t.space.Makespan && knob("ENUM", 0) > 0 && t.listable(n) {
-			if t.closeGap(n, proto.Effort(knob("ENUM", 1))*n.budget) == tryAgain {
-				n.unlisted = math.Inf(1)
-				return nil, true
-			}
-			continue
-		}
-		children = t.branchOnAssignment(n, whole, doubts)
 		return children, children != nil
 	}
 	return nil, true

@@ -32,14 +32,13 @@ const (
 
 // Improver runs the model's local search for incumbents, as chains of jobs on the
 // worker slots that the exact search leaves it. It has a goroutine of its own, so
-// that a long LP does not hold it up. With one worker slot, it runs only in the
+// that a long LP does not hold it up. In lockstep it runs only in the
 // turns that the exact search gives it.
 type Improver struct {
 	space *Space
 	// searcher is set for a heuristic that stays in the master.
 	searcher model.Searcher
 	active   bool
-	inTurns  bool
 	stop     context.CancelFunc
 	running  sync.WaitGroup
 	patience atomic.Int64
@@ -75,8 +74,7 @@ func (s *Space) Improve(ctx context.Context) *Improver {
 		im.searcher = s.Model.Search(s.Run.Seed)
 	}
 	im.active = s.searches.Improves || im.searcher != nil
-	im.inTurns = s.Run.Lockstep || s.Desk.Offers(im.kind()) && s.Desk.Slots(im.kind()) == 1
-	if im.active && !im.inTurns {
+	if im.active && !s.Run.Lockstep {
 		line := s.Desk.Line()
 		im.running.Go(func() { im.loop(ctx, line) })
 	}
@@ -103,11 +101,11 @@ func (im *Improver) claim() float64 {
 	return min(1, float64(im.patience.Load())/float64(im.stale+1)) / 2
 }
 
-// Turn gives the heuristic some effort if it runs in turns, and otherwise does
+// Turn gives the heuristic some effort in lockstep, and otherwise does
 // nothing. A search should call it with about the effort that it spends itself,
 // and not from a reply of the desk.
 func (im *Improver) Turn(ctx context.Context, effort proto.Effort) {
-	if !im.active || !im.inTurns {
+	if !im.active || !im.space.Run.Lockstep {
 		return
 	}
 	d := im.space.Desk

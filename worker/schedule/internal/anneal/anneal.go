@@ -23,7 +23,7 @@ const (
 	minPrice, maxPrice = 2.0, 20.0
 	dearer, cheaper    = 1.05, 0.9
 	// A cooling runs from hot to cold, in units of the mean regret of a job.
-	hot, cold = 1.5, 0.5
+	hot, cold = 1.0, 0.35
 	// firstCooling is the moves for each job in the first cooling.
 	firstCooling = 20
 	// A move takes up to maxStrings strings of up to maxLength jobs.

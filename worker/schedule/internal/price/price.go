@@ -74,21 +74,28 @@ func newNetwork(m *shop.Machine, p *proto.Price) *network {
 			n.jobs, n.profit, n.least = append(n.jobs, b), append(n.profit, p.Profit[b]), append(n.least, least)
 		}
 	}
+	return n
+}
+
+// connect adds the arcs that a path within some loss of the knapsack bound may take. A
+// job loses what its profit falls short of its time at the rate, and so does any time
+// beyond its least.
+func (n *network) connect(m *shop.Machine, rate, allowed float64) {
+	loss := func(j int) float64 { return max(0, rate*float64(n.least[j])-n.profit[j]) }
 	for a := range len(n.jobs) + 1 {
-		from, left := m.Idle(), n.span
+		from, left, spare := m.Idle(), n.span, allowed
 		if a < len(n.jobs) {
-			from, left = n.jobs[a], left-n.least[a]
+			from, left, spare = n.jobs[a], left-n.least[a], spare-loss(a)
 		}
 		var arcs []arc
 		for b, job := range n.jobs {
-			if time := m.Time(from, job); a != b && time <= left {
+			if time := m.Time(from, job); a != b && time <= left && rate*float64(time-n.least[b])+loss(b) <= spare {
 				arcs, n.tabled = append(arcs, arc{time, int32(b), int32(time / n.unit)}), n.tabled && time >= n.unit
 			}
 		}
 		slices.SortFunc(arcs, func(x, y arc) int { return cmp.Compare(x.time, y.time) })
 		n.arcs = append(n.arcs, arcs)
 	}
-	return n
 }
 
 // path is a load in some order.
@@ -148,12 +155,13 @@ func Search(m *shop.Machine, p *proto.Price, meter *effort.Meter) proto.Found {
 	s := &search{network: newNetwork(m, p), Price: p, meter: meter, share: 1}
 	s.memory, _ = spare.Get().(*memory)
 	defer spare.Put(s.memory)
-	meter.Spend(20 * len(s.jobs) * len(s.jobs))
+	meter.Spend(10 * len(s.jobs) * len(s.jobs))
 	s.rate, s.knapsack = s.knapsackBound()
 	for _, profit := range s.profit {
 		s.slack += roundoff * math.Abs(profit)
 	}
 	s.slack += roundoff * s.knapsack.bound
+	s.connect(m, s.rate, s.knapsack.bound+2*s.slack-p.Threshold)
 
 	result := proto.Found{Bounded: true, Bound: math.Inf(1)}
 	s.beam = firstBeam
