@@ -94,9 +94,9 @@ func (e *engine) record(n *node, prices, profits []float64) {
 	}
 }
 
-// inherit raises a new node's bound by its parent's prices, and by those of earlier nodes
+// reusePrices raises a new node's bound by its parent's prices, and by those of earlier nodes
 // that differ from the root only in their copies.
-func (e *engine) inherit(n *node) {
+func (e *engine) reusePrices(n *node) {
 	for _, d := range append(e.tree.duals, n.inherited) {
 		valid := d.prices != nil
 		for i, copies := range d.copies {
@@ -109,8 +109,8 @@ func (e *engine) inherit(n *node) {
 	e.spend(proto.Effort(len(e.tree.duals)))
 }
 
-// bequeath keeps a node's prices for others, if they hold there.
-func (e *engine) bequeath(n *node) {
+// keepPrices keeps a node's prices for others, if they hold there.
+func (e *engine) keepPrices(n *node) {
 	if tr := &e.tree; n.branching == nil && n.pairs == nil && n.listed == nil && n.best.prices != nil && n.solved {
 		tr.duals = append(tr.duals[max(0, len(tr.duals)-mostDuals):], n.best)
 	}

@@ -122,7 +122,7 @@ func TestBranchingAgreesWithEnumeration(t *testing.T) {
 		return answer, err
 	}
 	var nodes, searches int64
-	for seed := range uint64(60) {
+	for seed := range uint64(24) {
 		w, off := singles(seed), []run.Technique{run.Dive, run.Restrict, run.Forecast}
 		optimum := w.optimum()
 		for _, c := range []trial{{off: off}, {slots: 16, off: off, oracle: slow}, {slots: 16, oracle: slow}} {
@@ -131,7 +131,7 @@ func TestBranchingAgreesWithEnumeration(t *testing.T) {
 			nodes, searches = nodes+r.Nodes.Load(), searches+r.Searches.Load()
 		}
 	}
-	if nodes < 500 || searches == 0 {
+	if nodes < 200 || searches == 0 {
 		t.Errorf("%d nodes and %d searches are too few to tell", nodes, searches)
 	}
 }

@@ -143,13 +143,13 @@ func (t *task) visit(n *node) ([]*node, attempt) {
 		return nil, tryAgain
 	}
 	if n.budget == 0 {
-		if t.inherit(n); t.pruned(n) {
+		if t.reusePrices(n); t.pruned(n) {
 			return nil, tryAgain
 		}
 		t.run.Nodes.Add(1)
 	}
 	n.solved = true
-	defer t.bequeath(n)
+	defer t.keepPrices(n)
 	n.budget = max(firstBudget, 2*n.budget)
 	if t.branches() {
 		if children, again := t.solveAndBranch(n); again || t.pruned(n) {

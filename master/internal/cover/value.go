@@ -148,13 +148,13 @@ func (t *task) evaluate(s *slot, p pattern.Pattern, done func()) {
 		for length < size && t.status(s, p.Prefix(length)) != pattern.Unknown {
 			length += 1 + length/longInterval
 		}
-		if t.status(s, p) == pattern.Unknown && !s.knapsack.Excludes(p) && s.value(p) <= before+knob("RISE", 0)*t.unit {
+		if t.status(s, p) == pattern.Unknown && !s.knapsack.Excludes(p) && s.value(p) <= before {
 			t.ask(s, p.Prefix(length), needed, func(proto.Verdict) { next(length + 1) })
 		} else if done != nil {
 			done()
 		}
 	}
-	next(int(knob("FIRST", 1)))
+	next(1)
 }
 
 // revalue lets a column take the place of an entry's for the same pattern if it is
