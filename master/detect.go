@@ -53,6 +53,8 @@ func Detect(ctx context.Context, m model.Model) (*Symmetry, error) {
 	switch m := m.(type) {
 	case *model.Assignment:
 		return detectAssignment(ctx, m)
+	case *model.Compound:
+		return detectAssignment(ctx, m.Symmetric())
 	case *model.Decomposition:
 		return ofColumns(classic.Detect(ctx, m))
 	case *model.LogicBased:

@@ -44,20 +44,22 @@ func Solve(ctx context.Context, m model.Model, farm Farm, options Options) (Resu
 	}
 	l := &ledger{Run: run.New(settings), farm: farm, before: farm.Traffic(), scale: 1}
 	m = l.adopt(m)
-	ctx, cancel := l.Until(ctx)
+	open, cancel := l.Until(ctx)
 	defer cancel()
 	memory := remember(l, options)
-	d := desk.New(l.Run, cmp.Or(options.Pool, pool.New()), farm)
+	f := &family{root: l.Run, farm: farm, pool: cmp.Or(options.Pool, pool.New()), held: map[*pool.Shelf]bool{}}
 	done := make(chan error, 1)
-	go func() { done <- search(ctx, m, l, d, memory) }()
+	go func() { done <- search(open, m, l, f, memory) }()
 
 	tick := time.NewTicker(reportEvery)
 	defer tick.Stop()
 	var overdue <-chan time.Time
-	for stopped, running := ctx.Done(), true; running; {
+	for stopped, running := open.Done(), true; running; {
 		select {
 		case err = <-done:
-			running = false
+			if running = false; err == nil {
+				f.refine(ctx, m)
+			}
 		case <-overdue:
 			running = false
 		case <-stopped:
@@ -76,6 +78,8 @@ func Solve(ctx context.Context, m model.Model, farm Farm, options Options) (Resu
 func (l *ledger) adopt(m model.Model) model.Model {
 	switch m := m.(type) {
 	case *model.Assignment:
+		l.scale = cmp.Or(m.Scale, 1)
+	case *model.Compound:
 		l.scale = cmp.Or(m.Scale, 1)
 	case *model.Decomposition:
 		magnified, factor := classic.Magnify(m)
@@ -97,27 +101,34 @@ func (l *ledger) adopt(m model.Model) model.Model {
 	return m
 }
 
-// search turns a panic into an error, since the caller of Solve could not
-// recover one from this goroutine, and the incumbent is worth keeping.
-func search(ctx context.Context, m model.Model, l *ledger, d *desk.Desk, memory *memory) (err error) {
-	r := l.Run
+// contain, when deferred, turns a panic into an error, since the caller of Solve
+// could not recover one from another goroutine, and the incumbent is worth keeping.
+// The end of the context is no error.
+func contain(ctx context.Context, err *error) {
+	if fault := recover(); fault != nil {
+		*err = fmt.Errorf("the search panicked: %v\n%s", fault, debug.Stack())
+	}
+	if ctx.Err() != nil && (errors.Is(*err, ctx.Err()) || errors.Is(*err, context.Cause(ctx))) {
+		*err = nil
+	}
+}
+
+func search(ctx context.Context, m model.Model, l *ledger, f *family, memory *memory) (err error) {
+	r, d := l.Run, desk.New(l.Run, f.pool, f.farm)
 	defer func() {
-		if fault := recover(); fault != nil {
-			err = fmt.Errorf("the search panicked: %v\n%s", fault, debug.Stack())
-		}
 		d.Close()
-		if ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, context.Cause(ctx))) {
-			err = nil
-		}
 		err = cmp.Or(err, d.Err())
 	}()
+	defer contain(ctx, &err)
 	switch m := m.(type) {
 	case *model.Assignment:
 		s, err := space.New(ctx, m)
 		if err != nil {
 			return err
 		}
-		return solveAssignment(ctx, s, r, d, memory)
+		return solveAssignment(ctx, s, r, d, memory.resume)
+	case *model.Compound:
+		return f.solveCompound(ctx, m, r, f.farm, memory.resume)
 	case *model.LogicBased:
 		if l.disguise != nil {
 			r.Log.Debug("the master is an assignment, and is solved as one")
@@ -125,7 +136,7 @@ func search(ctx context.Context, m model.Model, l *ledger, d *desk.Desk, memory 
 			if err != nil {
 				return err
 			}
-			return solveAssignment(ctx, s, r, d, memory)
+			return solveAssignment(ctx, s, r, d, memory.resume)
 		}
 		return own.Solve(ctx, r, d, m, memory.resume)
 	case *model.Decomposition:
@@ -140,7 +151,7 @@ func search(ctx context.Context, m model.Model, l *ledger, d *desk.Desk, memory 
 }
 
 // solveAssignment goes from the cheap to the costly, and stops once closed.
-func solveAssignment(ctx context.Context, s *space.Space, r *run.Run, d *desk.Desk, memory *memory) error {
+func solveAssignment(ctx context.Context, s *space.Space, r *run.Run, d *desk.Desk, resume func(offer func(model.Solution) error)) error {
 	a := s.Model
 	s.Attach(r, d)
 	outlineAssignment(s)
@@ -148,7 +159,7 @@ func solveAssignment(ctx context.Context, s *space.Space, r *run.Run, d *desk.De
 	if s.Pieces == 0 {
 		return s.Offer(nil)
 	}
-	memory.resume(func(solution model.Solution) error { return s.Offer(solution.Plan) })
+	resume(func(solution model.Solution) error { return s.Offer(solution.Plan) })
 	if a.Start != nil && !r.Closed() {
 		if plan := a.Start(ctx); plan != nil {
 			if err := s.Offer(plan); err != nil {

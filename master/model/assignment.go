@@ -42,6 +42,10 @@ type Assignment struct {
 	// Searches, if set, are the problem's own jobs for the farm. Only the auto
 	// mode uses them.
 	Searches *Searches
+	// Refine, if set, chooses among the optimal plans: given one, it returns another
+	// of the same objective that the user would rather have, or nil. The auto mode
+	// gives it a short time, and trusts the result.
+	Refine func(ctx context.Context, s Solver, optimal Plan) Plan
 }
 
 // Searches are jobs with a [proto.Search] for their body.

@@ -7,7 +7,7 @@
 package model
 
 // Model is a problem that the master can solve: an [*Assignment], a
-// [*Decomposition] or a [*LogicBased].
+// [*Compound], a [*Decomposition] or a [*LogicBased].
 type Model interface {
 	// Validate reports the first thing that makes the declaration unusable.
 	Validate() error
@@ -16,7 +16,7 @@ type Model interface {
 
 // Solution is a solution of a Model.
 type Solution struct {
-	// Plan solves an Assignment and, with Values, a LogicBased.
+	// Plan solves an Assignment, a Compound and, with Values, a LogicBased.
 	Plan Plan
 	// Values and Witnesses solve a Decomposition: a value for each of the
 	// master's columns, and the oracle's witness for each block.

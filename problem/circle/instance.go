@@ -11,8 +11,12 @@ type Instance struct {
 	Bins  []packing.Bin `json:"bins"`
 	Items []Item        `json:"items"`
 	// Spacing is the least clearance between two circles. Circles may touch the
-	// edge of the bin.
+	// margin.
 	Spacing float64 `json:"spacing,omitempty"`
+	// Margin is the trim on each edge of a bin, which stays empty.
+	Margin float64 `json:"margin,omitempty"`
+	// Fractions says that lengths are inches, to be shown as in "34 1/2".
+	Fractions bool `json:"fractions,omitempty"`
 }
 
 // Item is a circle.
@@ -23,4 +27,7 @@ type Item struct {
 	Count *int `json:"count,omitempty"`
 	// Penalty, if given, lets pieces be left out, each at this cost.
 	Penalty *problem.Decimal `json:"penalty,omitempty"`
+	// Material says which bins the pieces may go into, and with which others. No
+	// material counts as one of its own.
+	Material string `json:"material,omitempty"`
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/circle/internal/greedy"
 	"github.com/oraclefarm/oraclefarm/problem/circle/internal/stock"
+	"github.com/oraclefarm/oraclefarm/problem/internal/bins"
 	"github.com/oraclefarm/oraclefarm/proto"
 	"github.com/oraclefarm/oraclefarm/symmetry"
 	oracle "github.com/oraclefarm/oraclefarm/worker/circle"
@@ -23,8 +24,24 @@ var (
 const witnessTolerance = 0.95 * oracle.Tolerance
 
 // Model implements [problem.Instance]. It returns a [*model.Assignment] with the
-// instance's items, and a slot for each type of bin.
-func (in *Instance) Model() (model.Model, error) { return in.order().Model(in.declare), nil }
+// instance's items, and a slot for each type of bin; or, for several materials, a
+// [*model.Compound].
+func (in *Instance) Model() (model.Model, error) {
+	return in.order().Model(bins.Shapes{
+		Declare: func(items []int) func(*model.Assignment) {
+			part := *in
+			part.Items = bins.Pick(in.Items, items)
+			return part.declare
+		},
+		Check: func(plan model.Plan) (float64, error) {
+			solution, err := in.Solution(model.Solution{Plan: plan})
+			if err != nil {
+				return 0, err
+			}
+			return in.Verify(solution)
+		},
+	}), nil
+}
 
 // declare adds the subproblems, heuristics and bounds for placing all of a model's pieces.
 func (in *Instance) declare(a *model.Assignment) {
@@ -52,9 +69,10 @@ func (in *Instance) declare(a *model.Assignment) {
 	}
 }
 
+// bin returns the room between the margins of a bin.
 func (in *Instance) bin(i int) stock.Bin {
 	bin := in.Bins[i]
-	return stock.Bin{Bin: oracle.Bin{Width: float64(bin.Width), Height: float64(bin.Height), Spacing: in.Spacing}}
+	return stock.Bin{Bin: oracle.Bin{Width: float64(bin.Width) - 2*in.Margin, Height: float64(bin.Height) - 2*in.Margin, Spacing: in.Spacing}}
 }
 
 func (in *Instance) stock(a *model.Assignment) *stock.Stock {

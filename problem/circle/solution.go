@@ -23,11 +23,11 @@ var errPlace = errors.New("a place is not an x and a y")
 
 // Solution implements [problem.Instance]. The object is a [packing.Solution].
 func (in *Instance) Solution(found model.Solution) (json.RawMessage, error) {
-	return bins.Solution(found.Plan, func(_ int, piece model.Piece) (packing.Placed, error) {
+	return in.order().Solution(found.Plan, func(_ int, piece model.Piece) (packing.Placed, error) {
 		if len(piece.Place) != 2 {
 			return packing.Placed{}, errPlace
 		}
-		return packing.Placed{Item: piece.Item, X: piece.Place[0], Y: piece.Place[1]}, nil
+		return packing.Placed{Item: piece.Item, X: piece.Place[0] + in.Margin, Y: piece.Place[1] + in.Margin}, nil
 	})
 }
 
@@ -38,16 +38,20 @@ func (in *Instance) Verify(solution json.RawMessage) (float64, error) {
 	return order.Verify(solution, func(packed packing.Packed) error {
 		discs := make([]disc, len(packed.Items))
 		for k, p := range packed.Items {
-			discs[k] = disc{p.Item, [2]float64{p.X, p.Y}, in.Items[p.Item].Radius}
+			discs[k] = disc{p.Item, [2]float64{p.X - in.Margin, p.Y - in.Margin}, in.Items[p.Item].Radius}
 		}
-		return checkLayout(in.bin(packed.Type).Bin, discs, oracle.Tolerance, order.Label)
+		err := checkLayout(in.bin(packed.Type).Bin, discs, oracle.Tolerance, order.Label)
+		if err != nil && in.Margin > 0 {
+			return fmt.Errorf("measured from the margin of %g, %w", in.Margin, err)
+		}
+		return err
 	})
 }
 
 // Describe implements [problem.Instance].
 func (in *Instance) Describe(w io.Writer, solution json.RawMessage) error {
 	return in.order().Describe(w, solution, bins.Look{
-		Size:       func(item int) string { return "radius " + strconv.FormatFloat(in.Items[item].Radius, 'f', -1, 64) },
+		Size:       func(item int) string { return "radius " + packing.Length(in.Items[item].Radius, in.Fractions) },
 		Area:       func(item int) float64 { return math.Pi * in.Items[item].Radius * in.Items[item].Radius },
 		Coordinate: func(value float64) string { return strconv.FormatFloat(value, 'g', shownDigits, 64) },
 	})

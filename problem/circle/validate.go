@@ -8,9 +8,10 @@ import (
 )
 
 func (in *Instance) order() bins.Order {
-	order := bins.Order{Bins: in.Bins}
+	order := bins.Order{Bins: in.Bins, Margin: in.Margin, Fractions: in.Fractions}
 	for _, item := range in.Items {
 		order.Items = append(order.Items, bins.Item(item.Name, item.Count, item.Penalty))
+		order.Materials = append(order.Materials, item.Material)
 	}
 	return order
 }
@@ -25,12 +26,12 @@ func (in *Instance) Validate() error {
 			return err
 		}
 	}
-	return bins.CheckSpacing(in.Spacing)
+	return bins.CheckDistance("spacing", in.Spacing)
 }
 
 // Obstacle implements [problem.Obstructed]: it names an item that fits no bin.
 func (in *Instance) Obstacle() *problem.FieldError {
 	return in.order().Obstacle(
-		func(item, bin int) bool { return in.bin(bin).Holds(in.Items[item].Radius) },
+		func(item, bin int) bool { return in.bin(bin).Holds(in.Items[item].Radius) }, nil,
 		func(item int) string { return fmt.Sprintf("%g in diameter", 2*in.Items[item].Radius) })
 }

@@ -13,6 +13,9 @@ type Bin struct {
 	Count *int `json:"count,omitempty"`
 	// Cost is paid for each bin that is used; nil means 1.
 	Cost *problem.Decimal `json:"cost,omitempty"`
+	// Material, if set, is the only one that the bin takes. Any bin holds one
+	// material at a time.
+	Material string `json:"material,omitempty"`
 }
 
 // Solution lists the bins that are used.
@@ -25,6 +28,10 @@ type Packed struct {
 	// Type is an index into the instance's bins.
 	Type  int      `json:"type"`
 	Items []Placed `json:"items"`
+	// Material is that of the pieces.
+	Material string `json:"material,omitempty"`
+	// Length is how much of a roll is used, margins included. The Type is then 0.
+	Length float64 `json:"length,omitempty"`
 }
 
 // Placed is one piece in a bin. X and Y are a rectangle's lower left corner or

@@ -9,6 +9,7 @@ import (
 	"github.com/oraclefarm/oraclefarm/internal/grid"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem"
+	"github.com/oraclefarm/oraclefarm/problem/internal/bins"
 	"github.com/oraclefarm/oraclefarm/problem/rect/internal/bound"
 	"github.com/oraclefarm/oraclefarm/problem/rect/internal/greedy"
 	"github.com/oraclefarm/oraclefarm/proto"
@@ -22,8 +23,34 @@ var (
 )
 
 // Model implements [problem.Instance]. It returns a [*model.Assignment] with the
-// instance's items, and a slot for each type of bin.
-func (in *Instance) Model() (model.Model, error) { return in.order().Model(in.declare), nil }
+// instance's items, and a slot for each type of bin; or, for a roll or several
+// materials, a [*model.Compound].
+func (in *Instance) Model() (model.Model, error) {
+	if in.Roll != 0 {
+		return in.rollModel(), nil
+	}
+	return in.order().Model(in.shapes()), nil
+}
+
+func (in *Instance) shapes() bins.Shapes {
+	return bins.Shapes{
+		Declare: func(items []int) func(*model.Assignment) { return in.part(items).declare },
+		Check: func(plan model.Plan) (float64, error) {
+			solution, err := in.solution(plan)
+			if err != nil {
+				return 0, err
+			}
+			return in.Verify(solution)
+		},
+	}
+}
+
+// part returns the instance with some of its items, in the same units.
+func (in *Instance) part(items []int) *Instance {
+	part := *in
+	part.Items, part.places = bins.Pick(in.Items, items), in.units().places
+	return &part
+}
 
 // declare adds the subproblems, heuristics and bounds for placing all of a model's pieces.
 func (in *Instance) declare(a *model.Assignment) {
@@ -47,7 +74,11 @@ func (in *Instance) declare(a *model.Assignment) {
 func (in *Instance) Obstacle() *problem.FieldError {
 	order := in.order()
 	g := in.grid(order.Assignment())
-	return order.Obstacle(func(item, bin int) bool { return g.Bins[bin].Holds(g.Items[item].Shape) }, in.size)
+	return order.Obstacle(
+		func(item, bin int) bool { return g.Bins[bin].Holds(g.Items[item].Shape) },
+		func(item, bin int) bool {
+			return g.Bins[bin].Holds(grid.Shape{Width: g.Items[item].Height, Height: g.Items[item].Width})
+		}, in.size)
 }
 
 // binType is the subproblem of one type of bin.

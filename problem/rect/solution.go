@@ -14,17 +14,21 @@ import (
 )
 
 // Solution implements [problem.Instance]. It returns a [packing.Solution] whose
-// coordinates are exact decimals.
+// coordinates are exact decimals, with the waste of the emptiest bin gathered.
 func (in *Instance) Solution(s model.Solution) (json.RawMessage, error) {
+	return in.solution(in.gathered(s.Plan))
+}
+
+func (in *Instance) solution(plan model.Plan) (json.RawMessage, error) {
 	u := in.units()
-	return bins.Solution(s.Plan, func(_ int, piece model.Piece) (packing.Placed, error) {
+	return in.order().Solution(plan, func(_ int, piece model.Piece) (packing.Placed, error) {
 		x, y, rotated, ok := grid.Place(piece.Place)
 		if !ok {
 			return packing.Placed{}, errPlace
 		}
 		shape, turned := in.shape(u, piece.Item)
 		rotated = rotated != turned && shape.Width != shape.Height
-		return packing.Placed{Item: piece.Item, X: u.length(x), Y: u.length(y), Rotated: rotated}, nil
+		return packing.Placed{Item: piece.Item, X: u.length(x + u.margin), Y: u.length(y + u.margin), Rotated: rotated}, nil
 	})
 }
 
@@ -41,15 +45,16 @@ func (in *Instance) Verify(solution json.RawMessage) (float64, error) {
 }
 
 func (in *Instance) verifyBin(order bins.Order, u units, packed packing.Packed) error {
-	bin := in.Bins[packed.Type]
-	right, top := float64(u.padded(bin.Width)), float64(u.padded(bin.Height))
+	bin, margin := order.Bins[packed.Type], float64(u.margin)
+	right, top := float64(u.padded(bin.Width))-margin, float64(u.padded(bin.Height))-margin
+	room := "the bin, which is " + order.Length(float64(bin.Width)) + " x " + order.Length(float64(bin.Height))
 	noise := coordinateNoise * max(right, top)
-	snap := func(coordinate float64) float64 {
-		scaled := coordinate * u.perOne
-		if whole := math.Round(scaled); math.Abs(scaled-whole) <= noise {
-			return whole
-		}
-		return scaled
+	if in.Roll != 0 {
+		right, room = maxRoll, "the roll, which is "+order.Length(float64(in.Roll))+" wide"
+		noise = coordinateNoise * max(top, min(right, float64(in.rollLength(packed))*u.perOne))
+	}
+	if in.Margin > 0 {
+		room += " with a margin of " + order.Length(float64(in.Margin))
 	}
 	// Between the whole units there is nothing to snap to, so the pieces give way:
 	// together by less than half a unit, which makes no room that was not there.
@@ -67,10 +72,10 @@ func (in *Instance) verifyBin(order bins.Order, u units, packed packing.Packed) 
 			}
 			width, height = height, width
 		}
-		x, y := snap(p.X), snap(p.Y)
+		x, y := snap(p.X*u.perOne, noise), snap(p.Y*u.perOne, noise)
 		boxes[k] = grid.Box{Left: x, Bottom: y, Right: x + float64(width) - give, Top: y + float64(height) - give}
-		if x < 0 || y < 0 || boxes[k].Right > right || boxes[k].Top > top {
-			return fmt.Errorf("%s sticks out of the bin, which is %v x %v", name(k), bin.Width, bin.Height)
+		if x < margin || y < margin || boxes[k].Right > right || boxes[k].Top > top {
+			return fmt.Errorf("%s sticks out of %s", name(k), room)
 		}
 	}
 	first, second, found := grid.Overlap(boxes)
@@ -83,8 +88,31 @@ func (in *Instance) verifyBin(order bins.Order, u units, packed packing.Packed) 
 	return fmt.Errorf("%s and %s overlap", name(first), name(second))
 }
 
+// snap returns the whole number within noise of a coordinate, or else the coordinate.
+func snap(coordinate, noise float64) float64 {
+	if whole := math.Round(coordinate); math.Abs(coordinate-whole) <= noise {
+		return whole
+	}
+	return coordinate
+}
+
+// rollLength returns the length of roll that holds some pieces and the margin after them.
+func (in *Instance) rollLength(packed packing.Packed) problem.Decimal {
+	u, length := in.units(), 0.0
+	for _, p := range packed.Items {
+		width := in.Items[p.Item].Width
+		if p.Rotated {
+			width = in.Items[p.Item].Height
+		}
+		length = max(length, min(p.X*u.perOne, maxRoll)+float64(u.padded(width)-u.spacing+u.margin))
+	}
+	return problem.Decimal(snap(length, coordinateNoise*length) / u.perOne)
+}
+
+func (in *Instance) show(length float64) string { return packing.Length(length, in.Fractions) }
+
 func (in *Instance) size(item int) string {
-	return fmt.Sprintf("%v x %v", in.Items[item].Width, in.Items[item].Height)
+	return in.show(float64(in.Items[item].Width)) + " x " + in.show(float64(in.Items[item].Height))
 }
 
 // Describe implements [problem.Instance].
@@ -92,6 +120,6 @@ func (in *Instance) Describe(w io.Writer, solution json.RawMessage) error {
 	return in.order().Describe(w, solution, bins.Look{
 		Size:       in.size,
 		Area:       func(item int) float64 { return float64(in.Items[item].Width * in.Items[item].Height) },
-		Coordinate: func(v float64) string { return problem.Decimal(v).String() },
+		Coordinate: in.show,
 	})
 }

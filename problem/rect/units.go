@@ -1,6 +1,7 @@
 package rect
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -39,7 +40,7 @@ func (in *Instance) lengths(yield func(length) bool) {
 			return
 		}
 	}
-	yield(length{value: in.Spacing, field: "spacing"})
+	_ = yield(length{value: in.Spacing, field: "spacing"}) && yield(length{value: in.Margin, field: "margin"}) && yield(length{value: in.Roll, field: "roll"})
 }
 
 // finest returns the first length with the most decimal places, and their number.
@@ -54,9 +55,15 @@ func (in *Instance) finest() (finest length, places int) {
 }
 
 func (in *Instance) order() bins.Order {
-	order := bins.Order{Bins: in.Bins, Items: make([]model.Item, len(in.Items))}
+	order := bins.Order{
+		Bins: in.sheets(), Items: make([]model.Item, len(in.Items)), Materials: make([]string, len(in.Items)),
+		Margin: float64(in.Margin), Fractions: in.Fractions,
+	}
 	for j, item := range in.Items {
-		order.Items[j] = bins.Item(item.Name, item.Count, item.Penalty)
+		order.Items[j], order.Materials[j] = bins.Item(item.Name, item.Count, item.Penalty), item.Material
+	}
+	if in.Roll != 0 {
+		order.Roll = in.rollLength
 	}
 	return order
 }
@@ -64,6 +71,9 @@ func (in *Instance) order() bins.Order {
 // Validate implements [problem.Instance]. Written with the same number of decimal
 // places, the lengths may have 15 digits.
 func (in *Instance) Validate() error {
+	if err := bins.CheckDistance("roll", float64(in.Roll)); err != nil {
+		return err
+	}
 	if err := in.order().Validate(); err != nil {
 		return err
 	}
@@ -75,7 +85,7 @@ func (in *Instance) Validate() error {
 			return err
 		}
 	}
-	if err := bins.CheckSpacing(float64(in.Spacing)); err != nil {
+	if err := bins.CheckDistance("spacing", float64(in.Spacing)); err != nil {
 		return err
 	}
 	finest, places := in.finest()
@@ -95,20 +105,25 @@ func (in *Instance) Validate() error {
 			"%v has %d decimal places, with which %s (%v) has more than the 15 digits that are treated exactly; round it",
 			finest.value, places, l.path(), l.value)}
 	}
+	if in.Roll != 0 {
+		return in.validateRoll()
+	}
 	return nil
 }
 
 // units turns the lengths of a valid instance into whole numbers and back.
 type units struct {
-	places  int
-	perOne  float64
-	spacing int64
+	places          int
+	perOne          float64
+	spacing, margin int64
 }
 
 func (in *Instance) units() units {
 	_, places := in.finest()
+	places = max(places, in.places)
 	spacing, _ := in.Spacing.Units(places)
-	return units{places: places, perOne: math.Pow10(places), spacing: spacing}
+	margin, _ := in.Margin.Units(places)
+	return units{places: places, perOne: math.Pow10(places), spacing: spacing, margin: margin}
 }
 
 // padded returns a length plus the spacing. Pieces keep their distance exactly if
@@ -118,6 +133,9 @@ func (u units) padded(d problem.Decimal) int64 {
 	whole, _ := d.Units(u.places)
 	return whole + u.spacing
 }
+
+// inner returns the padded length of a bin's side between its margins.
+func (u units) inner(side problem.Decimal) int64 { return u.padded(side) - 2*u.margin }
 
 // length returns the float64 whose shortest decimal is so many units.
 func (u units) length(whole int64) float64 { return float64(whole) / u.perOne }
@@ -140,18 +158,22 @@ func (in *Instance) shape(u units, item int) (s grid.Shape, turned bool) {
 
 // grid returns the instance in whole numbers, given its model's counts and costs.
 func (in *Instance) grid(a *model.Assignment) *grid.Instance {
-	u, pieces := in.units(), 0
-	g := &grid.Instance{Bins: make([]grid.Bin, len(in.Bins)), Items: make([]grid.Item, len(in.Items))}
+	u, sheets, pieces := in.units(), in.sheets(), 0
+	g := &grid.Instance{Bins: make([]grid.Bin, len(sheets)), Items: make([]grid.Item, len(in.Items))}
 	for j, item := range a.Items {
 		shape, _ := in.shape(u, j)
 		g.Items[j] = grid.Item{Shape: shape, Count: item.Count}
 		pieces += item.Count
 	}
 	for i, slot := range a.Slots {
-		g.Bins[i] = grid.Bin{Width: u.padded(in.Bins[i].Width), Height: u.padded(in.Bins[i].Height), Count: pieces, Cost: int64(slot.Cost)}
+		g.Bins[i] = grid.Bin{Width: u.inner(sheets[i].Width), Height: u.inner(sheets[i].Height), Count: pieces, Cost: int64(slot.Cost)}
 		if slot.Count != model.Unlimited {
 			g.Bins[i].Count = min(slot.Count, pieces)
 		}
+	}
+	if in.Roll != 0 {
+		longest, _ := in.longest(u)
+		g.Bins[0].Width = cmp.Or(in.trial, longest)
 	}
 	return g
 }

@@ -60,7 +60,7 @@ func (c *Counters) CutTime() time.Duration { return time.Duration(c.cutTime.Load
 // Run is the ledger. Objectives are minimised, in the model's own units.
 type Run struct {
 	Settings
-	Counters
+	*Counters
 	Outline
 	started time.Time
 
@@ -73,6 +73,7 @@ type Run struct {
 	solution  model.Solution
 	history   []Point
 	onClose   func()
+	moved     chan struct{}
 }
 
 // New returns a ledger with no solution and no bound.
@@ -80,7 +81,15 @@ func New(settings Settings) *Run {
 	if settings.Log == nil {
 		settings.Log = slog.New(slog.DiscardHandler)
 	}
-	return &Run{Settings: settings, started: time.Now(), objective: math.Inf(1), bound: math.Inf(-1)}
+	return &Run{Settings: settings, Counters: new(Counters), started: time.Now(), objective: math.Inf(1), bound: math.Inf(-1)}
+}
+
+// Child returns the ledger of a model that is solved on behalf of this one, and
+// adds to its counters. moved signals a change of its incumbent or bound.
+func (r *Run) Child() (child *Run, moved <-chan struct{}) {
+	child = New(r.Settings)
+	child.Counters, child.moved = r.Counters, make(chan struct{}, 1)
+	return child, child.moved
 }
 
 // Until returns a context that is done once the run is closed, so that a
@@ -150,6 +159,15 @@ func (r *Run) Offer(objective float64, solution model.Solution) bool {
 	return true
 }
 
+// Replace puts a solution of the same objective in the incumbent's place.
+func (r *Run) Replace(solution model.Solution) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.void == nil {
+		r.solution = solution
+	}
+}
+
 // Prove records that no solution is both better than the incumbent and below
 // bound. +Inf thus says that the incumbent is optimal or, without one, that the
 // problem is infeasible.
@@ -206,6 +224,10 @@ func (r *Run) record() {
 	}
 	p := r.point()
 	r.history = append(r.history, p)
+	select {
+	case r.moved <- struct{}{}:
+	default:
+	}
 	if p.Bound >= p.Objective && r.onClose != nil {
 		r.onClose()
 	}

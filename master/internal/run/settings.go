@@ -62,6 +62,7 @@ const (
 	Trust     Technique = "trust"
 	Warm      Technique = "warm"
 	Parts     Technique = "parts"
+	Refine    Technique = "refine"
 )
 
 // Description is a technique with what it does, for help texts.
@@ -97,5 +98,7 @@ func Techniques() []Description {
 		{Batch, "solve many LP blocks with one matrix in one job, each from the basis of the last"},
 		{Trust, "a trust region for a continuous master, whose rounds stop once their point is known to be no better"},
 		{Warm, "start that region at the solution for a sample of the scenarios"},
+		{Refine, "once the optimum is proved, a short search for an equally cheap plan with less material"},
+		{Bundle, "one value variable for several LP blocks, where there are more than 1,024"},
 	}
 }

@@ -106,11 +106,11 @@ Bin 3: bin type 0, 10 x 10, cost 0.1, 2 pieces, 50.0% full
 func TestObstacleIgnoresWhatHasCountZero(t *testing.T) {
 	o, size := sample(), func(int) string { return "9 x 9" }
 	onlyFirstBin := func(_, bin int) bool { return bin == 0 }
-	if err := o.Obstacle(onlyFirstBin, size); err != nil {
+	if err := o.Obstacle(onlyFirstBin, nil, size); err != nil {
 		t.Error(err)
 	}
 	o.Bins[0].Count, o.Items[0].Count = new(0), 0
-	if err := o.Obstacle(onlyFirstBin, size); err == nil || !strings.HasPrefix(err.Error(), "items[1]: item 1 is 9 x 9, but the bin is 5 x 2.5") {
+	if err := o.Obstacle(onlyFirstBin, nil, size); err == nil || !strings.HasPrefix(err.Error(), "items[1]: item 1 is 9 x 9, but the bin is 5 x 2.5") {
 		t.Errorf("got %v", err)
 	}
 }

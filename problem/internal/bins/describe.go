@@ -2,6 +2,7 @@ package bins
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -38,7 +39,15 @@ func (o Order) Label(item int) string { return label("item", item, o.Items[item]
 
 func (o Order) binLabel(bin int) string { return label("bin type", bin, o.Bins[bin].Name) }
 
-func binSize(bin packing.Bin) string { return fmt.Sprintf("%v x %v", bin.Width, bin.Height) }
+// Length writes a length for people.
+func (o Order) Length(length float64) string { return packing.Length(length, o.Fractions) }
+
+func (o Order) binSize(bin packing.Bin) string {
+	if o.Roll != nil {
+		return "a roll " + o.Length(float64(bin.Height)) + " wide"
+	}
+	return o.Length(float64(bin.Width)) + " x " + o.Length(float64(bin.Height))
+}
 
 // Look says how the items of a problem are described.
 type Look struct {
@@ -79,8 +88,45 @@ func (o Order) Describe(w io.Writer, raw json.RawMessage, look Look) error {
 	if len(bins) > 0 && left != "" {
 		fmt.Fprintln(out)
 	}
-	fmt.Fprint(out, left)
+	fmt.Fprint(out, left, o.totals(bins))
 	return out.Flush()
+}
+
+// totals says what each material needs, or is empty if there are not several.
+func (o Order) totals(bins []packing.Packed) string {
+	lots, byMaterial := o.Lots(), map[string][]packing.Packed{}
+	if len(lots) < 2 {
+		return ""
+	}
+	for _, bin := range bins {
+		byMaterial[o.materialOf(bin)] = append(byMaterial[o.materialOf(bin)], bin)
+	}
+	var text strings.Builder
+	text.WriteString("\nTotals:\n")
+	for _, lot := range lots {
+		fmt.Fprintf(&text, "  %s: %s\n", strings.TrimPrefix(ofMaterial(lot.Material), "of "), o.total(byMaterial[lot.Material]))
+	}
+	return text.String()
+}
+
+func (o Order) total(bins []packing.Packed) string {
+	if o.Roll != nil {
+		return "length " + o.Length(o.totalLength(bins))
+	}
+	used, priced := make([]int, len(o.Bins)), false
+	for _, bin := range bins {
+		used[bin.Type]++
+	}
+	var parts []string
+	for i, count := range used {
+		if count > 0 {
+			parts, priced = append(parts, fmt.Sprintf("%d of %s", count, o.binSize(o.Bins[i]))), priced || o.Bins[i].Cost != nil
+		}
+	}
+	if priced {
+		parts = append(parts, "cost "+problem.Decimal(Order{Bins: o.Bins}.totalCost(used, nil)).String())
+	}
+	return cmp.Or(strings.Join(parts, ", "), "no bin")
 }
 
 // leftOut lists the pieces that are in no bin, or is empty.
@@ -124,9 +170,16 @@ func (o Order) describeBin(w io.Writer, packed packing.Packed, look Look) error 
 	for _, p := range packed.Items {
 		area += look.Area(p.Item)
 	}
-	heading := binSize(bin)
+	heading := o.binSize(bin)
+	if o.Roll != nil {
+		bin.Width = o.Roll(packed)
+		heading = "length " + o.Length(float64(bin.Width)) + " of " + heading
+	}
 	if len(o.Bins) > 1 || bin.Name != "" {
 		heading = o.binLabel(packed.Type) + ", " + heading
+	}
+	if material := o.materialOf(packed); material != "" {
+		heading = quote(material) + ", " + heading
 	}
 	if bin.Cost != nil {
 		heading += ", cost " + bin.Cost.String()

@@ -9,11 +9,11 @@ import (
 	"github.com/oraclefarm/oraclefarm/master/model"
 )
 
-// Model returns the order's model, which declare completes. The heuristics and bounds
+// assignment returns the model of one material, which declare completes. The heuristics and bounds
 // that declare adds may take every piece to be required. If some are not, the bound is
 // that for the others, the first solution is the best of a few, and there is no local
 // search.
-func (o Order) Model(declare func(*model.Assignment)) *model.Assignment {
+func (o Order) assignment(declare func(*model.Assignment)) *model.Assignment {
 	a := o.Assignment()
 	if declare(a); !slices.ContainsFunc(a.Items, func(item model.Item) bool { return item.Optional && item.Count > 0 }) {
 		return a

@@ -28,6 +28,19 @@ type Order struct {
 	Bins []packing.Bin
 	// Items have their penalties in the user's units.
 	Items []model.Item
+	// Materials has that of each item, or is nil.
+	Materials []string
+	// Margin is the trim on each edge of a bin.
+	Margin float64
+	// Fractions says how lengths are written.
+	Fractions bool
+	// Roll is set if the one bin is a roll, and returns the length that some pieces use.
+	Roll func(packing.Packed) problem.Decimal
+
+	// leastPlaces keeps the costs of a part in the units of the whole.
+	leastPlaces int
+	// leaning says that the costs already weigh the area.
+	leaning bool
 }
 
 // Item returns an item of an Order, given its optional count and penalty.
@@ -62,12 +75,12 @@ func CheckSize(list string, index int, field string, size float64) error {
 	return Errorf(list, index, field, "the %s is %g; give a positive number", field, size)
 }
 
-// CheckSpacing returns an error unless the spacing is finite and not negative.
-func CheckSpacing(spacing float64) error {
-	if spacing >= 0 && !math.IsInf(spacing, 1) {
+// CheckDistance returns an error unless a field is finite and not negative.
+func CheckDistance(field string, distance float64) error {
+	if distance >= 0 && !math.IsInf(distance, 1) {
 		return nil
 	}
-	return &problem.FieldError{Path: "spacing", Reason: fmt.Sprintf("the spacing is %g; give 0 or a positive number", spacing)}
+	return &problem.FieldError{Path: field, Reason: fmt.Sprintf("the %s is %g; give 0 or a positive number", field, distance)}
 }
 
 // Validate checks the bins and the items' counts.
@@ -82,10 +95,19 @@ func (o Order) Validate() error {
 		return &problem.FieldError{Path: "items", Reason: fmt.Sprintf(
 			"%d items times %d types of bin is over the limit of %d; list equal ones once, with a count", len(o.Items), len(o.Bins), maxPairs)}
 	}
+	if err := CheckDistance("margin", o.Margin); err != nil {
+		return err
+	}
 	for i, bin := range o.Bins {
 		if err := validateBin(i, bin); err != nil {
 			return err
 		}
+		if 2*o.Margin >= float64(min(bin.Width, bin.Height)) {
+			return Errorf("bins", i, "", "a margin of %s on each edge leaves nothing of %s; use a smaller margin, or remove the bin", o.Length(o.Margin), o.binSize(bin))
+		}
+	}
+	if lots := o.Lots(); len(lots) > maxMaterials {
+		return Errorf("items", lots[maxMaterials].Items[0], "material", "this brings the materials over the limit of %d; split the order", maxMaterials)
 	}
 	pieces := 0
 	for j, item := range o.Items {
@@ -140,7 +162,7 @@ func cost(bin packing.Bin) problem.Decimal {
 }
 
 func (o Order) costPlaces() int {
-	places := 0
+	places := o.leastPlaces
 	for _, bin := range o.Bins {
 		places = max(places, cost(bin).Places())
 	}
@@ -169,33 +191,53 @@ func (o Order) Assignment() *model.Assignment {
 	return a
 }
 
-// Obstacle names the first item that must be placed and fits no bin in stock, or
-// returns nil. size describes an item, as in "120 x 40".
-func (o Order) Obstacle(fits func(item, bin int) bool, size func(item int) string) *problem.FieldError {
-	var stocked []int
+// stocked returns the bins of which there are any, and that pass a test.
+func (o Order) stocked(test func(packing.Bin) bool) (stocked []int) {
 	for i, bin := range o.Bins {
-		if bin.Count == nil || *bin.Count > 0 {
+		if (bin.Count == nil || *bin.Count > 0) && test(bin) {
 			stocked = append(stocked, i)
 		}
 	}
-items:
-	for j, item := range o.Items {
-		if item.Count == 0 || item.Optional {
-			continue
-		}
-		for _, i := range stocked {
-			if fits(j, i) {
-				continue items
+	return stocked
+}
+
+// Obstacle names the first item that must be placed and fits no bin in stock, or
+// returns nil. size describes an item, as in "120 x 40". turned, which may be nil,
+// is fits for the item after a quarter turn.
+func (o Order) Obstacle(fits, turned func(item, bin int) bool, size func(item int) string) *problem.FieldError {
+	for _, lot := range o.Lots() {
+		stocked := o.stocked(func(bin packing.Bin) bool { return takes(bin, lot.Material) })
+		for _, j := range lot.Items {
+			if o.Items[j].Optional || slices.ContainsFunc(stocked, func(i int) bool { return fits(j, i) }) {
+				continue
 			}
-		}
-		switch len(stocked) {
-		case 0:
-			return &problem.FieldError{Path: "bins", Reason: "every bin has the count 0; raise a count, or leave it out for any number"}
-		case 1:
-			return Errorf("items", j, "", "%s is %s, but the bin is %s; use a larger bin or remove the item", o.Label(j), size(j), binSize(o.Bins[stocked[0]]))
-		default:
-			return Errorf("items", j, "", "%s is %s and fits none of the bins; add a larger bin or remove the item", o.Label(j), size(j))
+			if len(stocked) == 0 {
+				return o.noStock(j)
+			}
+			what, advice := " and fits none of the bins", "add a larger bin or remove the item"
+			switch {
+			case o.Roll != nil:
+				what, advice = ", but the roll is "+o.Length(float64(o.Bins[0].Height))+" wide", "use a wider roll or remove the item"
+			case len(stocked) == 1:
+				what, advice = ", but the bin is "+o.binSize(o.Bins[stocked[0]]), "use a larger bin or remove the item"
+			case lot.Material != "":
+				what += " for " + quote(lot.Material)
+			}
+			if o.Margin > 0 {
+				what += ", less a margin of " + o.Length(o.Margin) + " on each edge"
+			}
+			if turned != nil && slices.ContainsFunc(stocked, func(i int) bool { return turned(j, i) }) {
+				advice = "it fits only turned, so allow that with --rotate or in its own entry, or swap its sizes"
+			}
+			return Errorf("items", j, "", "%s is %s%s; %s", o.Label(j), size(j), what, advice)
 		}
 	}
 	return nil
+}
+
+func (o Order) noStock(item int) *problem.FieldError {
+	if len(o.stocked(func(packing.Bin) bool { return true })) == 0 {
+		return &problem.FieldError{Path: "bins", Reason: "every bin has the count 0; raise a count, or leave it out for any number"}
+	}
+	return Errorf("items", item, "", "%s is %s, and no bin in stock takes that; add one, or correct the material", o.Label(item), ofMaterial(o.material(item)))
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"math/big"
 	"slices"
 
@@ -13,9 +14,12 @@ import (
 	"github.com/oraclefarm/oraclefarm/problem/packing"
 )
 
+// lengthNoise is the relative rounding error that a stated length may carry.
+const lengthNoise = 1e-12
+
 // Solution returns the "solution" object of a plan. place turns a piece of a
 // bin of the given type into the user's units.
-func Solution(plan model.Plan, place func(bin int, piece model.Piece) (packing.Placed, error)) (json.RawMessage, error) {
+func (o Order) Solution(plan model.Plan, place func(bin int, piece model.Piece) (packing.Placed, error)) (json.RawMessage, error) {
 	solution := packing.Solution{Bins: make([]packing.Packed, 0, len(plan))}
 	for _, filling := range plan {
 		if len(filling.Pieces) == 0 {
@@ -23,15 +27,27 @@ func Solution(plan model.Plan, place func(bin int, piece model.Piece) (packing.P
 		}
 		packed := packing.Packed{Type: filling.Slot, Items: make([]packing.Placed, len(filling.Pieces))}
 		for k, piece := range filling.Pieces {
+			if piece.Item < 0 || piece.Item >= len(o.Items) {
+				return nil, fmt.Errorf("there is no item %d", piece.Item)
+			}
 			var err error
 			if packed.Items[k], err = place(filling.Slot, piece); err != nil {
 				return nil, err
 			}
 		}
 		slices.SortFunc(packed.Items, comparePlaced)
+		if packed.Material = o.materialOf(packed); o.Roll != nil {
+			packed.Length = float64(o.Roll(packed))
+		}
 		solution.Bins = append(solution.Bins, packed)
 	}
-	slices.SortStableFunc(solution.Bins, func(a, b packing.Packed) int { return cmp.Compare(a.Type, b.Type) })
+	rank := map[string]int{}
+	for m, lot := range o.Lots() {
+		rank[lot.Material] = m
+	}
+	slices.SortStableFunc(solution.Bins, func(a, b packing.Packed) int {
+		return cmp.Or(cmp.Compare(rank[a.Material], rank[b.Material]), cmp.Compare(a.Type, b.Type))
+	})
 	return json.Marshal(solution)
 }
 
@@ -49,6 +65,8 @@ type written struct {
 			Y       *float64 `json:"y"`
 			Rotated bool     `json:"rotated"`
 		} `json:"items"`
+		Material string  `json:"material"`
+		Length   float64 `json:"length"`
 	} `json:"bins"`
 }
 
@@ -69,7 +87,7 @@ func (o Order) read(raw json.RawMessage) ([]packing.Packed, error) {
 		if bin.Type == nil || *bin.Type < 0 || *bin.Type >= len(o.Bins) {
 			return nil, fmt.Errorf(`bins[%d] needs a "type" from 0 to %d`, b, len(o.Bins)-1)
 		}
-		bins[b] = packing.Packed{Type: *bin.Type, Items: make([]packing.Placed, len(bin.Items))}
+		bins[b] = packing.Packed{Type: *bin.Type, Items: make([]packing.Placed, len(bin.Items)), Material: bin.Material, Length: bin.Length}
 		for k, p := range bin.Items {
 			if p.Item == nil || *p.Item < 0 || *p.Item >= len(o.Items) {
 				return nil, fmt.Errorf(`bins[%d].items[%d] needs an "item" from 0 to %d`, b, k, len(o.Items)-1)
@@ -84,8 +102,8 @@ func (o Order) read(raw json.RawMessage) ([]packing.Packed, error) {
 }
 
 // Verify checks that a "solution" object holds every piece once, or at most once
-// if it has a penalty, in no more bins than there are, and returns its cost. A bin
-// that is listed is paid for, even if it is empty.
+// if it has a penalty, in no more bins than there are, each of one material, and returns
+// its cost or its length of roll. A bin that is listed is paid for, even if it is empty.
 // geometry checks one bin, whose indices are in range.
 func (o Order) Verify(raw json.RawMessage, geometry func(packing.Packed) error) (float64, error) {
 	bins, err := o.read(raw)
@@ -110,11 +128,31 @@ func (o Order) Verify(raw json.RawMessage, geometry func(packing.Packed) error) 
 		}
 	}
 	for b, bin := range bins {
-		if err := geometry(bin); err != nil {
+		if err := cmp.Or(o.checkMaterial(bin), geometry(bin), o.checkLength(bin)); err != nil {
 			return 0, fmt.Errorf("bins[%d]: %w", b, err)
 		}
 	}
+	if o.Roll != nil {
+		return o.totalLength(bins), nil
+	}
 	return o.totalCost(used, placed), nil
+}
+
+func (o Order) checkLength(bin packing.Packed) error {
+	if o.Roll == nil || bin.Length == 0 || math.Abs(bin.Length-float64(o.Roll(bin))) <= lengthNoise*bin.Length {
+		return nil
+	}
+	return fmt.Errorf("its length is given as %v, but its pieces need %v", problem.Decimal(bin.Length), o.Roll(bin))
+}
+
+// totalLength returns the float64 nearest to the length of some strips of a roll.
+func (o Order) totalLength(bins []packing.Packed) float64 {
+	total := new(big.Rat)
+	for _, bin := range bins {
+		total.Add(total, o.Roll(bin).Rat())
+	}
+	nearest, _ := total.Float64()
+	return nearest
 }
 
 // totalCost returns the float64 nearest to the exact cost.

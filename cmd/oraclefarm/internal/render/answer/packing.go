@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/circle"
 	"github.com/oraclefarm/oraclefarm/problem/packing"
 	"github.com/oraclefarm/oraclefarm/problem/rect"
@@ -46,7 +47,14 @@ func (p *Packing) Extent(piece packing.Placed) (width, height float64) {
 }
 
 func readRectangles(in *rect.Instance, bins []packing.Packed) *Packing {
-	p := &Packing{Types: in.Bins, Layouts: layouts(bins)}
+	types := in.Bins
+	if in.Roll != 0 {
+		// Each strip of a roll is a bin of its own length.
+		for b, bin := range bins {
+			bins[b].Type, types = b, append(types, packing.Bin{Width: problem.Decimal(bin.Length), Height: in.Roll, Material: bin.Material})
+		}
+	}
+	p := &Packing{Types: types, Layouts: layouts(bins)}
 	for _, item := range in.Items {
 		p.Items = append(p.Items, Item{item.Name, float64(item.Width), float64(item.Height), *cmp.Or(item.Rotate, &in.Rotate)})
 	}
