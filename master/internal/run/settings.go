@@ -99,6 +99,5 @@ func Techniques() []Description {
 		{Trust, "a trust region for a continuous master, whose rounds stop once their point is known to be no better"},
 		{Warm, "start that region at the solution for a sample of the scenarios"},
 		{Refine, "once the optimum is proved, a short search for an equally cheap plan with less material"},
-		{Bundle, "one value variable for several LP blocks, where there are more than 1,024"},
 	}
 }
