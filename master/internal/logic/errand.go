@@ -92,14 +92,17 @@ func (j *judge) shrink(b *Block, entry pool.Entry, done func(pool.Entry)) {
 func (j *judge) probe(values []float64) {
 	for range j.Blocks {
 		b := j.Blocks[j.probed%len(j.Blocks)]
-		if !j.Desk.Hungry(b.Kind) {
+		if j.Desk.Idle(b.Kind) <= 0 {
 			return
 		}
 		if j.probed++; !b.Class.Monotone {
 			continue
 		}
 		vector := nearlyHeld(b.Ladders, values)
-		if _, hit := b.Shelf.Lookup(vector); hit != pool.Miss {
+		if known, hit := b.Shelf.Lookup(vector); hit != pool.Miss {
+			if known.Verdict == proto.No { // A restricted tree has found it.
+				j.exclude(b, *known, nil)
+			}
 			continue
 		}
 		j.send(b, vector, probePriority, func(found pool.Entry) {

@@ -2,6 +2,7 @@ package logic
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 	"time"
@@ -28,7 +29,15 @@ type judge struct {
 	probed  int // counts the blocks that probe has looked at
 	// costed lists the columns of the objective.
 	costed []model.Var
-	err    error
+	// hasty takes a load that is undecided not to fit, and squeeze, if not 0, cuts a block
+	// that refuses a load down by that share. Both are for restricted trees only.
+	hasty   bool
+	squeeze float64
+	err     error
+}
+
+func (j *judge) goesOn(ctx context.Context) bool {
+	return ctx.Err() == nil && j.err == nil && j.Desk.Err() == nil
 }
 
 // trial is the judging of one candidate.
@@ -214,7 +223,10 @@ func (t *trial) held(l *load) []model.Var {
 
 func (t *trial) ask(l *load) {
 	effort := max(l.request.Effort, desk.Growth*l.block.Shelf.Tried(l.request.Vector))
-	l.hard = effort > 0
+	if l.hard = effort > 0; l.hard && t.hasty {
+		t.hear(l, desk.Reply{Entry: pool.Entry{Vector: l.request.Vector, Verdict: proto.No}})
+		return
+	}
 	if effort > desk.Patience {
 		t.candidate.Narrow(t.held(l))
 	}
@@ -223,7 +235,7 @@ func (t *trial) ask(l *load) {
 	ticket := t.Desk.Ask(l.request, func(reply desk.Reply) {
 		l.ticket = nil
 		t.hear(l, reply)
-		if !l.settled && !t.hopeless {
+		if !l.settled && (!t.hopeless || t.hasty) {
 			l.request.Effort = desk.Growth * reply.Effort
 			t.ask(l)
 		}
@@ -239,8 +251,10 @@ func (t *trial) hear(l *load, reply desk.Reply) {
 	exact := slices.Equal(reply.Vector, l.request.Vector)
 	switch {
 	case reply.Verdict == proto.No:
-		t.hopeless = true
-		t.refute(b, reply, exact)
+		if t.hopeless = true; t.squeeze > 0 {
+			t.candidate.Cut(squeezed(b, t.candidate.Values, t.squeeze), tree.Constraint)
+		}
+		t.refute(b, reply, exact && t.squeeze == 0)
 	case reply.Verdict == proto.Yes && b.Value == None:
 		l.fit = &reply.Entry
 	case reply.Verdict == proto.Yes:

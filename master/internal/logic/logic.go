@@ -76,6 +76,9 @@ type Master struct {
 	// is not empty, in which Slot is the block's index. It offers the run the best
 	// solution with the same counts, and says what that settles.
 	Offer func(candidate *tree.Candidate, loads []space.Pattern) (tree.Outcome, error)
+	// Improve has the search look for solutions by itself. Those that Offer gives the
+	// run must then have the Values of the cells.
+	Improve bool
 	// Turn, if set, is told of the tree's work from time to time.
 	Turn func(work proto.Effort)
 }
@@ -166,9 +169,12 @@ func (m *Master) search(ctx context.Context, known *library) (tree.End, error) {
 	defer j.close()
 	j.restate()
 
-	best, since := math.Inf(1), int64(0)
-	for ctx.Err() == nil && j.err == nil && m.Desk.Err() == nil {
-		before := j.tree.Work()
+	best, since, heuristic := math.Inf(1), int64(0), newPrimal(j, config)
+	if m.Improve {
+		heuristic.turn(ctx, turn, 0)
+	}
+	for j.goesOn(ctx) {
+		before, asked := j.tree.Work(), m.Run.OracleCalls.Load()
 		switch end := j.tree.Search(ctx, turn); end {
 		case tree.Finished:
 			if m.Restricted && math.IsInf(j.tree.Bound(), 1) {
@@ -182,6 +188,9 @@ func (m *Master) search(ctx context.Context, known *library) (tree.End, error) {
 		}
 		if m.Turn != nil {
 			m.Turn(j.tree.Work() - before)
+		}
+		if m.Improve {
+			heuristic.turn(ctx, j.tree.Work()-before, m.Run.OracleCalls.Load()-asked)
 		}
 		if objective := m.Run.State().Objective; objective < best {
 			best, since = objective, m.Run.Separated.Load()

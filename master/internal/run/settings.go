@@ -90,7 +90,7 @@ func Techniques() []Description {
 		{Exchange, "let the covering LP put an item into the place of a larger one"},
 		{Copies, "branch on the number of slots of each type in the covering LP"},
 		{Assign, "branch on the type of slot that an item goes into in the covering LP"},
-		{Dive, "round the covering LP step by step, with new loads at each step"},
+		{Dive, "round the covering LP step by step; search restricted forms of a master with --blocks"},
 		{Restrict, "an integer program over the loads found so far"},
 		{Enumerate, "close the gap with an integer program over all loads of small reduced cost"},
 		{Parts, "divide a hard question over the idle worker slots, and resume it instead of starting afresh"},
