@@ -51,7 +51,7 @@ func TestLogicBasedAgainstEnumeration(t *testing.T) {
 // method, and back.
 func TestLogicBasedSharesAPoolFileBetweenModes(t *testing.T) {
 	t.Parallel()
-	farm := toyFarm(t)
+	farm, saved := toyFarm(t), int64(0)
 	for seed := range seeds(6) {
 		m, path := randomMaster(rand.New(rand.NewPCG(seed, 13)), 99), filepath.Join(t.TempDir(), "pool")
 		want, modes := m.enumerate(), []master.Mode{master.Auto, master.Pool}
@@ -60,15 +60,22 @@ func TestLogicBasedSharesAPoolFileBetweenModes(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			options.Pool, options.Mode = file, modes[(min(k, 1)+int(seed))%2]
+			options.Pool, options.Lockstep, options.Mode = file, true, modes[(min(k, 1)+int(seed))%2]
 			result, err := master.Solve(t.Context(), &m.LogicBased, farm, options)
 			if fault := m.wrong(result, errors.Join(err, file.Close()), want); fault != "" {
 				t.Fatalf("seed %d, run %d: %s", seed, k, fault)
 			}
-			if stats := result.Stats; k == 1 && stats.OracleCalls > 0 || k == 2 && stats.Lookups > 0 && stats.Misses == stats.Lookups {
-				t.Errorf("seed %d, run %d made no use of the file: %+v", seed, k, stats)
+			if k == 1 && result.Stats.OracleCalls > 0 {
+				t.Errorf("seed %d: the stored optimum was not taken: %+v", seed, result.Stats)
+			} else if k == 2 {
+				options.Pool = nil
+				afresh, _ := master.Solve(t.Context(), &m.LogicBased, farm, options)
+				saved += afresh.Stats.OracleCalls - result.Stats.OracleCalls
 			}
 		}
+	}
+	if saved <= 0 {
+		t.Errorf("the other mode's answers saved %d questions", saved)
 	}
 }
 
