@@ -97,6 +97,7 @@ func (f *compareFlags) run(ctx context.Context, paths []string) (err error) {
 // questions or its workers' caches.
 func (f *compareFlags) solve(ctx context.Context, source *format.Source, setting compare.Setting) (*report.Result, error) {
 	o := f.options
+	o.Seed = f.input.Seed
 	o.Mode, o.NoSymmetry, o.Logger = setting.Mode, setting.Symmetry == "off", f.logger(f.screen, false)
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()

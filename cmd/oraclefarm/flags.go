@@ -63,6 +63,13 @@ func inputFlags(flags *pflag.FlagSet) *format.Options {
 	flags.StringVar(&o.Blocks, "blocks", "", "the `FILE` that says which columns of an MPS or LP master each oracle call reads")
 	flags.StringVar(&o.Tim, "tim", "", "the time `FILE` of an SMPS model, if it is not named like the core")
 	flags.StringVar(&o.Sto, "sto", "", "the stoch `FILE` of an SMPS model, if it is not named like the core")
+	flags.Var(&parsed{form: "N", parse: func(value string) (err error) {
+		if o.Sample, err = strconv.Atoi(value); err != nil || o.Sample < 1 {
+			return errors.New("expected a number of scenarios, at least 1")
+		}
+		return nil
+	}}, "sample", "take so many random draws in place of all the scenarios of an SMPS model")
+	flags.Uint64Var(&o.Seed, "seed", 0, "seed of the heuristics and of --sample; with --workers 1 it repeats a run")
 	return o
 }
 

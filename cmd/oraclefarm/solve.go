@@ -46,7 +46,6 @@ func (f *searchFlags) register(command *cobra.Command, timeLimitUsage string) {
 		techniques = append(techniques, technique.Name)
 	}
 	choicesFlag(command, &f.options.Off, "off", techniques, "techniques that auto must not use")
-	flags.Uint64Var(&f.options.Seed, "seed", 0, "seed of the heuristics; with --workers 1 it repeats a run")
 	flags.BoolVar(&f.asJSON, "json", false, "print JSON")
 	f.progressFlags.register(flags)
 }
@@ -125,7 +124,7 @@ func describeTechniques() string {
 }
 
 func (f *solveFlags) run(ctx context.Context, path string, detect bool) (err error) {
-	f.options.NoSymmetry = f.symmetry == "off"
+	f.options.NoSymmetry, f.options.Seed = f.symmetry == "off", f.input.Seed
 	switch {
 	case len(f.options.Off) > 0 && f.options.Mode != master.Auto:
 		return usagef("--off applies to --mode auto, not to %s", f.options.Mode)
@@ -211,7 +210,7 @@ func (f *solveFlags) solve(ctx context.Context, source *format.Source, screen *t
 			view.Progress(now)
 		}
 	}
-	result, err := app.Solve(ctx, source, farm, o, f.drawings)
+	result, err := app.SolveAndEstimate(ctx, source, farm, o, f.drawings)
 	log.End(result)
 	if screen.EndStatus(); view != nil {
 		defer view.End(result, err != nil)

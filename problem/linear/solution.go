@@ -79,19 +79,42 @@ func appendNumber(out []byte, value float64) []byte {
 // Verify implements [problem.Instance]. It checks every column and row of the
 // whole model, to within 1e-6, plus 1e-8 of the sum of the sizes of its terms.
 func (in *Instance) Verify(solution json.RawMessage) (float64, error) {
-	if objective, err := in.verify(&orderedValues{rest: solution}); err == nil {
+	return in.verify(solution, func(int, float64) {})
+}
+
+// Outcomes verifies a solution, and returns for each scenario the objective that
+// the solution has if that one comes about.
+func (in *Instance) Outcomes(solution json.RawMessage) ([]float64, error) {
+	outcomes, firstStage := make([]float64, len(in.Scenarios)), 0.0
+	_, err := in.verify(solution, func(index int, cost float64) {
+		if index == Master {
+			firstStage = in.Offset + cost
+		} else if index <= len(outcomes) {
+			outcomes[index-1] = cost
+		}
+	})
+	for s := range outcomes {
+		outcomes[s] += firstStage
+	}
+	return outcomes, err
+}
+
+// verify tells the cost of each part, before its weight. It may do so twice.
+func (in *Instance) verify(solution json.RawMessage, tell func(index int, cost float64)) (float64, error) {
+	if objective, err := in.verifyValues(&orderedValues{rest: solution}, tell); err == nil {
 		return objective, nil
 	}
 	named, err := parseValues(solution)
 	if err != nil {
 		return 0, err
 	}
-	return in.verify(named)
+	return in.verifyValues(named, tell)
 }
 
-func (in *Instance) verify(named valueSource) (float64, error) {
+func (in *Instance) verifyValues(named valueSource, tell func(index int, cost float64)) (float64, error) {
 	objective, values := in.Offset, make([]float64, len(in.Columns))
-	for _, p := range in.parts() {
+	for index, p := range in.parts() {
+		cost := 0.0
 		for _, j := range p.columns {
 			column := &p.data.Columns[j]
 			value, ok := named.take(column.Name, p.suffix)
@@ -105,8 +128,9 @@ func (in *Instance) verify(named valueSource) (float64, error) {
 				return 0, fmt.Errorf("column %.60q is %g, which is no integer", column.Name+p.suffix, value)
 			}
 			values[j] = value
-			objective += p.weight * column.Cost * value
+			objective, cost = objective+p.weight*column.Cost*value, cost+column.Cost*value
 		}
+		tell(index, cost)
 		if err := p.verifyRows(values); err != nil {
 			return 0, err
 		}

@@ -100,6 +100,9 @@ func readEach(file *text.File, o format.Options, notes io.Writer) ([]*format.Sou
 		if count > 1 {
 			source.Name = fmt.Sprintf("%s#%d", source.Name, o.Instance)
 		}
+		if source.Sample != nil {
+			source.Name += fmt.Sprintf(" (sample of %d)", source.Sample.Size)
+		}
 		printNotes(notes, source)
 		sources[at] = source
 	}

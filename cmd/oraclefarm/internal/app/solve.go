@@ -80,7 +80,7 @@ func Stopped() *report.Result { return &report.Result{Status: master.Unknown} }
 func Solve(ctx context.Context, source *format.Source, farm master.Farm, o master.Options, drawings int) (*report.Result, error) {
 	if obstructed, ok := source.Instance.(problem.Obstructed); ok {
 		if obstacle := obstructed.Obstacle(); obstacle != nil {
-			return &report.Result{Status: master.Infeasible, Reason: source.Locate(obstacle).Error(), Name: source.Name, Instance: source.Instance}, nil
+			return &report.Result{Status: master.Infeasible, Reason: source.Locate(obstacle).Error(), Name: source.Name, Instance: source.Instance, Sample: sampleOf(source)}, nil
 		}
 	}
 	watch, conclude := o.Progress, func(outcome master.Result) (*report.Result, error) { return Conclude(source, outcome) }
@@ -129,7 +129,7 @@ func Solve(ctx context.Context, source *format.Source, farm master.Farm, o maste
 // the instance's terms.
 func Conclude(source *format.Source, outcome master.Result) (*report.Result, error) {
 	result := &report.Result{
-		Status: outcome.Status, Objective: report.Finite(outcome.Objective), Bound: report.Finite(outcome.Bound), Stats: outcome.Stats,
+		Status: outcome.Status, Objective: report.Finite(outcome.Objective), Bound: report.Finite(outcome.Bound), Stats: outcome.Stats, Sample: sampleOf(source),
 		Name: source.Name, Instance: source.Instance, History: outcome.History, Outline: outcome.Outline, Found: outcome.Solution,
 	}
 	if result.Objective == nil {

@@ -44,6 +44,9 @@ func Verify(ctx context.Context, w io.Writer, source *format.Source, path string
 			result.Status = master.Feasible
 		}
 	}
+	if err := sameSample(&result, sampleOf(source)); err != nil {
+		return fmt.Errorf("%s is not a result of this instance: %w", file.Name, err)
+	}
 	objective, err := result.Check(source.Instance)
 	switch {
 	case err != nil:
@@ -54,6 +57,9 @@ func Verify(ctx context.Context, w io.Writer, source *format.Source, path string
 		_, err = fmt.Fprintf(w, "valid: objective %s, equal to the stated bound\n", terminal.Value(objective))
 	default:
 		_, err = fmt.Fprintf(w, "valid: objective %s\n", terminal.Value(objective))
+	}
+	if sample := sampleOf(source); sample != nil && err == nil {
+		_, err = fmt.Fprintln(w, sample.Caveat(), "Any estimate is not checked.")
 	}
 	if partial, ok := source.Instance.(partlyVerified); ok && objective != nil && err == nil {
 		_, err = fmt.Fprintln(w, "not checked:", partial.Unverified())

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/format/linear"
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/circle"
@@ -41,8 +42,13 @@ type Options struct {
 	Blocks string
 	// Tim and Sto are the paths of an SMPS model's time file and stoch file.
 	Tim, Sto string
-	Rotate   *bool
-	Spacing  *problem.Decimal
+	// Sample, unless 0, is the number of its scenarios to draw with Seed, which may
+	// be set for any file.
+	Sample int
+	Seed   uint64
+
+	Rotate  *bool
+	Spacing *problem.Decimal
 }
 
 // Source is a valid instance and where it came from.
@@ -52,6 +58,8 @@ type Source struct {
 	Name string
 	// Notes are the assumptions that reading made, for the user to see.
 	Notes []string
+	// Sample is nil unless the instance has only a sample of its scenarios.
+	Sample *linear.Sample
 	// place finds a path of the native form in the file. It returns the line, or
 	// 0, and what to call the value, or "".
 	place func(path string) (line int, label string)
@@ -139,6 +147,7 @@ func Read(file *text.File, o Options) (*Source, error) {
 		{o.Blocks != "", "--blocks", "--dec", "MPS and LP models"},
 		{o.Tim != "", "--tim", "--dec", "SMPS models"},
 		{o.Sto != "", "--sto", "--dec", "SMPS models"},
+		{o.Sample != 0, "--sample", "--dec", "SMPS models"},
 	} {
 		if flag.set && flag.with != format.takes {
 			return nil, file.Errorf(0, "%s is for %s, but this is %s; leave the flag out", flag.name, flag.only, format.name)

@@ -20,12 +20,16 @@ func readModel(file *text.File, o Options) (*Source, error) {
 	if o.Blocks != "" && o.Dec != "" {
 		return nil, file.Errorf(0, "--blocks makes all of the model the master; leave out --dec")
 	}
-	model, notes, err := linear.Read(file, linear.Options{Dec: o.Dec, Tim: o.Tim, Sto: o.Sto})
+	var sample *linear.Sample
+	if o.Sample > 0 {
+		sample = &linear.Sample{Size: o.Sample, Seed: o.Seed}
+	}
+	model, notes, err := linear.Read(file, linear.Options{Dec: o.Dec, Tim: o.Tim, Sto: o.Sto, Sample: sample})
 	if err != nil {
 		return nil, err
 	}
 	// A row or a column has no one line. Its last mention is where its bounds are.
-	source := &Source{Instance: model, Name: file.Name, Notes: notes, place: func(path string) (int, string) {
+	source := &Source{Instance: model, Name: file.Name, Notes: notes, Sample: sample, place: func(path string) (int, string) {
 		switch parts := splitPath(path); {
 		case len(parts) < 2:
 		case parts[0] == "columns" && len(model.Columns) > 0:

@@ -43,7 +43,13 @@ var verdicts = map[master.Status]string{
 }
 
 func newHead(r *report.Result) head {
-	return head{picture.Name(r.Name), string(r.Status), verdicts[r.Status] + slowed(r.Stats.Slowdown), []tile{
+	verdict := verdicts[r.Status]
+	if r.Sample != nil {
+		if verdict += " " + r.Sample.Caveat(); r.Sample.Estimate != nil {
+			verdict += " " + r.Sample.Outlook()
+		}
+	}
+	return head{picture.Name(r.Name), string(r.Status), verdict + slowed(r.Stats.Slowdown), []tile{
 		{Name: "Incumbent", Value: value(r.Objective)},
 		{Name: "Bound", Value: value(r.Bound)},
 		{Name: "Gap", Value: report.Gap(r.Objective, r.Bound)},

@@ -20,6 +20,8 @@ import (
 // Result is the outcome of one solve, in the form that --json prints.
 type Result struct {
 	Status master.Status `json:"status"`
+	// Sample is nil unless all else is about a sample of the scenarios.
+	Sample *Sample `json:"sample,omitempty"`
 	// Objective and Bound are nil where there is none.
 	Objective *float64 `json:"objective"`
 	Bound     *float64 `json:"bound"`
@@ -87,27 +89,28 @@ func (r *Result) WriteText(w io.Writer) error {
 		out.WriteByte('\n')
 	}
 	s := r.Stats
-	fmt.Fprintf(&out, "%s (%.2f s, %s)\n", r.verdict(), s.Seconds, terminal.Plural(s.Nodes, "node"))
+	fmt.Fprintf(&out, "%s (%.2f s, %s)\n", r.Verdict()+": "+r.summary(), s.Seconds, terminal.Plural(s.Nodes, "node"))
 	if r.Reason != "" {
 		fmt.Fprintln(&out, r.Reason)
 	}
+	r.writeSample(&out)
 	writeWork(&out, s)
 	_, err := io.WriteString(w, text.Printable(out.String()))
 	return err
 }
 
-func (r *Result) verdict() string {
+func (r *Result) summary() string {
 	switch r.Status {
 	case master.Optimal:
-		return "optimal: objective " + terminal.Value(r.Objective)
+		return "objective " + terminal.Value(r.Objective)
 	case master.Feasible:
-		return fmt.Sprintf("feasible: objective %s, bound %s, gap %s", terminal.Value(r.Objective), terminal.Value(r.Bound), Gap(r.Objective, r.Bound))
+		return fmt.Sprintf("objective %s, bound %s, gap %s", terminal.Value(r.Objective), terminal.Value(r.Bound), Gap(r.Objective, r.Bound))
 	case master.Infeasible:
-		return "infeasible: there is no solution"
+		return "there is no solution"
 	case master.Unknown:
-		return "unknown: stopped with no solution, bound " + terminal.Value(r.Bound)
+		return "stopped with no solution, bound " + terminal.Value(r.Bound)
 	}
-	return "unbounded: the objective can be improved without end"
+	return "the objective can be improved without end"
 }
 
 // Gap is relative to the larger of the two in size, or "none".

@@ -99,7 +99,11 @@ func hasLine(file *text.File, keywords ...string) bool {
 func Recognise(file *text.File) bool { return formatOf(file) != unknownFormat }
 
 // Options has the paths of the files that complete a model, or "".
-type Options struct{ Dec, Tim, Sto string }
+type Options struct {
+	Dec, Tim, Sto string
+	// Sample is nil for all the scenarios.
+	Sample *Sample
+}
 
 // Read reads an MPS or LP file, and splits it as the .dec file says or, without
 // one, by [linear.Instance.Decompose]. Given an SMPS index or one of the three
@@ -120,8 +124,10 @@ func Read(file *text.File, o Options) (in *linear.Instance, notes []string, err 
 		if err != nil {
 			return nil, nil, err
 		}
-		in, notes, err = readSMPS(files)
+		in, notes, err = readSMPS(files, o.Sample)
 		return in, append(given.noted(), notes...), err
+	case o.Sample != nil:
+		return nil, nil, given.errorf("--sample is for SMPS models, but this one has no scenarios; name them with --sto, or leave the flag out")
 	}
 	if in, notes, err = readModel(file, kind); err != nil {
 		return nil, nil, err

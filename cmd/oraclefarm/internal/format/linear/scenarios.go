@@ -1,6 +1,7 @@
 package linear
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -12,6 +13,9 @@ import (
 // objectiveConstant is the Column of a Cost that changes the constant of the
 // objective.
 const objectiveConstant = -1
+
+// usualSample is the size of sample that the refusal of a huge model suggests.
+const usualSample = 1000
 
 // averageFirstCosts takes the costs of the first stage out of the outcomes, and
 // puts their means into the core: the first stage is decided before the outcome
@@ -42,9 +46,9 @@ func (s *stochReader) averageFirstCosts(d *distribution) {
 }
 
 // scenarios returns every combination of outcomes, with the last distribution
-// changing fastest.
-func (s *stochReader) scenarios() ([]linear.Scenario, error) {
-	count, err := s.count()
+// changing fastest, or else a sample.
+func (s *stochReader) scenarios(sample *Sample) ([]linear.Scenario, error) {
+	count, err := s.count(sample)
 	if err != nil {
 		return nil, err
 	}
@@ -53,6 +57,9 @@ func (s *stochReader) scenarios() ([]linear.Scenario, error) {
 	}
 	if len(s.distributions) == 0 {
 		s.assume(0, "the file has no random data, so the core is the only scenario")
+	}
+	if sample != nil {
+		return sample.first(s.distributions), nil
 	}
 	if len(s.distributions) == 1 && len(s.named) > 0 {
 		return s.distributions[0].outcomes, nil
@@ -73,7 +80,7 @@ func (s *stochReader) scenarios() ([]linear.Scenario, error) {
 }
 
 // count checks the distributions, and returns the number of scenarios.
-func (s *stochReader) count() (int, error) {
+func (s *stochReader) count(sample *Sample) (int, error) {
 	size, entries := len(s.distributions)+len(s.owner), 0
 	for _, column := range s.core.Columns {
 		size += column.Block
@@ -81,23 +88,34 @@ func (s *stochReader) count() (int, error) {
 	for _, row := range s.core.Rows {
 		size, entries = size+row.Block, entries+row.Block*len(row.Terms)
 	}
+	most := min(maxScenarios, maxSize/max(1, size), maxEntries/max(1, entries))
+	limits := fmt.Sprintf("the limit of %d scenarios", maxScenarios)
+	if most < maxScenarios {
+		limits = fmt.Sprintf("the %d scenarios of this size that fit the limit of %d columns, rows and random entries, or of %d coefficients", most, maxSize, maxEntries)
+	}
 	count := 1
 	for _, d := range s.distributions {
 		sum := 0.0
 		for _, outcome := range d.outcomes {
 			sum += outcome.Probability
 		}
-		switch count *= len(d.outcomes); {
+		if sample == nil {
+			count *= len(d.outcomes)
+		}
+		switch {
 		case math.Abs(sum-1) > probabilitySlack:
 			return 0, s.file.Errorf(d.line, "the probabilities of %s sum to %.6g, not 1", text.Quote(d.name), sum)
-		case count > maxScenarios:
-			return 0, s.file.Errorf(d.line, "this makes more than the limit of %d scenarios; sample fewer", maxScenarios)
-		case count*size > maxSize || count*entries > maxEntries:
-			return 0, s.file.Errorf(d.line, "%d scenarios pass the limit of %d columns, rows and random entries, or of %d coefficients; sample fewer",
-				count, maxSize, maxEntries)
-		case math.Abs(sum-1) > probabilityNoise:
+		case count > most:
+			return 0, s.file.Errorf(d.line, "this makes more than %s; solve a sample of them, as with --sample %d", limits, max(1, min(most, usualSample)))
+		case math.Abs(sum-1) <= probabilityNoise:
+		case sample != nil:
+			s.assume(d.line, "the probabilities of %s sum to %.6g, and are scaled to 1 for the sample", text.Quote(d.name), sum)
+		default:
 			s.assume(d.line, "the probabilities of %s sum to %.6g, and are used as written", text.Quote(d.name), sum)
 		}
+	}
+	if sample != nil && sample.Size > most {
+		return 0, s.file.Errorf(0, "--sample %d is more than %s; draw fewer", sample.Size, limits)
 	}
 	return count, nil
 }

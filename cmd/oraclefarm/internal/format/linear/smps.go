@@ -11,7 +11,7 @@ import (
 // secondStage is the Block of what every scenario has a copy of.
 const secondStage = 1
 
-func readSMPS(files triple) (*linear.Instance, []string, error) {
+func readSMPS(files triple, sample *Sample) (*linear.Instance, []string, error) {
 	coreFile, timeFile, stochFile := files[corePart], files[timePart], files[stochPart]
 	core, err := readCore(coreFile)
 	if err != nil {
@@ -30,7 +30,7 @@ func readSMPS(files triple) (*linear.Instance, []string, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	if core.Scenarios, err = stoch.scenarios(); err != nil {
+	if core.Scenarios, err = stoch.scenarios(sample); err != nil {
 		return nil, nil, err
 	}
 	if err := core.Validate(); err != nil {

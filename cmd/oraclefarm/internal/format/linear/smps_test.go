@@ -133,7 +133,7 @@ func FuzzSMPS(f *testing.F) {
 	f.Add(sampleCore, sampleTime, sampleScenarios)
 	f.Add(shopLP, shopTime, shopStoch)
 	f.Fuzz(func(t *testing.T, core, time, stoch string) {
-		in, _, err := readSMPS(triple{{Text: core}, {Text: time}, {Text: stoch}})
+		in, _, err := readSMPS(triple{{Text: core}, {Text: time}, {Text: stoch}}, nil)
 		sound(t, in, err)
 	})
 }

@@ -93,7 +93,7 @@ func WriteSVG(result *report.Result, w io.Writer) error {
 	}
 	const titleSize, noteSize = 20, 13
 	c := &svg.Canvas{Width: Wide + 2*margin}
-	verdict := string(result.Status)
+	verdict := result.Verdict()
 	if result.Objective != nil {
 		verdict += " · objective " + svg.Number(*result.Objective)
 	}
