@@ -5,6 +5,8 @@ import (
 	"errors"
 	"math"
 	"reflect"
+	"slices"
+	"sync"
 	"testing"
 
 	"github.com/oraclefarm/oraclefarm/internal/portfolio/portfoliotest"
@@ -43,6 +45,21 @@ func TestSplitDecidesConsecutiveSquares(t *testing.T) {
 			t.Errorf("side %d: got %+v, %v", side, answer, err)
 		}
 	}
+}
+
+// The jobs of a question share its presolved form.
+func TestJobsRunAtOnce(t *testing.T) {
+	var group sync.WaitGroup
+	for _, branch := range slices.Repeat(branchesAfter(t, hard(), proto.Branch{}), 2) {
+		job := splitJob(t, hard(), branch, 300)
+		want, _ := Split(t.Context(), job)
+		group.Go(func() {
+			if got, err := Split(t.Context(), job); err != nil || !reflect.DeepEqual(got, want) {
+				t.Errorf("proof %d: got %+v, %v; alone %+v", branch.Proof, got, err, want)
+			}
+		})
+	}
+	group.Wait()
 }
 
 func TestSplitRefusesForeignBranches(t *testing.T) {
