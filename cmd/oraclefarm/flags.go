@@ -47,13 +47,8 @@ func inputFlags(flags *pflag.FlagSet) *format.Options {
 		}
 		return nil
 	}}, "instance", "which instance of a .2bp file, from 1")
-	flags.BoolFunc("rotate", "let rectangles take a quarter turn, unless their own entry forbids it", func(value string) error {
-		allowed, err := strconv.ParseBool(value)
-		if o.Rotate = &allowed; err != nil {
-			return errors.New("expected true or false")
-		}
-		return nil
-	})
+	optionalFlag(flags, &o.Rotate, "rotate", "let rectangles take a quarter turn, unless their own entry forbids it")
+	optionalFlag(flags, &o.Guillotine, "guillotine", "cut rectangles only from edge to edge, as a panel saw does, and list the cuts")
 	flags.Var(&parsed{form: "SIZE", parse: func(value string) error {
 		spacing, err := problem.ParseDecimal(value)
 		o.Spacing = &spacing
@@ -71,6 +66,17 @@ func inputFlags(flags *pflag.FlagSet) *format.Options {
 	}}, "sample", "take so many random draws in place of all the scenarios of an SMPS model")
 	flags.Uint64Var(&o.Seed, "seed", 0, "seed of the heuristics and of --sample; with --workers 1 it repeats a run")
 	return o
+}
+
+// optionalFlag registers a switch whose target stays nil unless it is given.
+func optionalFlag(flags *pflag.FlagSet, target **bool, name, usage string) {
+	flags.BoolFunc(name, usage, func(value string) error {
+		on, err := strconv.ParseBool(value)
+		if *target = &on; err != nil {
+			return errors.New("expected true or false")
+		}
+		return nil
+	})
 }
 
 func parseBin(value string) (*packing.Bin, error) {

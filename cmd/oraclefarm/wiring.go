@@ -24,8 +24,8 @@ import (
 
 // wiring has a line for each application: its "problem" key in JSON, its empty
 // instance, the oracle that it asks, its other jobs, and its kind of "generate". The
-// last two may be nil. Linear models have no JSON form, and an external oracle
-// comes from --exec.
+// last two may be nil. Guillotine cuts and linear models have no key of their own,
+// and an external oracle comes from --exec.
 var wiring = []struct {
 	key       string
 	empty     func() problem.Instance
@@ -35,6 +35,7 @@ var wiring = []struct {
 	generator *generator
 }{
 	{"rect", empty[rect.Instance], rectoracle.Kind, rectoracle.Solve, jobsOf(rectoracle.Kind, rectoracle.Split, rectoracle.Search), rectGenerator},
+	{"", nil, rectoracle.GuillotineKind, rectoracle.SolveGuillotine, jobsOf(rectoracle.GuillotineKind, rectoracle.SplitGuillotine, rectoracle.SearchGuillotine), nil},
 	{"circle", empty[circle.Instance], circleoracle.Kind, circleoracle.Solve, jobsOf(circleoracle.Kind, circleoracle.Split, circleoracle.Search), circleGenerator},
 	{"sphere", empty[circle.Instance], circleoracle.Kind, circleoracle.Solve, nil, nil},
 	{"schedule", empty[schedule.Instance], tsporacle.Kind, tsporacle.Solve, jobs{schedulesearch.SearchKind: schedulesearch.Search}, scheduleGenerator},

@@ -13,6 +13,8 @@ import (
 type Instance struct {
 	Bins  []Bin
 	Items []Item
+	// Guillotine allows only cuts from edge to edge. It is not encoded: the kind of a job says it.
+	Guillotine bool
 }
 
 // Bin is a type of bin.

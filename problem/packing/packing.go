@@ -32,6 +32,10 @@ type Packed struct {
 	Material string `json:"material,omitempty"`
 	// Length is how much of a roll is used, margins included. The Type is then 0.
 	Length float64 `json:"length,omitempty"`
+	// Cuts, in a guillotine solution, free the pieces if they are made in this order.
+	// They begin with the bin inside its margin. Offcuts are what else they leave.
+	Cuts    []Cut    `json:"cuts,omitempty"`
+	Offcuts []Offcut `json:"offcuts,omitempty"`
 }
 
 // Placed is one piece in a bin. X and Y are a rectangle's lower left corner or

@@ -12,6 +12,9 @@ type Instance struct {
 	Items []Item        `json:"items"`
 	// Rotate allows a quarter turn to the items that do not say otherwise.
 	Rotate bool `json:"rotate,omitempty"`
+	// Guillotine allows only layouts in which every cut runs from edge to edge of the
+	// part that it divides, in any number of stages. The solution then lists the cuts.
+	Guillotine bool `json:"guillotine,omitempty"`
 	// Spacing is the least distance between two pieces, such as a saw's kerf.
 	// Pieces may touch the margin.
 	Spacing problem.Decimal `json:"spacing,omitempty"`

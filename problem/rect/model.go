@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/oraclefarm/oraclefarm/internal/grid"
+	"github.com/oraclefarm/oraclefarm/internal/saw"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/internal/bins"
@@ -57,17 +58,29 @@ func (in *Instance) declare(a *model.Assignment) {
 	g := in.grid(a)
 	bounds := bound.New(g)
 	for i := range a.Slots {
-		b, slot := binType{g.Bins[i], g.Items}, &a.Slots[i]
+		b, slot := binType{g.Bins[i], g.Items, in.Guillotine}, &a.Slots[i]
 		slot.Forbidden = b.forbidden()
 		slot.Capacities = []model.Capacity{b.area()}
 		slot.Subproblem = model.Subproblem{
-			Kind: oracle.Kind, Graph: b.graph(), Monotone: true, Splits: true, Question: b.question, Check: b.check,
+			Kind: in.kind(), Graph: b.graph(), Monotone: true, Splits: true, Question: b.question, Check: b.check,
 			Hints: model.Hints{Covers: b.covers, Capacities: func() []model.Capacity { return bounds.Capacities(i) }},
 		}
 	}
 	a.Start = func(ctx context.Context) model.Plan { return greedy.Plan(ctx, g) }
 	a.Bound = bounds.Cost
-	a.Searches = &model.Searches{Kind: proto.SearchKind(oracle.Kind), Instance: g.Encode, Run: oracle.Search, Improves: true, Prices: true}
+	a.Searches = &model.Searches{Kind: proto.SearchKind(in.kind()), Instance: g.Encode, Run: oracle.Search, Improves: true, Prices: true}
+	if in.Guillotine {
+		a.Searches.Run = oracle.SearchGuillotine
+	}
+}
+
+// kind names the oracle, and so keeps the pool's answers about guillotine layouts apart
+// from those about free ones. The first solution and the bounds hold for both.
+func (in *Instance) kind() string {
+	if in.Guillotine {
+		return oracle.GuillotineKind
+	}
+	return oracle.Kind
 }
 
 // Obstacle implements [problem.Obstructed]: it names an item that fits no bin.
@@ -84,7 +97,8 @@ func (in *Instance) Obstacle() *problem.FieldError {
 // binType is the subproblem of one type of bin.
 type binType struct {
 	grid.Bin
-	items []grid.Item
+	items      []grid.Item
+	guillotine bool
 }
 
 func (b binType) forbidden() []bool {
@@ -166,6 +180,9 @@ func (b binType) check(pieces []model.Piece) (float64, error) {
 	}
 	if first, second, found := grid.Overlap(boxes); found {
 		return 0, fmt.Errorf("items %d and %d overlap", pieces[first].Item, pieces[second].Item)
+	}
+	if b.guillotine && saw.Knot(boxes) != nil {
+		return 0, errKnot
 	}
 	return 0, nil
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/proto"
 	"github.com/oraclefarm/oraclefarm/symmetry"
-	oracle "github.com/oraclefarm/oraclefarm/worker/rect"
 )
 
 func parse(t testing.TB, text string) *Instance {
@@ -53,7 +52,7 @@ func ask(t *testing.T, a *model.Assignment, slot int, counts []int) ([]model.Pie
 	if err != nil {
 		t.Fatal(err)
 	}
-	answer, err := oracle.Solve(t.Context(), proto.Question{Body: body, Effort: 1e7})
+	answer, err := oracles[sub.Kind](t.Context(), proto.Question{Body: body, Effort: 1e7})
 	if err != nil || answer.Verdict == proto.Undecided {
 		t.Fatalf("no verdict on %v: %v", counts, err)
 	}

@@ -13,12 +13,12 @@ import (
 	"slices"
 
 	"github.com/oraclefarm/oraclefarm/internal/grid"
+	"github.com/oraclefarm/oraclefarm/internal/saw"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/internal/bins"
 	"github.com/oraclefarm/oraclefarm/problem/packing"
 	"github.com/oraclefarm/oraclefarm/proto"
-	oracle "github.com/oraclefarm/oraclefarm/worker/rect"
 )
 
 const (
@@ -98,12 +98,20 @@ func (r *roll) objective(length int64) float64 {
 	return float64(length - r.units.spacing + 2*r.units.margin)
 }
 
-// length returns how far the pieces of a plan reach.
+// length returns how far the pieces of a plan reach in the solution.
 func (r *roll) length(plan model.Plan) (length int64) {
+	var boxes []grid.Box
 	for _, piece := range plan[0].Pieces {
-		x, _, rotated, _ := grid.Place(piece.Place)
-		width, _ := r.Items[piece.Item].Size(rotated)
-		length = max(length, x+width)
+		x, y, rotated, _ := grid.Place(piece.Place)
+		width, height := r.Items[piece.Item].Size(rotated)
+		if length = max(length, x+width); r.Guillotine {
+			boxes = append(boxes, grid.Box{Left: float64(x), Bottom: float64(y), Right: float64(x + width), Top: float64(y + height)})
+		}
+	}
+	if r.Guillotine {
+		if arranged, ok := saw.ArrangeRoll(grid.Box{Top: float64(r.Bins[0].Height)}, boxes); ok {
+			return int64(arranged.Bin.Right)
+		}
 	}
 	return length
 }
@@ -181,7 +189,7 @@ func (r *roll) search(ctx context.Context, solver model.Solver, known model.Outc
 				cancel()
 			}
 		}
-		for ctx.Err() == nil && len(running) < min(solver.Slots(oracle.Kind), mostTrials) {
+		for ctx.Err() == nil && len(running) < min(solver.Slots(r.in.kind()), mostTrials) {
 			length, effort := l.next(func(length int64) bool { return running[length] != nil })
 			if length == 0 {
 				break

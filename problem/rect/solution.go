@@ -1,6 +1,7 @@
 package rect
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -20,8 +21,11 @@ func (in *Instance) Solution(s model.Solution) (json.RawMessage, error) {
 }
 
 func (in *Instance) solution(plan model.Plan) (json.RawMessage, error) {
-	u := in.units()
-	return in.order().Solution(plan, func(_ int, piece model.Piece) (packing.Placed, error) {
+	order, u := in.order(), in.units()
+	if in.Guillotine {
+		order.Finish = func(packed *packing.Packed) error { return in.addCuts(u, packed) }
+	}
+	return order.Solution(plan, func(_ int, piece model.Piece) (packing.Placed, error) {
 		x, y, rotated, ok := grid.Place(piece.Place)
 		if !ok {
 			return packing.Placed{}, errPlace
@@ -80,8 +84,10 @@ func (in *Instance) verifyBin(order bins.Order, u units, packed packing.Packed) 
 	}
 	first, second, found := grid.Overlap(boxes)
 	switch {
+	case !found && in.Guillotine:
+		return cmp.Or(verifyGuillotine(boxes, name), in.verifyCuts(u, packed, name))
 	case !found:
-		return nil
+		return in.verifyCuts(u, packed, name)
 	case in.Spacing > 0:
 		return fmt.Errorf("%s and %s overlap, or are less than the spacing of %v apart", name(first), name(second), in.Spacing)
 	}
@@ -117,9 +123,11 @@ func (in *Instance) size(item int) string {
 
 // Describe implements [problem.Instance].
 func (in *Instance) Describe(w io.Writer, solution json.RawMessage) error {
-	return in.order().Describe(w, solution, bins.Look{
+	order, u := in.order(), in.units()
+	return order.Describe(w, solution, bins.Look{
 		Size:       in.size,
 		Area:       func(item int) float64 { return float64(in.Items[item].Width * in.Items[item].Height) },
 		Coordinate: in.show,
+		More:       func(w io.Writer, packed packing.Packed) error { return in.describeCuts(w, order, u, packed) },
 	})
 }

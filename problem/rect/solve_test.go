@@ -17,6 +17,8 @@ import (
 	oracle "github.com/oraclefarm/oraclefarm/worker/rect"
 )
 
+var oracles = map[string]localfarm.Oracle{oracle.Kind: oracle.Solve, oracle.GuillotineKind: oracle.SolveGuillotine}
+
 // solve returns the proven optimum, +Inf if there is none, and the verified solution.
 // Each bound on the way must be valid.
 func solve(t *testing.T, in *Instance, options master.Options) (float64, packing.Solution) {
@@ -25,7 +27,7 @@ func solve(t *testing.T, in *Instance, options master.Options) (float64, packing
 		t.Fatal(err)
 	}
 	m, _ := in.Model()
-	farm := localfarm.New(3, map[string]localfarm.Oracle{oracle.Kind: oracle.Solve})
+	farm := localfarm.New(3, oracles)
 	defer farm.Close()
 	result, err := master.Solve(t.Context(), m, farm, options)
 	if err != nil || result.Bound != result.Objective {

@@ -159,7 +159,7 @@ func (in *Instance) shape(u units, item int) (s grid.Shape, turned bool) {
 // grid returns the instance in whole numbers, given its model's counts and costs.
 func (in *Instance) grid(a *model.Assignment) *grid.Instance {
 	u, sheets, pieces := in.units(), in.sheets(), 0
-	g := &grid.Instance{Bins: make([]grid.Bin, len(sheets)), Items: make([]grid.Item, len(in.Items))}
+	g := &grid.Instance{Bins: make([]grid.Bin, len(sheets)), Items: make([]grid.Item, len(in.Items)), Guillotine: in.Guillotine}
 	for j, item := range a.Items {
 		shape, _ := in.shape(u, j)
 		g.Items[j] = grid.Item{Shape: shape, Count: item.Count}

@@ -80,11 +80,17 @@ func decode(raw proto.Raw) (Question, []fit.Part, error) {
 // Solve answers a question whose body is a [Question]. The answer depends only
 // on the body and the effort. If ctx ends first, Solve returns its error.
 func Solve(ctx context.Context, q proto.Question) (proto.Answer, error) {
+	return solve(ctx, q, fit.Decide)
+}
+
+type decider func(ctx context.Context, width, height int64, parts []fit.Part, budget proto.Effort) (proto.Verdict, []fit.Place, proto.Effort)
+
+func solve(ctx context.Context, q proto.Question, decide decider) (proto.Answer, error) {
 	body, parts, err := decode(q.Body)
 	if err != nil {
 		return proto.Answer{ID: q.ID}, err
 	}
-	verdict, places, work := fit.Decide(ctx, body.Width, body.Height, parts, q.Effort)
+	verdict, places, work := decide(ctx, body.Width, body.Height, parts, q.Effort)
 	answer := proto.Answer{ID: q.ID, Verdict: verdict, Witness: witness(places), Work: work}
 	if verdict == proto.Undecided {
 		return answer, ctx.Err()

@@ -16,8 +16,12 @@ var instances recent.Cache[*search.Instance]
 // answer depends only on the shared part, the body and the effort. If ctx ends
 // first, Search returns its error.
 func Search(ctx context.Context, q proto.Question) (proto.Answer, error) {
+	return searchWith(ctx, q, &instances, search.Decode)
+}
+
+func searchWith(ctx context.Context, q proto.Question, cache *recent.Cache[*search.Instance], read func(proto.Raw) (*search.Instance, error)) (proto.Answer, error) {
 	answer := proto.Answer{ID: q.ID}
-	in, err := instances.Get(q.Shared, search.Decode)
+	in, err := cache.Get(q.Shared, read)
 	if err != nil {
 		return answer, fmt.Errorf("rect instance: %w", err)
 	}

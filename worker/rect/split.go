@@ -16,17 +16,26 @@ var presolved recent.Cache[*fit.Question]
 // [proto.Split] of a [Question]. The answer depends only on the body and the effort.
 // If ctx ends first, Split returns its error.
 func Split(ctx context.Context, q proto.Question) (proto.Answer, error) {
+	return splitWith(ctx, q, &presolved, fit.NewQuestion)
+}
+
+// divisible is a question that is ready for its jobs.
+type divisible interface {
+	Search(context.Context, proto.Split, proto.Effort) (fit.Result, error)
+}
+
+func splitWith[Q divisible](ctx context.Context, q proto.Question, cache *recent.Cache[Q], prepare func(width, height int64, parts []fit.Part) Q) (proto.Answer, error) {
 	answer := proto.Answer{ID: q.ID}
 	split, err := proto.Decode[proto.Split](q.Body)
 	if err != nil {
 		return answer, fmt.Errorf("part of a rect question: %w", err)
 	}
-	question, err := presolved.Get(proto.NewBlob(split.Question), func(raw proto.Raw) (*fit.Question, error) {
+	question, err := cache.Get(proto.NewBlob(split.Question), func(raw proto.Raw) (question Q, err error) {
 		body, parts, err := decode(raw)
 		if err != nil {
-			return nil, err
+			return question, err
 		}
-		return fit.NewQuestion(body.Width, body.Height, parts), nil
+		return prepare(body.Width, body.Height, parts), nil
 	})
 	if err != nil {
 		return answer, err

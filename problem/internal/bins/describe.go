@@ -56,6 +56,8 @@ type Look struct {
 	Area func(item int) float64
 	// Coordinate formats an x or a y.
 	Coordinate func(float64) string
+	// More, if set, writes what follows the table of a bin.
+	More func(io.Writer, packing.Packed) error
 }
 
 // Describe writes a "solution" object as a table for each bin. Equal bins are
@@ -197,5 +199,8 @@ func (o Order) describeBin(w io.Writer, packed packing.Packed, look Look) error 
 		}
 		fmt.Fprintln(table, strings.Join(cells, "\t"))
 	}
-	return table.Flush()
+	if err := table.Flush(); err != nil || look.More == nil {
+		return err
+	}
+	return look.More(w, packed)
 }

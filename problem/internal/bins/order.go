@@ -36,6 +36,8 @@ type Order struct {
 	Fractions bool
 	// Roll is set if the one bin is a roll, and returns the length that some pieces use.
 	Roll func(packing.Packed) problem.Decimal
+	// Finish, if set, has the last word on a bin of a solution. It may move the pieces.
+	Finish func(*packing.Packed) error
 
 	// leastPlaces keeps the costs of a part in the units of the whole.
 	leastPlaces int

@@ -35,6 +35,11 @@ func (o Order) Solution(plan model.Plan, place func(bin int, piece model.Piece) 
 				return nil, err
 			}
 		}
+		if o.Finish != nil {
+			if err := o.Finish(&packed); err != nil {
+				return nil, err
+			}
+		}
 		slices.SortFunc(packed.Items, comparePlaced)
 		if packed.Material = o.materialOf(packed); o.Roll != nil {
 			packed.Length = float64(o.Roll(packed))
@@ -65,8 +70,10 @@ type written struct {
 			Y       *float64 `json:"y"`
 			Rotated bool     `json:"rotated"`
 		} `json:"items"`
-		Material string  `json:"material"`
-		Length   float64 `json:"length"`
+		Material string           `json:"material"`
+		Length   float64          `json:"length"`
+		Cuts     []packing.Cut    `json:"cuts"`
+		Offcuts  []packing.Offcut `json:"offcuts"`
 	} `json:"bins"`
 }
 
@@ -88,6 +95,7 @@ func (o Order) read(raw json.RawMessage) ([]packing.Packed, error) {
 			return nil, fmt.Errorf(`bins[%d] needs a "type" from 0 to %d`, b, len(o.Bins)-1)
 		}
 		bins[b] = packing.Packed{Type: *bin.Type, Items: make([]packing.Placed, len(bin.Items)), Material: bin.Material, Length: bin.Length}
+		bins[b].Cuts, bins[b].Offcuts = bin.Cuts, bin.Offcuts
 		for k, p := range bin.Items {
 			if p.Item == nil || *p.Item < 0 || *p.Item >= len(o.Items) {
 				return nil, fmt.Errorf(`bins[%d].items[%d] needs an "item" from 0 to %d`, b, k, len(o.Items)-1)

@@ -49,6 +49,8 @@ type Options struct {
 
 	Rotate  *bool
 	Spacing *problem.Decimal
+	// Guillotine replaces the setting of a file of rectangles.
+	Guillotine *bool
 }
 
 // Source is a valid instance and where it came from.
@@ -184,7 +186,7 @@ func Count(file *text.File) int {
 	return 1
 }
 
-// adjust applies --rotate and --spacing.
+// adjust applies --rotate, --guillotine and --spacing.
 func (s *Source) adjust(o Options) error {
 	rectangles, _ := s.Instance.(*rect.Instance)
 	circles, _ := s.Instance.(*circle.Instance)
@@ -193,6 +195,12 @@ func (s *Source) adjust(o Options) error {
 			return errors.New("--rotate is for rectangles, and this file has none; leave the flag out")
 		}
 		rectangles.Rotate = *o.Rotate
+	}
+	if o.Guillotine != nil {
+		if rectangles == nil {
+			return errors.New("--guillotine is for rectangles, and this file has none; leave the flag out")
+		}
+		rectangles.Guillotine = *o.Guillotine
 	}
 	switch {
 	case o.Spacing == nil:

@@ -188,6 +188,9 @@ func (w *workshop) fillGap(s *sheet, st *style) {
 		}
 	}
 	b := block{at.place(size{columns * o.w, rows * o.h}), o.kind, int32(columns * rows), o.turned}
+	if w.Guillotine && !w.cuttable(s.blocks, b.box, index) {
+		return
+	}
 	s.blocks = append(s.blocks, b)
 	if w.add(b.kind, -b.pieces); w.left[b.kind] == 0 {
 		for i := len(w.options) - 1; i >= 0; i-- {

@@ -1,5 +1,6 @@
 // Package search holds the rectangle heuristics of the auto mode: a searcher for
-// whole plans, and a filler for single bins of high profit.
+// whole plans, and a filler for single bins of high profit. The filler's search also
+// places the pieces of a guillotine question (placer.go).
 //
 // Both repeat one move: take some or all pieces out of a bin (ruin.go), and fill
 // it again greedily with some chance in it (build.go). Positions are whole numbers,

@@ -72,5 +72,8 @@ func (in *inspector) check(s *sheet) error {
 	if _, _, found := grid.Overlap(in.boxes); found {
 		return errors.New("two pieces overlap")
 	}
+	if in.Guillotine && in.knotted(s) {
+		return errors.New("the pieces cannot be cut from edge to edge")
+	}
 	return nil
 }

@@ -16,11 +16,17 @@ type Instance struct {
 }
 
 // Decode reads the shared part of a job.
-func Decode(raw proto.Raw) (*Instance, error) {
+func Decode(raw proto.Raw) (*Instance, error) { return decode(raw, false) }
+
+// DecodeGuillotine is Decode for jobs whose layouts are cut from edge to edge.
+func DecodeGuillotine(raw proto.Raw) (*Instance, error) { return decode(raw, true) }
+
+func decode(raw proto.Raw, guillotine bool) (*Instance, error) {
 	g, err := grid.Decode(raw)
 	if err != nil {
 		return nil, err
 	}
+	g.Guillotine = guillotine
 	c, in := newCatalogue(g), &Instance{}
 	in.searchers.New = func() any { return newSearcher(c) }
 	in.fillers.New = func() any { return newFiller(c) }

@@ -38,7 +38,8 @@ func (w *workshop) ruinRegion(s *sheet, frame box) box {
 		dx, dy := hole.width()/2, hole.height()/2
 		return box{max(hole.x0-dx, 0), max(hole.y0-dy, 0), min(hole.x1+dx, frame.x1), min(hole.y1+dy, frame.y1)}
 	}
-	if w.chance(widenChance) {
+	// Sliding blocks could spoil a cut.
+	if !w.Guillotine && w.chance(widenChance) {
 		w.widen(s, frame, region)
 	}
 	return frame

@@ -23,7 +23,7 @@ func item(width, height int64, count int, rotate bool) grid.Item {
 // randomInstance has scarce and free bins, equal items, items without pieces, and now
 // and then huge sizes or counts. It may have no solution.
 func randomInstance(r *rand.Rand) *grid.Instance {
-	in, pieces := &grid.Instance{}, 0
+	in, pieces := &grid.Instance{Guillotine: r.IntN(2) == 0}, 0
 	unit, longest, most := []int64{1, 1, 1 << 46}[r.IntN(3)], 2+r.Int64N(14), []int{2, 5, 40}[r.IntN(3)]
 	for range 1 + r.IntN(12) {
 		in.Items = append(in.Items, item(unit*(1+r.Int64N(longest)), unit*(1+r.Int64N(longest)), r.IntN(most), r.IntN(2) == 0))
@@ -61,6 +61,9 @@ func checkLoad(t testing.TB, in *grid.Instance, load proto.Load, counts []int) {
 		boxes = append(boxes, box{x, y, x + w, y + h})
 		counts[load.Items[i]]++
 	}
+	if in.Guillotine && knotted(boxes) {
+		t.Fatalf("%+v has a knot in %+v", load, in)
+	}
 }
 
 func checkPlan(t testing.TB, in *grid.Instance, plan []proto.Load) (cost int64) {
@@ -87,7 +90,7 @@ func instanceOf(t testing.TB, in *grid.Instance) *Instance {
 	if err != nil {
 		t.Fatal(err)
 	}
-	decoded, err := Decode(raw)
+	decoded, err := decode(raw, in.Guillotine)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -140,6 +140,7 @@ type workshop struct {
 	options []option
 	tail    []block
 	order   []*block
+	near    []box
 }
 
 func newWorkshop(c *catalogue, m *effort.Meter) workshop {
