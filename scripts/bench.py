@@ -6,18 +6,22 @@ which judges every answer. The exit status is 1 if any answer is wrong.
 """
 import argparse
 import csv
+import functools
 import importlib.util
 import json
 import math
 import os
 import re
 import resource
+import signal
+import socket
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
@@ -82,7 +86,8 @@ class Bench:
     def solve(self, sample: Sample, limit: float, *flags: str) -> list[Run]:
         runs = []
         for name, match in sample:
-            for got in self.check.run_set(self.binary, self.dir / name, self.limit or limit, match, [*self.flags, *flags]):
+            program = ["--exec", self.oracle] if name.startswith("own/") else []
+            for got in self.check.run_set(self.binary, self.dir / name, self.limit or limit, match, [*self.flags, *program, *flags]):
                 result = got["result"]
                 run = Run(got["name"], got["seconds"], got["closed"], got["wrong"], result.get("objective"), got["upper"], result.get("stats", {}))
                 verdict = f"WRONG {run.wrong}" if run.wrong else f"{result.get('bound')}..{run.objective} known {run.known:g}"
@@ -90,6 +95,13 @@ class Bench:
                 self.wrong += bool(run.wrong)
                 runs.append(run)
         return runs
+
+    @functools.cached_property
+    def oracle(self) -> str:
+        """The program that stands in for a user's own oracle."""
+        path = str(Path(self.binary).with_name("oracle"))
+        subprocess.run(["go", "build", "-o", path, self.dir / "own/oracle.go"], check=True)
+        return path
 
     def chosen(self, names: Iterable[str]) -> list[str]:
         return [name for name in names if re.search(self.pattern, name)]
@@ -195,14 +207,53 @@ def ablation(bench: Bench) -> None:
                 row(title, off or "nothing", closed(runs), f"{mean(runs):.2f}", total(runs, "oracle_calls"))
 
 
+PLANNING = [("own/planning", "(c20j4|c24j4|de24j3|df24j3|e30j6|e35j7)m1.json")]
+
+
 def slots(bench: Bench) -> None:
-    header("Instances", "Flags", "1 slot", "16 slots", "Speed-up", "Extra questions")
-    rectangles, circles = ("symmetric/rect", "-n(30|40|60)-.*(mixed|small)"), ("symmetric/circle", "-n(30|50)-")
-    for sample, flags in [(rectangles, []), (rectangles, ["--off", "bounds,search,fill"]), (circles, [])]:
-        one, many = (bench.solve([sample], 120, "--delay", "50ms", "--workers", n, *flags) for n in ["1", "16"])
-        times, calls = [sum(run.seconds for run in runs) for runs in (one, many)], [total(runs, "oracle_calls") for runs in (one, many)]
-        cells = (f"{closed(runs)}, {t:.1f} s, {c} questions" for runs, t, c in zip((one, many), times, calls))
-        row(sample[0], " ".join(flags) or "none", *cells, f"{times[0] / times[1]:.1f}", f"{100 * (calls[1] - calls[0]) / max(calls[0], 1):+.0f}%")
+    header("Worker slots", "Closed", "Seconds", "Questions")
+    alone = bench.solve(PLANNING, 60, "--workers", "1")
+    calls = total(alone, "oracle_calls")
+    row(1, closed(alone), f"{0.05 * calls:.0f}, from the questions", calls)
+    for count in ["4", "16", "64"]:
+        runs = bench.solve(PLANNING, 60, "--delay", "50ms", "--workers", count)
+        row(count, closed(runs), f"{sum(run.seconds for run in runs):.1f}", total(runs, "oracle_calls"))
+
+
+def scaling(bench: Bench) -> None:
+    """Takes evenly from the instances that one full-speed worker slot closes in 0.5 to 5 s."""
+    header("Instance", "Full speed s", "1 slow slot s", "32 slow slots s", "Ratio")
+    picked: list[tuple[Sample, Run]] = []
+    for name in bench.chosen(["hard/circles", "hard/one-bin", "hard/priced-bins", "hard/schedules"]):
+        runs = [run for run in bench.solve([(name, "")], 5, "--workers", "1") if run.closed and run.seconds >= 0.5]
+        picked += [([(name, re.escape(run.name))], run) for run in runs[::math.ceil(len(runs) / 3) or 1]]
+    # One slow slot sleeps nearly all the time, so those runs do not disturb each other.
+    with ThreadPoolExecutor(len(picked)) as pool:
+        ones = list(pool.map(lambda pick: bench.solve(pick[0], 200, "--slowdown", "32", "--workers", "1")[0], picked))
+    ratios = []
+    for (sample, full), one in zip(picked, ones):
+        many = bench.solve(sample, 200, "--slowdown", "32", "--workers", "32")[0]
+        ratios.append(one.seconds / many.seconds)
+        row(full.name, f"{full.seconds:.1f}", f"{one.seconds:.0f}", f"{many.seconds:.1f}", f"{ratios[-1]:.0f}")
+    row("Geometric mean", "", "", "", f"{statistics.geometric_mean(ratios):.0f}")
+
+
+def share(bench: Bench) -> None:
+    """The master's part includes the NATS server."""
+    header("Instance", "Seconds", "Workers' share", "Slots busy of 8")
+    for name in bench.chosen(["hard/schedules/I_100_10_S_1-124_3.txt", "hard/priced-bins/MB_C3_11.json", "hard/priced-bins/MB_C1_31.json",
+                              "hard/priced-bins/MB_C6_31.json", "hard/one-bin/k193-e2-n44-1.json", "own/planning/de28j3m1.json"]):
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            address = f"127.0.0.1:{probe.getsockname()[1]}"
+        program = ["--kind", "cumulative", "--exec", "exec " + bench.oracle, "--drain", "0s"] if name.startswith("own/") else []
+        master = subprocess.Popen([bench.binary, "solve", bench.dir / name, "--json", "--time-limit", "8s", "--listen", address, "--workers", "0"],
+                                  stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        time.sleep(0.1)
+        worker = subprocess.Popen([bench.binary, "worker", "--nats", f"nats://{address}", "--slots", "8", *program], stderr=subprocess.DEVNULL)
+        stats = json.loads(master.stdout.read() if master.stdout else "")["stats"]
+        worker.send_signal(signal.SIGTERM)
+        ours, theirs = (usage.ru_utime + usage.ru_stime for usage in (os.wait4(process.pid, 0)[2] for process in (master, worker)))
+        row(name, f"{stats['seconds']:.1f}", f"{100 * theirs / (ours + theirs):.0f}%", f"{stats['busy_seconds'] / stats['seconds']:.1f}")
 
 
 def overheads(bench: Bench) -> None:
@@ -259,7 +310,7 @@ def soundness(bench: Bench) -> None:
             row(mode, handling, closed(runs), sum(bool(run.wrong) for run in runs))
 
 
-FIGURES: list[Callable[[Bench], None]] = [sets, rivals, table1, savings, ablation, slots, overheads, linear, nodes, farm, soundness]
+FIGURES: list[Callable[[Bench], None]] = [sets, rivals, table1, savings, ablation, slots, scaling, share, overheads, linear, nodes, farm, soundness]
 
 
 def main() -> None:

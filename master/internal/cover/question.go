@@ -35,6 +35,8 @@ type questions struct {
 	failed map[subject]bool
 	// replies counts those so far, and awaited the patterns whose analysis a task waits for.
 	replies, awaited int
+	// relied has the latest doubts that an LP has used although they were undecided.
+	relied []*column
 	// pressed is the effort of those that were asked again, and undecided that of those
 	// that came back so.
 	pressed, undecided proto.Effort

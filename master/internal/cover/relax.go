@@ -7,11 +7,9 @@ package cover
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/oraclefarm/oraclefarm/internal/pattern"
-	"github.com/oraclefarm/oraclefarm/master/internal/desk"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -246,39 +244,4 @@ func (t *task) raiseBound(n *node, budget proto.Effort) outcome {
 		}
 	}
 	return settled
-}
-
-// press is insist for the doubts that have come back undecided. All such questions may
-// take a share of the work, and more where worker slots would be idle.
-func (t *task) press() bool {
-	allowed := t.totalWork/2 - t.questions.pressed
-	if t.idle() {
-		allowed = max(t.totalWork, desk.Patience)
-	}
-	return t.insist(t.outer().hardDoubts(), allowed)
-}
-
-// insist asks again about the doubts that have had the least effort, as many as the
-// farm has room for, but none that would take more than some effort. It waits for a
-// reply, also to a short question that is open already, and reports whether there is news.
-func (t *task) insist(doubts []*column, most proto.Effort) bool {
-	next := func(c *column) proto.Effort {
-		if t.questions.failed[c.subject()] {
-			return math.MaxInt64
-		}
-		return desk.Growth * c.slot.Shelf.Tried(t.vector(c.slot, c.pattern))
-	}
-	slices.SortStableFunc(doubts, func(a, b *column) int { return cmp.Compare(next(a), next(b)) })
-	asked, replies := 0, 0
-	for _, c := range doubts {
-		if open := t.questions.open[c.subject()] != nil; open && next(c) <= max(most, desk.Patience) {
-			asked++
-		} else if !open && next(c) <= most && (asked == 0 || t.room() > 0) {
-			asked, t.questions.pressed = asked+1, t.questions.pressed+next(c)
-		} else {
-			continue
-		}
-		t.ask(c.slot, c.pattern, long, func(proto.Verdict) { replies++ })
-	}
-	return asked > 0 && t.waitFor(func() bool { return replies > 0 })
 }

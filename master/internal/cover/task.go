@@ -130,8 +130,8 @@ func (e *engine) alone(body func(*task)) {
 // to do, and then ends them.
 func (e *engine) schedule(over func() bool, accounts ...*account) {
 	defer e.endTasks(accounts)
-	d, quiet := e.space.Desk, false
-	for !e.done() && !over() {
+	d, quiet, aside := e.space.Desk, false, &task{engine: e, account: &account{share: 1}}
+	for replies := 0; !e.done() && !over(); {
 		if d.Poll(e.ctx); e.owed >= turnLength {
 			e.improver.Turn(e.ctx, e.owed)
 			e.owed = 0
@@ -140,6 +140,10 @@ func (e *engine) schedule(over func() bool, accounts ...*account) {
 			e.maxSpan = min(e.maxSpan, e.run.State().Objective-e.run.Step())
 		}
 		slices.SortStableFunc(accounts, func(a, b *account) int { return int(min(max(a.clock-b.clock, -1), 1)) })
+		if replies != e.questions.replies {
+			replies = e.questions.replies
+			e.pressAside(aside)
+		}
 		t := e.fairTask(accounts)
 		if t == nil && d.InFlight() > 0 && e.keepsUp() {
 			t = e.extraTask(accounts, mostQuickTasks, false)

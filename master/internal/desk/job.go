@@ -3,6 +3,7 @@ package desk
 import (
 	"context"
 	"errors"
+	"sync/atomic"
 	"time"
 
 	"github.com/oraclefarm/oraclefarm/proto"
@@ -57,6 +58,9 @@ func (d *Desk) Start(ctx context.Context, job Job, done func(proto.Answer)) *Tic
 // asideID marks the ids of a Line's jobs.
 const asideID = 1 << 62
 
+// headroom lets a desk that fills its worker slots claim more.
+const headroom = 1.5
+
 // inboxRoom is how many answers can wait for the desk before they hold up a Line's.
 const inboxRoom = 1024
 
@@ -67,6 +71,9 @@ type Line struct {
 	// Answers delivers those of the line's jobs. Pass each to [Line.Receive].
 	Answers chan proto.Answer
 	jobs    map[uint64]*lineJob
+	// used is the time for which the desk's answers have held worker slots since measured.
+	used     atomic.Int64
+	measured time.Time
 }
 
 type lineJob struct {
@@ -78,7 +85,7 @@ type lineJob struct {
 // Line opens the desk's one line, which lasts until the desk is closed. It is not
 // for lockstep.
 func (d *Desk) Line() *Line {
-	l := &Line{post: &d.post, Answers: make(chan proto.Answer, inboxRoom), jobs: map[uint64]*lineJob{}}
+	l := &Line{post: &d.post, Answers: make(chan proto.Answer, inboxRoom), jobs: map[uint64]*lineJob{}, measured: time.Now()}
 	source, inbox := d.inbox, make(chan proto.Answer, inboxRoom)
 	d.inbox = inbox
 	stopped := make(chan struct{})
@@ -96,6 +103,8 @@ func (d *Desk) Line() *Line {
 				to := inbox
 				if answer.ID&asideID != 0 {
 					to = l.Answers
+				} else {
+					l.used.Add(int64(answer.Took))
 				}
 				select {
 				case to <- answer:
@@ -117,8 +126,13 @@ func (l *Line) Slots(kind string) int {
 	return l.post.farm.Slots(kind)
 }
 
-// Demand returns the number of worker slots that the desk could use just now.
-func (l *Line) Demand() int { return int(l.post.demand.Load()) }
+// Demand returns the number of worker slots that the desk could have used since the last
+// call. Quick questions spend most of their time on the way, and count for little.
+func (l *Line) Demand() float64 {
+	used := float64(l.used.Swap(0)) / float64(time.Since(l.measured)+1)
+	l.measured = time.Now()
+	return max(float64(l.post.demand.Load()), headroom*used)
+}
 
 // Start is [Desk.Start], but that done is called from Receive or from here.
 func (l *Line) Start(ctx context.Context, job Job, done func(proto.Answer)) {

@@ -21,6 +21,8 @@ const (
 	rollCall = 200 * time.Millisecond
 	// costMemory is about the number of answers over which their cost is averaged.
 	costMemory = 16
+	// longAnswer is the cost from which a parcel is taken to hold a worker slot while it is out.
+	longAnswer = 5 * time.Millisecond
 )
 
 // errNotOffered is the answer to an optional parcel whose last worker has left.
@@ -85,7 +87,10 @@ func (p *post) send(out *parcel, pause time.Duration) {
 }
 
 func (p *post) announce() {
-	demand := int64(len(p.parcels))
+	var demand int64
+	if p.cost >= longAnswer {
+		demand = int64(len(p.parcels))
+	}
 	if p.insatiable {
 		demand = math.MaxInt32
 	}

@@ -162,8 +162,9 @@ func (im *Improver) loop(ctx context.Context, line *desk.Line) {
 		slots := float64(line.Slots(im.kind()))
 		target := 2 * im.claim()
 		if slots > 0 {
-			// Chains that have lost patience leave one more slot, for bursts.
-			target = max(slots*im.claim(), math.Floor(slots-max(demand, 1)-(0.5-im.claim())))
+			// On a small farm, which may share its cores with the master, chains that have
+			// lost patience leave up to one more slot.
+			target = max(slots*im.claim(), slots-max(demand, 1)-(1-2*im.claim())*2/slots)
 		}
 		credit = min(max(credit+(target-float64(out))*time.Since(last).Seconds(), -1), review.Seconds())
 		if last = time.Now(); float64(out+1) <= target || float64(out) < target && credit >= 0 {
@@ -183,7 +184,7 @@ func (im *Improver) loop(ctx context.Context, line *desk.Line) {
 			credit, last = credit+(target-float64(out))*time.Since(last).Seconds(), time.Now()
 			line.Receive(ctx, answer)
 		case <-tick.C:
-			demand += (min(float64(line.Demand()), slots) - demand) / demandMemory
+			demand += (min(line.Demand(), slots) - demand) / demandMemory
 			if reviews++; reviews%40 == 0 {
 				line.RollCall(ctx)
 			}
