@@ -5,6 +5,7 @@ VERSION := $(or $(VERSION),$(shell deploy/version.sh))
 COMMIT ?= $(shell git describe --always --dirty --abbrev=12 --exclude '*' 2>/dev/null || echo unknown)
 # Recursive, so that pkg-config is asked only after set-up has installed it.
 LDFLAGS = -X main.version=$(VERSION) -X main.commit=$(COMMIT) \
+	-X main.cbcVersion=$(shell pkg-config --modversion cbc) -X main.cglVersion=$(shell pkg-config --modversion cgl) \
 	-X main.clpVersion=$(shell pkg-config --modversion clp) -X main.nautyVersion=$(shell pkg-config --modversion nauty)
 
 # With these, host names and users are looked up without libc's plug-ins, which a

@@ -70,6 +70,8 @@ type Stats struct {
 	// those that worked on a part of a hard question. Neither is an oracle call.
 	Searches int64 `json:"searches"`
 	Parts    int64 `json:"parts"`
+	// Whole counts the lookups that put a linear model to the MIP oracle in one piece.
+	Whole int64 `json:"whole,omitempty"`
 	// WorkerSlots is the most worker slots that the farm had for the solve, and
 	// BusySeconds the time for which its questions and jobs held them, in all.
 	WorkerSlots int64   `json:"worker_slots"`
@@ -135,7 +137,7 @@ func (l *ledger) stats() Stats {
 		HitsExact: l.HitsExact.Load(), HitsDominance: l.HitsDominance.Load(), Joined: l.Joined.Load(),
 		Retries:  l.Retries.Load() + traffic.Retries - l.before.Retries,
 		Messages: traffic.Messages - l.before.Messages, Bytes: traffic.Bytes - l.before.Bytes,
-		Searches: l.Searches.Load(), Parts: l.Parts.Load(),
+		Searches: l.Searches.Load(), Parts: l.Parts.Load(), Whole: l.Whole.Load(),
 		WorkerSlots: l.WorkerSlots.Load(), BusySeconds: time.Duration(l.Busy.Load()).Seconds(),
 	}
 	if slowed, ok := l.farm.(interface{ Slowdown() float64 }); ok {

@@ -32,6 +32,7 @@ need_build() {
   need_command g++ g++
   need_command pkg-config pkg-config
   need_module clp coinor-libclp-dev
+  need_module cbc coinor-libcbc-dev
   need_module nauty libnauty2-dev
 }
 

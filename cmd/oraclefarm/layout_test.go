@@ -33,7 +33,7 @@ var importRules = []struct{ folder, allowed string }{
 // reachRules names what a folder must not reach, even through other packages.
 var reachRules = []struct{ folder, forbidden, reason string }{
 	{`master`, `github.com/nats-io/.*|problem(/.*)?|worker(/.*)?|dispatch`, "the master knows no concrete problem and no NATS"},
-	{`worker/(rect|circle|knapsack|tsp|lp)`, `github.com/nats-io/.*|net/http`, "an oracle has no network in it"},
+	{`worker/(rect|circle|knapsack|tsp|lp|mip)`, `github.com/nats-io/.*|net/http`, "an oracle has no network in it"},
 	{`internal`, `problem(/.*)?|master(/.*)?|worker(/.*)?|dispatch|pool|symmetry`, "the engine stands on it"},
 	{`proto|worker$|dispatch|pool|worker/(rect|circle|knapsack)`, `internal/lp|symmetry/internal/nauty`, "it must build without cgo"},
 }
@@ -70,8 +70,8 @@ func TestImportRules(t *testing.T) {
 	checked := 0
 	for _, p := range listPackages(t) {
 		path := strings.TrimPrefix(p.ImportPath, module)
-		if len(p.CgoFiles) > 0 && path != "internal/lp" && path != "symmetry/internal/nauty" {
-			t.Errorf("%s uses cgo, which belongs in the two bindings", path)
+		if len(p.CgoFiles) > 0 && path != "internal/lp" && path != "internal/cbc" && path != "symmetry/internal/nauty" {
+			t.Errorf("%s uses cgo, which belongs in the bindings", path)
 		}
 		at := slices.IndexFunc(importRules, func(r struct{ folder, allowed string }) bool { return within(r.folder, path) != "" })
 		if at < 0 {

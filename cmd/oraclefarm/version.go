@@ -9,7 +9,7 @@ import (
 )
 
 // The Makefile sets these through the linker.
-var version, commit, clpVersion, nautyVersion string
+var version, commit, cbcVersion, cglVersion, clpVersion, nautyVersion string
 
 // versionText names the build and what is linked into it.
 func versionText() string {
@@ -27,7 +27,8 @@ func versionText() string {
 		}
 	}
 	const unknown = "unknown"
-	return fmt.Sprintf("%s, commit %s, %s %s/%s\nlinked libraries:\n  COIN-OR CLP %s\n  nauty %s%s",
+	return fmt.Sprintf("%s, commit %s, %s %s/%s\nlinked libraries:\n  COIN-OR CLP %s\n  COIN-OR CBC %s\n  COIN-OR CGL %s\n  nauty %s%s",
 		cmp.Or(release, "devel"), cmp.Or(revision, unknown), runtime.Version(), runtime.GOOS, runtime.GOARCH,
-		cmp.Or(clpVersion, unknown), cmp.Or(nautyVersion, unknown), modules.String())
+		cmp.Or(clpVersion, unknown), cmp.Or(cbcVersion, unknown), cmp.Or(cglVersion, unknown),
+		cmp.Or(nautyVersion, unknown), modules.String())
 }

@@ -17,6 +17,7 @@ import (
 	circleoracle "github.com/oraclefarm/oraclefarm/worker/circle"
 	knapsackoracle "github.com/oraclefarm/oraclefarm/worker/knapsack"
 	lporacle "github.com/oraclefarm/oraclefarm/worker/lp"
+	miporacle "github.com/oraclefarm/oraclefarm/worker/mip"
 	rectoracle "github.com/oraclefarm/oraclefarm/worker/rect"
 	schedulesearch "github.com/oraclefarm/oraclefarm/worker/schedule"
 	tsporacle "github.com/oraclefarm/oraclefarm/worker/tsp"
@@ -43,6 +44,7 @@ var wiring = []struct {
 	{"knapsack", empty[knapsack.Instance], knapsackoracle.Kind, knapsackoracle.Solve, nil, knapsackGenerator},
 	{"external", empty[external.Instance], "", nil, nil, nil},
 	{"", nil, lporacle.Kind, lporacle.Solve, jobs{lporacle.BatchKind: lporacle.SolveBatch}, nil},
+	{"", nil, miporacle.Kind, miporacle.Solve, nil, nil},
 }
 
 func empty[T any, P interface {

@@ -1,6 +1,7 @@
 package lp
 
 /*
+#cgo LDFLAGS: -l:libClp.a -l:libCoinUtils.a
 #cgo pkg-config: clp
 #cgo CXXFLAGS: -O2 -std=c++17 -U_FORTIFY_SOURCE
 #include "clp.h"

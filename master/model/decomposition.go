@@ -51,6 +51,15 @@ type Recourse struct {
 	// too long. Without one, no symmetry moves an argument.
 	Graph func() *symmetry.Graph
 
+	// Program, if set, returns the block as a minimisation, so that the MIP oracle
+	// can solve it, alone or with the rest of the model. Its rows number the arguments
+	// first, and then these columns. A solution from that oracle has a witness of one
+	// row, their values; any other witness must then have more rows.
+	Program func() ([]Column, []Row)
+	// Integer says that Program has integer columns. Convex must be set: it,
+	// Question and Check are then about the relaxation of φ, which only gives bounds.
+	Integer bool
+
 	// Shared, if set, goes with every question and travels once.
 	Shared *proto.Blob
 	// Question returns the body of a question. Equal questions are asked once.
@@ -164,6 +173,8 @@ func (d *Decomposition) validateBlock(block Block, fresh func(Var) bool) error {
 		return errors.New("the weight is negative or not finite")
 	case recourse == nil || recourse.Kind == "" || recourse.Question == nil || recourse.Check == nil:
 		return errors.New("it needs a Recourse with a Kind, a Question and a Check")
+	case recourse.Integer && (recourse.Program == nil || !recourse.Convex):
+		return errors.New("an Integer recourse needs a Program and a Convex relaxation")
 	case !(recourse.Lower < math.Inf(1)), !recourse.Convex && math.IsInf(recourse.Lower, -1):
 		return errors.New("the lower bound of a recourse must be finite, or -Inf if it is convex")
 	case recourse.Family != nil && !(recourse.Convex && recourse.Family.complete()):

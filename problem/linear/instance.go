@@ -1,5 +1,5 @@
 // Package linear is the application of classical Benders decomposition: a
-// mixed-integer linear program whose blocks are LPs, or a two-stage stochastic
+// mixed-integer linear program whose blocks are LPs or MIPs, or a two-stage stochastic
 // program with a block for each scenario.
 package linear
 
@@ -33,8 +33,7 @@ type Instance struct {
 type Column struct {
 	Name               string
 	Lower, Upper, Cost float64
-	// Integer is allowed only in the master.
-	Integer bool
+	Integer            bool
 	// Block is Master, or any positive number that names a subproblem.
 	Block int
 }
@@ -67,8 +66,6 @@ func (in *Instance) Validate() error {
 			reason = "needs a finite cost, a lower bound below +Inf and an upper bound above -Inf"
 		case column.Block < Master:
 			reason = "is in a block with a negative number"
-		case column.Integer && column.Block != Master:
-			reason = "is integer, but a subproblem must be an LP; move it to the master"
 		default:
 			continue
 		}

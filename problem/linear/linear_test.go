@@ -61,7 +61,6 @@ func TestVerify(t *testing.T) {
 
 func TestValidate(t *testing.T) {
 	for want, spoil := range map[string]func(*Instance){
-		`"y" is integer`:           func(in *Instance) { in.Columns[1].Integer = true },
 		"name of its own":          func(in *Instance) { in.Columns[0].Name = "y" },
 		"a finite cost":            func(in *Instance) { in.Columns[0].Cost = math.NaN() },
 		"of another block":         func(in *Instance) { in.Rows[0].Block = Master },

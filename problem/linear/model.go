@@ -83,6 +83,7 @@ type recourseKey struct {
 	*family
 	*linkage
 	changes string
+	integer string
 }
 
 // entries is a sparse matrix by rows.
@@ -154,9 +155,9 @@ func (b *builder) block(p part) (model.Block, error) {
 		b.linkages[string(b.key)] = links
 	}
 	b.key = program.AppendChanges(b.key[:0], kin.program)
-	key := recourseKey{kin, links, string(b.key)}
+	key := recourseKey{kin, links, string(b.key), p.integrality()}
 	if b.recourses[key] == nil {
-		b.recourses[key] = kin.add(&recourse{keep(program, kin.program), kin, links}, key.changes)
+		b.recourses[key] = kin.add(&recourse{keep(program, kin.program), kin, links, key.integer}, key.changes)
 	}
 	block.Recourse = b.recourses[key]
 	return block, nil

@@ -32,15 +32,19 @@ type recourse struct {
 	program *lp.Program
 	family  *family
 	links   *linkage
+	// integer is from [part.integrality].
+	integer string
 }
 
 func (r *recourse) declare() *model.Recourse {
 	return &model.Recourse{
-		Kind:   lp.Kind,
-		Lower:  r.lower(),
-		Convex: true,
-		Graph:  r.graph,
-		Shared: r.family.blob,
+		Kind:    lp.Kind,
+		Lower:   r.lower(),
+		Convex:  true,
+		Graph:   r.graph,
+		Program: r.mip,
+		Integer: r.integer != "",
+		Shared:  r.family.blob,
 		Question: func(query model.Query) (proto.Raw, error) {
 			program, _ := r.at(query)
 			return proto.Encode(program.Since(r.family.program))
@@ -139,6 +143,9 @@ func (r *recourse) graph() *symmetry.Graph {
 	columns := make([]symmetry.Node, len(p.Cost))
 	for j := range columns {
 		columns[j] = g.AddNode(symmetry.Tint("lp.column", p.Cost[j], p.Lower[j], p.Upper[j]))
+		if r.isInteger(j) {
+			g.AddColor(columns[j], symmetry.Tint("lp.integer"))
+		}
 	}
 	own := entries{p.Matrix.Starts, p.Matrix.Columns, p.Matrix.Coefs}
 	inRow := make([]bool, len(columns))

@@ -14,7 +14,6 @@ import (
 	"unicode"
 
 	"github.com/oraclefarm/oraclefarm/master/model"
-	"github.com/oraclefarm/oraclefarm/worker/lp"
 )
 
 // A verified solution may miss an integer, a bound or a row by tolerance, and
@@ -44,7 +43,7 @@ func (in *Instance) Solution(solution model.Solution) (json.RawMessage, error) {
 			return nil, errors.New("a block has no witness")
 		} else if index != Master {
 			var err error
-			if values, err = lp.Solution(solution.Witnesses[index-1], len(p.columns)); err != nil {
+			if values, err = blockValues(solution.Witnesses[index-1], len(p.columns)); err != nil {
 				return nil, err
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/oraclefarm/oraclefarm/master/internal/linear"
+	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/master/internal/tree"
 	"github.com/oraclefarm/oraclefarm/master/model"
 )
@@ -20,9 +21,11 @@ func (s *solver) branch(ctx context.Context, root *relaxation) {
 	defer stop()
 	config := tree.Config{
 		Columns: s.columns, Rows: slices.Clip(s.rows), Offset: s.offset, Desk: s.desk, Restricted: s.seeking, Scale: true,
-		Symmetry: s.handler(ctx),
+		Symmetry: s.handler(ctx), GeneralCuts: s.run.On(run.Cuts) && len(s.rows) > len(s.blocks),
+		Fractional: func([]float64) { s.mips.Race(ctx) },
 		Check: func(c *tree.Candidate) {
-			if s.judge(c); s.err != nil || s.desk.Err() != nil {
+			s.mips.Race(ctx)
+			if s.judge(c); s.err != nil || s.desk.Err() != nil || s.mips.Err() != nil {
 				stop()
 			}
 		},
@@ -109,6 +112,8 @@ func (s *solver) judge(c *tree.Candidate) {
 			c.Resolve(tree.Judged)
 		case math.IsNaN(e.value):
 			c.Resolve(tree.Abandoned)
+		case s.relaxed:
+			s.judgeExactly(c, e, unsettled)
 		case e.meets(c.Bound):
 			c.Resolve(tree.Solved)
 		default:

@@ -8,16 +8,17 @@
 package classic
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
+	"github.com/oraclefarm/oraclefarm/master/internal/integer"
 	"github.com/oraclefarm/oraclefarm/master/internal/linear"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/master/model"
-	"github.com/oraclefarm/oraclefarm/proto"
 )
 
 const (
@@ -38,6 +39,9 @@ type solver struct {
 	seeking bool
 	// sampled says that the model is a sample of the blocks, and proves nothing.
 	sampled bool
+	// relaxed says that some blocks are integer. Their findings are then only bounds:
+	// no evaluation is a solution, and none may close a node.
+	relaxed bool
 
 	// columns has the model's columns and then the value variables.
 	columns  []model.Column
@@ -81,10 +85,20 @@ func Solve(ctx context.Context, r *run.Run, d *desk.Desk, m *model.Decomposition
 	}
 	outline(r, members)
 	l := newOracles(r, d)
-	if newSolver(l, m, members, false).search(ctx) == descends {
+	if l.mips = integer.New(r, d, m); !linearOnly(m) {
+		l.mips.Lead(ctx)
+	}
+	if !r.Closed() && newSolver(l, m, members, false).search(ctx) == descends {
+		l.mips.Seek()
 		newSolver(l, m, members, true).search(ctx)
 	}
-	return l.err
+	if l.err == nil {
+		l.mips.Finish(ctx)
+	}
+	if l.trouble != "" && !r.Closed() {
+		r.Log.Warn("stopping with a gap; rescaling the model may help", "reason", l.trouble)
+	}
+	return cmp.Or(l.err, l.mips.Err())
 }
 
 // Offer checks a solution from elsewhere, and offers it to the run.
@@ -97,12 +111,11 @@ func Offer(r *run.Run, m *model.Decomposition, solution model.Solution) error {
 		objective += sense(m) * column.Cost * solution.Values[j]
 	}
 	for b, block := range m.Blocks {
-		query := model.Query{Point: pick(solution.Values, block.Reads)}
-		finding, err := check(block.Recourse, query, proto.Answer{Verdict: proto.Yes, Witness: solution.Witnesses[b]})
+		value, err := cost(block.Recourse, pick(solution.Values, block.Reads), solution.Witnesses[b])
 		if err != nil {
 			return fmt.Errorf("block %d: %w", b, err)
 		}
-		objective += weigh(block.Weight, finding.Value)
+		objective += weigh(block.Weight, value)
 	}
 	offer(r, objective, solution)
 	return nil
@@ -135,7 +148,7 @@ func weigh(weight, value float64) float64 {
 }
 
 func newSolver(l *oracles, m *model.Decomposition, members []member, seeking bool) *solver {
-	s := &solver{oracles: l, model: m, seeking: seeking}
+	s := &solver{oracles: l, model: m, seeking: seeking, relaxed: hasIntegerBlock(m)}
 	factor := sense(m)
 	if seeking {
 		factor = 0
@@ -176,7 +189,11 @@ func (s *solver) search(ctx context.Context) end {
 	if result := s.solveRoot(ctx, root); result != open {
 		return result
 	}
-	s.branch(ctx, root)
+	if s.readsGeneralColumns() {
+		s.branchOnBoxes(ctx, root)
+	} else {
+		s.branch(ctx, root)
+	}
 	return over
 }
 
@@ -191,7 +208,7 @@ func (s *solver) prove(bound float64) {
 // giveUp ends a search that numerical trouble has stopped. The run stays valid.
 func (s *solver) giveUp(ctx context.Context, reason string) end {
 	if ctx.Err() == nil && !s.sampled {
-		s.run.Log.Warn("stopping with a gap; rescaling the model may help", "reason", reason)
+		s.trouble = reason
 	}
 	return over
 }

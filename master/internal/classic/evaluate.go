@@ -70,7 +70,7 @@ func (s *solver) evaluation(values []float64) *evaluation {
 func (e *evaluation) start(done func()) {
 	e.lookups, e.order = make([]*lookup, len(e.blocks)), make([][]model.Var, len(e.blocks))
 	e.asked, e.points = make(map[lookupKey]*lookup, len(e.blocks)), map[string]int{}
-	solution := !e.direction && linear.Admits(e.model.Columns, e.model.Rows, e.point)
+	solution := !e.direction && !e.relaxed && linear.Admits(e.model.Columns, e.model.Rows, e.point)
 	e.cutsOnly = e.cutsOnly || !solution || e.sampled
 	e.pending, e.then = 1, func() {
 		witnessed := solution && !e.sampled

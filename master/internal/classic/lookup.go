@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
+	"github.com/oraclefarm/oraclefarm/master/internal/integer"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/pool"
@@ -42,6 +43,9 @@ type oracles struct {
 	filed  []filed
 	bytes  int
 	err    error
+	// mips asks the MIP oracle. trouble is why a search has given up, if one has.
+	mips    *integer.Problem
+	trouble string
 }
 
 type filed struct {

@@ -37,6 +37,10 @@ func solveWith(t *testing.T, m model.Model, oracles map[string]localfarm.Oracle,
 			cancel()
 		}
 	}
+	// With LP oracles alone, it is the decomposition that is under test.
+	if len(oracles) > 0 && oracles["mip"] == nil {
+		options.Off = append(options.Off, "direct")
+	}
 	farm := localfarm.New(2, oracles)
 	defer farm.Close()
 	result, err := master.Solve(ctx, m, farm, options)

@@ -79,7 +79,10 @@ func (r *rootSearch) round(ctx context.Context, vertex []float64) (end, bool) {
 		r.bound, r.stalls = bound, 0
 		r.lp.purge(maxAge)
 	}
-	mip := len(r.integers) > 0
+	mip := !linearOnly(r.model)
+	if mip {
+		r.mips.Race(ctx)
+	}
 	if r.run.Closed() {
 		return over, true
 	}
@@ -161,7 +164,7 @@ func (r *rootSearch) learn(e *evaluation, vertex []float64) bool {
 // to stop.
 func (r *rootSearch) tryRounding(ctx context.Context, at *evaluation) bool {
 	const firstTry = 8
-	if r.rounds < firstTry || r.rounds&(r.rounds-1) != 0 || len(r.integers) == 0 {
+	if r.rounds < firstTry || r.rounds&(r.rounds-1) != 0 || len(r.integers) == 0 || r.relaxed {
 		return true
 	}
 	for _, round := range []func(float64) float64{math.Ceil, math.Round, math.Floor} {
@@ -179,7 +182,7 @@ func (r *rootSearch) tryRounding(ctx context.Context, at *evaluation) bool {
 // conclude ends the root at a vertex that no cut removes.
 func (r *rootSearch) conclude(ctx context.Context, vertex *evaluation, bound float64) end {
 	switch {
-	case len(r.integers) > 0:
+	case len(r.integers) > 0 || r.relaxed:
 		return open
 	case r.run.Closed():
 	case !r.seeking && r.inner != nil && r.inner.meets(bound) && r.run.State().Objective <= r.inner.value:

@@ -65,7 +65,7 @@ type trustRegion struct {
 
 // stabilised reports whether the master is for a trust region.
 func (s *solver) stabilised() bool {
-	return s.run.On(run.Trust) && len(s.integers) == 0 && !s.seeking && len(s.model.Columns) > 0 && len(s.blocks) > 0 &&
+	return s.run.On(run.Trust) && len(s.integers) == 0 && !s.relaxed && !s.seeking && len(s.model.Columns) > 0 && len(s.blocks) > 0 &&
 		!slices.ContainsFunc(s.blocks, func(b block) bool { return !b.Recourse.Convex })
 }
 

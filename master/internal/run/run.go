@@ -38,6 +38,8 @@ type Counters struct {
 	// Searches and Parts count the jobs that were sent for loads and plans, and for
 	// parts of hard questions.
 	Searches, Parts atomic.Int64
+	// Whole counts the attempts at a linear model in one piece.
+	Whole atomic.Int64
 	// WorkerSlots is the most that the farm has had for a kind that was sent, and
 	// Busy is the time, in nanoseconds, for which this run has held them.
 	WorkerSlots, Busy atomic.Int64

@@ -57,6 +57,8 @@ const (
 	Dive      Technique = "dive"
 	Restrict  Technique = "restrict"
 	Enumerate Technique = "enumerate"
+	Cuts      Technique = "cuts"
+	Direct    Technique = "direct"
 	Bundle    Technique = "bundle"
 	Batch     Technique = "batch"
 	Trust     Technique = "trust"
@@ -99,5 +101,7 @@ func Techniques() []Description {
 		{Trust, "a trust region for a continuous master, whose rounds stop once their point is known to be no better"},
 		{Warm, "start that region at the solution for a sample of the scenarios"},
 		{Refine, "once the optimum is proved, a short search for an equally cheap plan with less material"},
+		{Cuts, "general cutting planes from CGL at the root of a linear master"},
+		{Direct, "give a linear model to the MIP oracle in one piece, ahead of its decomposition or beside it"},
 	}
 }

@@ -99,6 +99,8 @@ func (t *Tree) step(ctx context.Context, n *node, rounds *separation) bool {
 		return true
 	}
 	switch {
+	case !integral && t.strengthen(ctx, n):
+		return true
 	case !integral:
 		if t.Fractional != nil {
 			t.Fractional(t.values)

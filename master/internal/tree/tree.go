@@ -51,6 +51,9 @@ type Config struct {
 	Fractional func(values []float64)
 	// Separators return valid rows that a point of the LP violates.
 	Separators []func(values []float64) []model.Row
+	// GeneralCuts adds CGL's cuts at a fractional root. They are valid beside Lazy,
+	// Check, Separators and Symmetry.
+	GeneralCuts bool
 	// Symmetry, if set, is run at every node.
 	Symmetry *orbit.Handler
 	// Class, if set, restricts branching to the fractional columns of the
@@ -97,6 +100,7 @@ type Tree struct {
 	run      *run.Run
 	lp       lp.Engine
 	integers []int32
+	ownRows  []lp.Row // the model's, until GeneralCuts has used them
 	domain   *domain
 	cuts     cutStore
 	costs    pseudoCosts
@@ -153,7 +157,9 @@ func New(r *run.Run, config Config) *Tree {
 	t.lp.AddRows(rows)
 	t.cuts = cutStore{fixed: len(rows), byHash: map[uint64]*cut{}}
 	t.pivotWork = 1 + float64(len(columns)+2*len(rows))/250
-	t.Rows = nil
+	if t.Rows = nil; t.GeneralCuts {
+		t.ownRows = rows
+	}
 	if t.domain.consistent() {
 		t.next = &node{bound: math.Inf(-1)}
 	}

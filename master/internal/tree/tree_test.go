@@ -90,6 +90,7 @@ func TestAgainstEnumeration(t *testing.T) {
 		r.SetStep(float64(seed % 2))
 		var late []func()
 		config := tree.Config{Columns: m.columns, Rows: m.shown[:len(m.shown)/2], Lazy: m.shown[len(m.shown)/2:], Desk: desk.New(r, pool.New(), farm), Memory: int(seed % 3)}
+		config.GeneralCuts = seed%4 >= 2
 		if point != nil {
 			config.Watch = &tree.Watch{Values: point, Objective: want, Lost: func(by string) { t.Fatalf("seed %d: the optimum is lost to %s", seed, by) }}
 		}
@@ -126,6 +127,26 @@ func TestAgainstEnumeration(t *testing.T) {
 		if got := r.State(); !r.Closed() || got.Objective != want {
 			t.Fatalf("seed %d: %g..%g, want %g", seed, got.Bound, got.Objective, want)
 		}
+	}
+}
+
+// With 2x + 2y ≤ 3 for each of many pairs, a tree without cuts is exponential.
+func TestGeneralCutsCloseTheRoot(t *testing.T) {
+	r := run.New(run.Settings{})
+	config := tree.Config{GeneralCuts: true, Check: func(c *tree.Candidate) {
+		r.Offer(-30, model.Solution{})
+		c.Resolve(tree.Judged)
+	}}
+	for pair := range model.Var(30) {
+		column := model.Column{Upper: 1, Cost: -1, Integer: true}
+		config.Columns = append(config.Columns, column, column)
+		config.Rows = append(config.Rows, model.Row{Lower: math.Inf(-1), Upper: 3, Terms: []model.Term{{Var: 2 * pair, Coef: 2}, {Var: 2*pair + 1, Coef: 2}}})
+	}
+	r.SetStep(1)
+	search := tree.New(r, config)
+	defer search.Close()
+	if search.Search(t.Context(), 1_000_000); !r.Closed() || search.Nodes() != 1 {
+		t.Errorf("%+v after %d nodes, want it closed at the root", r.State().Point, search.Nodes())
 	}
 }
 

@@ -24,6 +24,9 @@ func Slowed(factor float64) string {
 // writeWork says what the pool saved, what the farm did, and how busy that kept it.
 func writeWork(out *bytes.Buffer, s master.Stats) {
 	jobs := s.Searches + s.Parts
+	if s.Whole > 0 {
+		fmt.Fprintf(out, "whole: the model went to the MIP oracle in one piece, in %s\n", terminal.Plural(s.Whole, "attempt"))
+	}
 	if s.Lookups > 0 {
 		saved := s.Lookups - s.Misses
 		fmt.Fprintf(out, "pool: saved %d of %s", saved, terminal.Plural(s.Lookups, "oracle call"))

@@ -152,13 +152,8 @@ func (d *dec) placeColumns() error {
 		}
 	}
 	for j, i := range firstRow {
-		if i < 0 || d.linking[j] {
-			continue
-		}
-		column := &d.in.Columns[j]
-		if column.Block = d.in.Rows[i].Block; column.Integer && column.Block != linear.Master {
-			return d.file.Errorf(d.listed[i], "integer column %s would be in block %d, but a subproblem must be an LP; "+
-				"list it under MASTERVARS, or leave out --dec", text.Quote(column.Name), d.labels[column.Block-1])
+		if i >= 0 && !d.linking[j] {
+			d.in.Columns[j].Block = d.in.Rows[i].Block
 		}
 	}
 	for i := range d.in.Rows {

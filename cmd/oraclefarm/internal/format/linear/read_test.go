@@ -262,7 +262,6 @@ func TestDec(t *testing.T) {
 	}
 	const oneBlock = "NBLOCKS 1\nBLOCK 0\na b d\n"
 	for dec, want := range map[string]string{
-		oneBlock:                     `m.dec:3: integer column "n" would be in block 0`,
 		splitBy[:len(splitBy)-25]:    "NBLOCKS is 2, but there are 1",
 		splitBy + "a\n":              `m.dec:13: row "a" is on line 7 already`,
 		splitBy + "e\n":              `m.dec:13: the model has no row "e"`,

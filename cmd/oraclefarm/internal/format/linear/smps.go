@@ -155,10 +155,6 @@ func (t *timeReader) split() error {
 		if t.columns[j] == secondStage || !t.explicit && j >= t.firstColumn {
 			column.Block = secondStage
 		}
-		if column.Integer && column.Block == secondStage {
-			return core.file.Errorf(core.notes[j].line, "integer column %s is in the second stage, but a subproblem must be an LP; "+
-				"integer recourse is not supported", text.Quote(column.Name))
-		}
 	}
 	for i := range core.Rows {
 		row := &core.Rows[i]

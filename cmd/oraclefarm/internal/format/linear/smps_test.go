@@ -107,7 +107,6 @@ func TestSMPSRefusals(t *testing.T) {
 		{" y stock T2\n", " y stock T2\n y demand T3\n", `m.tim:5: period "T3" makes more than two stages`},
 		{" y stock T2\n", "", "m.tim:4: a two-stage model needs two PERIODS"},
 		{" y stock T2\n", " y demand T2\n", `m.cor:10: column "y" of the second stage is in row "stock"`},
-		{"RANGES\n RNG demand -1", "BOUNDS\n BV B y", `m.cor:10: integer column "y" is in the second stage`},
 		{"INDEP DISCRETE\n", "INDEP NORMAL\n", `m.sto:2: the distribution "NORMAL" is not supported`},
 		{"INDEP DISCRETE\n", "CHANCE\n", "m.sto:2: chance constraints are not supported"},
 		{"4 0.5", "4 0.4", `m.sto:3: the probabilities of "RHS demand" sum to 0.9`},

@@ -1,0 +1,366 @@
+package mip
+
+// Branch and bound: best bound with plunging, pseudo-costs, propagation and
+// reduced-cost fixing. Nodes are pruned on the engine's audited bound.
+
+import (
+	"container/heap"
+	"math"
+	"slices"
+
+	"github.com/oraclefarm/oraclefarm/internal/effort"
+	"github.com/oraclefarm/oraclefarm/internal/lp"
+)
+
+const (
+	// gap is the relative amount by which a solution must be better to count, and
+	// leafGap that by which it may exceed the bound of the LP that it solves.
+	gap     = 1e-9
+	leafGap = 1e-7
+	// wellScaled is the largest coefficient, and the inverse of the smallest, with
+	// which the LP runs unscaled.
+	wellScaled = 1e3
+	// A pivot takes about pivotTicks, and lineTicks for each row and column. A solve
+	// takes solvePivots more.
+	pivotTicks, lineTicks, solvePivots = 800, 8, 12
+	// maxOpen is the number of open nodes from which the search goes depth first.
+	maxOpen = 1 << 18
+	// plungeShare is how far into the gap a node may lie and still be plunged into.
+	plungeShare = 0.5
+)
+
+type change struct {
+	column       int32
+	lower, upper float64
+}
+
+// node is a box, as its difference from its parent.
+type node struct {
+	parent *node
+	// changes starts, below the root, with the branching decision.
+	changes []change
+	bound   float64
+	depth   int
+	// distance is how far the branching moved the parent's value.
+	distance float64
+}
+
+type nodeHeap []*node
+
+func (h nodeHeap) Len() int      { return len(h) }
+func (h nodeHeap) Swap(a, b int) { h[a], h[b] = h[b], h[a] }
+func (h *nodeHeap) Push(n any)   { *h = append(*h, n.(*node)) }
+func (h *nodeHeap) Pop() any     { return popLast((*[]*node)(h)) }
+
+func (h nodeHeap) Less(a, b int) bool {
+	return h[a].bound < h[b].bound || h[a].bound == h[b].bound && h[a].depth > h[b].depth
+}
+
+func popLast(nodes *[]*node) *node {
+	n := (*nodes)[len(*nodes)-1]
+	*nodes = (*nodes)[:len(*nodes)-1]
+	return n
+}
+
+// history is the gain for each unit of distance, over the branchings of one kind.
+type history struct{ gain, count float64 }
+
+// search solves one component, for one vector of costs after another.
+type search struct {
+	*component
+	meter  *effort.Meter
+	engine lp.Engine
+	box    *domain
+	// loaded is the box that the engine has.
+	loadedLower, loadedUpper []float64
+	integers                 []int32
+	pivot                    int
+	pseudo                   [][2]history
+	average                  [2]history
+
+	// step divides the cost of every solution, or is 0.
+	step  float64
+	best  []float64
+	value float64
+	// stack has the nodes that come before those in open.
+	stack []*node
+	open  nodeHeap
+	// floor is a bound from elsewhere, and abandoned the least of the nodes that
+	// could not be decided.
+	floor, abandoned float64
+	unbounded        bool
+}
+
+func newSearch(c *component, meter *effort.Meter) *search {
+	s := &search{
+		component: c, meter: meter, box: newDomain(c.Program), pseudo: make([][2]history, len(c.Cost)),
+		loadedLower: slices.Clone(c.Lower), loadedUpper: slices.Clone(c.Upper),
+		pivot: pivotTicks + lineTicks*(len(c.Cost)+len(c.RowLower)) + len(c.Coefs)/4,
+	}
+	s.engine = c.relaxation(lp.Scaling(slices.ContainsFunc(c.Coefs, func(a float64) bool {
+		return math.Abs(a) > wellScaled || math.Abs(a) < 1/wellScaled
+	})))
+	for j, integer := range c.Integer {
+		if integer {
+			s.integers = append(s.integers, int32(j))
+		}
+	}
+	return s
+}
+
+// restart begins a search with the component's share of the costs. The last
+// solution is its first.
+func (s *search) restart(cost []float64) {
+	s.step = 0
+	stepped := true
+	for k, j := range s.origin {
+		if s.Cost[k] != cost[j] {
+			s.Cost[k] = cost[j]
+			s.engine.SetCost(k, cost[j])
+		}
+		if stepped = stepped && (cost[j] == 0 || s.Integer[k] && whole(cost[j])); stepped {
+			for other := math.Abs(cost[j]); other > 0; {
+				s.step, other = other, math.Mod(s.step, other)
+			}
+		}
+	}
+	if !stepped {
+		s.step = 0
+	}
+	if s.value = infinity; s.best != nil {
+		s.value, _ = dot(s.Cost, s.best)
+	}
+	s.stack, s.open = append(s.stack[:0], &node{bound: -infinity}), s.open[:0]
+	s.floor, s.abandoned, s.unbounded = -infinity, infinity, false
+}
+
+// margin is the least by which a solution must improve on the best.
+func (s *search) margin() float64 {
+	if s.best == nil {
+		return max(gap, s.step*(1-1e-3))
+	}
+	return max(gap*max(1, math.Abs(s.value)), s.step*(1-1e-3))
+}
+
+func (s *search) cutoff() float64 { return s.value - s.margin() }
+
+// bound is the best value once nothing better is left.
+func (s *search) bound() float64 {
+	bound := s.abandoned
+	for _, n := range slices.Concat(s.stack, s.open[:min(1, len(s.open))]) {
+		bound = min(bound, n.bound)
+	}
+	if bound = max(bound, s.floor); bound >= s.cutoff() {
+		return s.value
+	}
+	return bound
+}
+
+func (s *search) closed() bool { return s.bound() >= s.value }
+
+// run searches until no node is left, or for about the given ticks.
+func (s *search) run(ticks effort.Ticks) {
+	until := s.meter.Spent() + ticks
+	for len(s.stack)+len(s.open) > 0 && !s.unbounded && s.floor < s.cutoff() && s.meter.Spent() < until && !s.meter.Out() {
+		if len(s.stack) == 0 {
+			s.stack = append(s.stack, heap.Pop(&s.open).(*node))
+		}
+		if n := popLast(&s.stack); n.bound < s.cutoff() && s.activate(n) {
+			s.process(n)
+		}
+	}
+}
+
+// activate gives the engine a node's box, and reports false if that is empty.
+func (s *search) activate(n *node) bool {
+	box := s.box
+	copy(box.lower, s.Lower)
+	copy(box.upper, s.Upper)
+	for above := n.parent; above != nil; above = above.parent {
+		for _, c := range above.changes {
+			box.lower[c.column], box.upper[c.column] = max(box.lower[c.column], c.lower), min(box.upper[c.column], c.upper)
+		}
+	}
+	for _, c := range n.changes {
+		if !box.tighten(c.column, c.lower, c.upper) {
+			return false
+		}
+	}
+	before := slices.Concat(box.lower, box.upper)
+	feasible := box.propagate()
+	s.meter.Spend(4*box.visited + 4*len(before))
+	if box.visited = 0; !feasible {
+		return false
+	}
+	for _, j := range s.integers {
+		lower, upper := box.lower[j], box.upper[j]
+		if lower != before[j] || upper != before[len(s.Cost)+int(j)] {
+			n.changes = append(n.changes, change{j, lower, upper})
+		}
+		if lower != s.loadedLower[j] || upper != s.loadedUpper[j] {
+			s.loadedLower[j], s.loadedUpper[j] = lower, upper
+			s.engine.SetBounds(int(j), lower, upper)
+		}
+	}
+	return true
+}
+
+func (s *search) solve(engine lp.Engine, limits lp.Limits) lp.Status {
+	limits.Iterations = int(min(s.meter.Left()/effort.Ticks(s.pivot), math.MaxInt32)) + 1
+	status := engine.Dual(s.meter.Context(), limits)
+	s.meter.Spend(s.pivot * (engine.Iterations() + solvePivots))
+	return status
+}
+
+func (s *search) process(n *node) {
+	cutoff := s.cutoff()
+	status := s.solve(s.engine, lp.Limits{Cutoff: cutoff + integrality*(1+math.Abs(cutoff)), HasCutoff: true})
+	bound := s.engine.Bound()
+	if status == lp.Infeasible {
+		bound = infinity
+	}
+	s.learn(n, min(bound, s.value))
+	switch n.bound = max(n.bound, bound); {
+	case n.bound >= cutoff:
+	case status == lp.Unbounded && n.parent == nil:
+		s.unbounded, s.abandoned = true, -infinity
+	case status == lp.Optimal:
+		s.branch(n, bound)
+	case s.meter.Out():
+		s.stack = append(s.stack, n)
+	default:
+		s.branchBlindly(n, make([]float64, len(s.Cost)))
+	}
+}
+
+func direction(distance float64) int {
+	if distance > 0 {
+		return 1
+	}
+	return 0
+}
+
+func (s *search) learn(n *node, bound float64) {
+	if gain := max(0, bound-n.bound) / math.Abs(n.distance); n.distance != 0 && !notFinite(gain) {
+		for _, h := range []*history{&s.pseudo[n.changes[0].column][direction(n.distance)], &s.average[direction(n.distance)]} {
+			h.gain, h.count = h.gain+gain, h.count+1
+		}
+	}
+}
+
+func (s *search) expect(j int32, distance float64) float64 {
+	h := s.pseudo[j][direction(distance)]
+	if h.count == 0 {
+		h = s.average[direction(distance)]
+	}
+	return math.Abs(distance) * (h.gain + integrality) / max(1, h.count)
+}
+
+// branch splits a node whose LP is solved, unless its point is a solution.
+func (s *search) branch(n *node, bound float64) {
+	values, reduced, box := s.engine.Values(), s.engine.ReducedCosts(), s.box
+	choice, score, room := int32(-1), -1.0, s.cutoff()-bound
+	for _, j := range s.integers {
+		lower, upper := box.lower[j], box.upper[j]
+		if part := values[j] - math.Floor(values[j]); min(part, 1-part) > integrality && values[j] > lower && values[j] < upper {
+			if product := s.expect(j, -part) * s.expect(j, 1-part); product > score {
+				choice, score = j, product
+			}
+		} else if cost := reduced[j]; math.Abs(cost)*(upper-lower) > room && !notFinite(box.end(j, cost)) {
+			if steps := math.Floor(room/math.Abs(cost) + integrality); cost > 0 {
+				n.changes = append(n.changes, change{j, lower, lower + steps})
+			} else {
+				n.changes = append(n.changes, change{j, upper - steps, upper})
+			}
+		}
+	}
+	if choice >= 0 {
+		s.split(n, choice, math.Floor(values[choice]), values[choice])
+	} else if !s.offer(values, n.bound) {
+		s.branchBlindly(n, values)
+	}
+}
+
+// branchBlindly splits a node that has no fractional column to go by. That happens
+// where rounding breaks a row with a large coefficient.
+func (s *search) branchBlindly(n *node, values []float64) {
+	choice, most := int32(-1), -1.0
+	for _, j := range s.integers {
+		if off := math.Abs(values[j] - math.Round(values[j])); s.box.lower[j] < s.box.upper[j] && off > most {
+			choice, most = j, off
+		}
+	}
+	if choice < 0 {
+		s.abandoned = min(s.abandoned, n.bound)
+		return
+	}
+	at := min(max(math.Floor(values[choice]), s.box.lower[choice]), s.box.upper[choice]-1)
+	s.split(n, choice, at, at+0.5)
+}
+
+// split makes the children with column j at most, and above, at. The one nearer
+// to its value comes next.
+func (s *search) split(n *node, j int32, at, value float64) {
+	far := &node{parent: n, changes: []change{{j, -infinity, at}}, bound: n.bound, depth: n.depth + 1, distance: at - value}
+	near := &node{parent: n, changes: []change{{j, at + 1, infinity}}, bound: n.bound, depth: n.depth + 1, distance: at + 1 - value}
+	if near.distance > 0.5 {
+		far, near = near, far
+	}
+	if len(s.open) >= maxOpen {
+		s.stack = append(s.stack, far, near)
+		return
+	}
+	heap.Push(&s.open, far)
+	// A plunge along a column without bounds might never end.
+	if least := s.open[0].bound; n.bound-least <= plungeShare*(s.value-least) && n.depth < 4*len(s.integers) {
+		s.stack = append(s.stack, near)
+	} else {
+		heap.Push(&s.open, near)
+	}
+}
+
+// offer keeps the solution nearest to a point, if there is one and it is the best.
+// It reports whether that meets the bound.
+func (s *search) offer(point []float64, bound float64) bool {
+	values := s.rounded(point)
+	meets := func() bool {
+		value, err := s.Check(values)
+		if err == nil && value < s.value {
+			s.best, s.value = values, value
+		}
+		_, size := dot(s.Cost, values)
+		return err == nil && value-bound <= leafGap*max(1, math.Abs(value))+gap*size
+	}
+	if met := meets(); met || len(s.integers) == len(values) {
+		return met
+	}
+	// The continuous columns may make up for the rounding, or for an LP's scaling.
+	fixed := s.Within(nil, nil)
+	for _, j := range s.integers {
+		fixed.Lower[j], fixed.Upper[j] = values[j], values[j]
+	}
+	basis := s.engine.Basis(nil)
+	for _, scaling := range []lp.Scaling{lp.Unscaled, lp.Scaled} {
+		engine := fixed.relaxation(scaling)
+		defer engine.Close()
+		engine.SetBasis(basis)
+		if engine.Dual(s.meter.Context(), lp.Limits{}) == lp.Optimal {
+			if values = s.rounded(engine.Values()); meets() {
+				return true
+			}
+		}
+		s.meter.Spend(s.pivot * (engine.Iterations() + solvePivots))
+	}
+	return false
+}
+
+func (s *search) rounded(point []float64) []float64 {
+	values := make([]float64, len(point))
+	for j, value := range point {
+		if s.Integer[j] {
+			value = math.Round(value)
+		}
+		values[j] = min(max(value, s.Lower[j]), s.Upper[j]) + 0
+	}
+	return values
+}
