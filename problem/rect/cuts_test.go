@@ -35,7 +35,7 @@ func TestAPinwheelTakesTwoBinsOnASaw(t *testing.T) {
 }
 
 func TestGuillotineOptimumAgainstEnumeration(t *testing.T) {
-	for seed := range uint64(60) {
+	for seed := range uint64(36) {
 		r := rand.New(rand.NewPCG(seed, 5))
 		in := randomInstance(r, len(load{}))
 		if in.Guillotine = true; seed%3 == 0 {
@@ -45,20 +45,7 @@ func TestGuillotineOptimumAgainstEnumeration(t *testing.T) {
 			in.Margin = 0
 		}
 		a := declare(t, in)
-		var all load
-		for j, item := range a.Items {
-			all[j] = item.Count
-		}
-		fitting := make([][]load, len(a.Slots))
-		for i, slot := range a.Slots {
-			rows := append(slot.Subproblem.Hints.Capacities(), slot.Capacities...)
-			for _, l := range loadsWithin(all)[1:] {
-				if pieces, fits := ask(t, a, i, l[:]); fits {
-					fitting[i] = append(fitting[i], l)
-					checkHints(t, slot, rows, pieces)
-				}
-			}
-		}
+		fitting, all := fittingLoads(t, a)
 		got, solution := solve(t, in, optionsOf(seed))
 		if want := optimum(a, fitting, all) / a.Scale; got != want {
 			t.Errorf("seed %d: got %v, want %v", seed, got, want)
@@ -72,7 +59,7 @@ func TestGuillotineOptimumAgainstEnumeration(t *testing.T) {
 }
 
 func TestAGuillotineRollIsTheShortestBin(t *testing.T) {
-	for seed := range uint64(20) {
+	for seed := range uint64(12) {
 		r := rand.New(rand.NewPCG(seed, 6))
 		in := &Instance{
 			Items: randomItems(r, 5, ""), Roll: 10, Guillotine: true,

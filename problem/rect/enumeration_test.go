@@ -119,26 +119,33 @@ func checkHints(t *testing.T, slot model.Slot, rows []model.Capacity, pieces []m
 	}
 }
 
+// fittingLoads asks about every load of each slot, and holds the hints against those that
+// fit. It also returns the load of all the pieces.
+func fittingLoads(t *testing.T, a *model.Assignment) (fitting [][]load, all load) {
+	t.Helper()
+	for j, item := range a.Items {
+		all[j] = item.Count
+	}
+	fitting = make([][]load, len(a.Slots))
+	for i, slot := range a.Slots {
+		rows := append(slot.Subproblem.Hints.Capacities(), slot.Capacities...)
+		for _, l := range loadsWithin(all)[1:] {
+			if pieces, fits := ask(t, a, i, l[:]); fits {
+				fitting[i] = append(fitting[i], l)
+				checkHints(t, slot, rows, pieces)
+			}
+		}
+	}
+	return fitting, all
+}
+
 func TestBoundsHintsAndStartAgainstEnumeration(t *testing.T) {
 	const trials = 150
 	r, tight := rand.New(rand.NewPCG(3, 3)), 0
 	for range trials {
 		in := randomInstance(r, len(load{}))
 		a := declare(t, in)
-		var all load
-		for j, item := range a.Items {
-			all[j] = item.Count
-		}
-		fitting := make([][]load, len(a.Slots))
-		for i, slot := range a.Slots {
-			rows := append(slot.Subproblem.Hints.Capacities(), slot.Capacities...)
-			for _, l := range loadsWithin(all)[1:] {
-				if pieces, fits := ask(t, a, i, l[:]); fits {
-					fitting[i] = append(fitting[i], l)
-					checkHints(t, slot, rows, pieces)
-				}
-			}
-		}
+		fitting, all := fittingLoads(t, a)
 		best, bound := optimum(a, fitting, all), a.Bound(t.Context(), math.Inf(1))
 		if bound > best || in.Obstacle() != nil && !math.IsInf(bound, 1) {
 			t.Fatalf("%+v: the bound is %v and the optimum %v", in, bound, best)

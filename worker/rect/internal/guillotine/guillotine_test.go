@@ -14,19 +14,20 @@ import (
 	"github.com/oraclefarm/oraclefarm/worker/rect/internal/fit"
 )
 
-// enumerate tries every cut with every division of the pieces, from the bin down.
-func enumerate(q question) bool {
+// lowest tries every cut with every division of the pieces, from the bin down. It returns
+// the least height that they need, or one above the bin's.
+func lowest(q question) int64 {
 	var pieces []fit.Part
 	for _, part := range q.parts {
 		for range part.Count {
 			pieces = append(pieces, part)
 		}
 	}
-	// lowest[set][w] is the least height of a set in the width w.
-	lowest := make([][]int64, 1<<len(pieces))
-	lowest[0] = make([]int64, q.width+1)
-	for set := 1; set < len(lowest); set++ {
-		lowest[set] = make([]int64, q.width+1)
+	// height[set][w] is the least height of a set in the width w.
+	height := make([][]int64, 1<<len(pieces))
+	height[0] = make([]int64, q.width+1)
+	for set := 1; set < len(height); set++ {
+		height[set] = make([]int64, q.width+1)
 		for w := range q.width + 1 {
 			least := q.height + 1
 			for k, p := range pieces {
@@ -38,16 +39,16 @@ func enumerate(q question) bool {
 				}
 			}
 			for some := (set - 1) & set; some > set^some; some = (some - 1) & set {
-				a, b := lowest[some], lowest[set^some]
+				a, b := height[some], height[set^some]
 				least = min(least, a[w]+b[w])
 				for x := range w {
 					least = min(least, max(a[x], b[w-x]))
 				}
 			}
-			lowest[set][w] = least
+			height[set][w] = least
 		}
 	}
-	return lowest[len(lowest)-1][q.width] <= q.height
+	return height[len(height)-1][q.width]
 }
 
 // tight has up to eight pieces that nearly fill the bin. Some begin with a pinwheel.
@@ -134,7 +135,7 @@ func TestAgainstEnumeration(t *testing.T) {
 	const trials = 1200
 	for trial := range trials {
 		q := tight(r)
-		fits := enumerate(q)
+		fits := lowest(q) <= q.height
 		if trial%3 == 0 {
 			q = q.magnified()
 		}
@@ -203,6 +204,22 @@ func TestPlantedLayoutsAreFound(t *testing.T) {
 				check(t, q, decide(t.Context(), q, 1e7), true)
 			}
 		}
+	}
+}
+
+// With ten pieces a level has hundreds of loads. The lowest bin that holds them and the
+// next lower one are the hardest questions.
+func TestJoiningFindsTheLowestBin(t *testing.T) {
+	r := rand.New(rand.NewPCG(6, 6))
+	for range 12 {
+		q := question{width: 9 + r.Int64N(5), height: 100}
+		for q.pieces() < 10 {
+			q.parts = append(q.parts, fit.Part{Width: 1 + r.Int64N(7), Height: 1 + r.Int64N(9), Count: 1 + r.IntN(6)/5, Rotate: r.IntN(3) == 0})
+		}
+		q.height = lowest(q)
+		check(t, q, q.join(1000, effort.New(t.Context(), 1e7)), true)
+		q.height--
+		check(t, q, q.join(1000, effort.New(t.Context(), 1e7)), false)
 	}
 }
 
