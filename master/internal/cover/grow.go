@@ -100,7 +100,7 @@ func (e *engine) allItems() []int {
 // construct builds a first solution, a pattern at a time: the one with the least
 // cost for its size, from the largest pieces down, as often as it can be used.
 func (t *task) construct() {
-	if !t.run.On(run.Grow) || t.branches() || !math.IsInf(t.run.Cutoff(), 1) && (!t.space.Optional || t.space.Model.Start != nil) {
+	if !t.run.On(run.Grow) || t.branches() && len(t.slots) > 1 || !math.IsInf(t.run.Cutoff(), 1) && (!t.space.Optional || t.space.Model.Start != nil) {
 		return
 	}
 	n, items := t.root, t.requiredFirst()

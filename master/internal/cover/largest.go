@@ -38,19 +38,37 @@ func (r *series) solve(limit, cutoff float64, content bool) run.State {
 	e, total := r.engine(), r.space.Run
 	defer e.close()
 	e.run, e.maxValue, e.content = run.New(total.Settings), limit, content
-	if e.run.SetStep(r.space.Step()); cutoff < e.offset+e.ceiling && !(e.costless && cutoff >= e.offset) {
+	offset, decides := e.offset, e.costless && cutoff >= e.offset
+	if decides {
+		e.decide()
+	} else if e.run.SetStep(r.space.Step()); cutoff < e.offset+e.ceiling {
 		e.run.Offer(e.above(cutoff), model.Solution{})
 	}
-	e.solveCosts(r.known)
-	if len(e.columns.all) > 0 {
+	if e.solveCosts(r.known); len(e.columns.all) > 0 {
 		r.known = e.columns.all
 	}
 	total.Nodes.Add(e.run.Nodes.Load())
 	total.HitsExact.Add(e.run.HitsExact.Load())
 	total.HitsDominance.Add(e.run.HitsDominance.Load())
 	state := e.run.State()
-	total.Log.Debug("covering", "limit", limit, "cost", state.Objective, "bound", state.Bound, "questions", total.OracleCalls.Load(), "t", total.State().Seconds)
+	if decides && !math.IsInf(state.Bound, 1) {
+		state.Bound = offset
+	}
+	if decides && state.Solution.Plan != nil {
+		state.Objective = offset
+	}
 	return state
+}
+
+// decide makes the root a decision node, for when all solutions cost the same. With a cost
+// of 1 for each copy, the LP's prices tell full patterns from poor ones.
+func (e *engine) decide() {
+	e.offset, e.content, e.root.decision = 0, true, true
+	for _, s := range e.slots {
+		s.fixedCost, e.root.worth = 1, e.root.worth+float64(s.Count)
+	}
+	e.ceiling = e.root.worth + e.unit/2
+	e.run.SetStep(1)
 }
 
 // offerCosts records a plan, whose patterns have no piece to spare, in an engine's own run.

@@ -174,9 +174,10 @@ func (t *task) visit(n *node) ([]*node, attempt) {
 	return nil, end
 }
 
-// branches reports whether there is anything to branch on but patterns.
+// branches reports whether there is anything to branch on but patterns. With penalties, a
+// fraction of a copy is worth branching on even if there is only one slot.
 func (e *engine) branches() bool {
-	return len(e.slots) > 1 && (e.run.On(run.Copies) || e.run.On(run.Assign))
+	return (len(e.slots) > 1 || e.space.Optional) && (e.run.On(run.Copies) || e.run.On(run.Assign))
 }
 
 // solveAndBranch solves a node's outer LP and branches on it. It reports false if it
