@@ -32,6 +32,9 @@ func TestBadInstances(t *testing.T) {
 		{`"vans"`, `"a.>"`, "oracle.kind"},
 		{`, "monotone": true`, ``, "oracle.monotone"},
 		{`"1"`, `"` + strings.Repeat("1", 201) + `"`, "oracle.version"},
+		{`true`, `true, "value": "min"`, "oracle.value"},
+		{`"count": 3`, `"penalty": -1`, "items[0].penalty"},
+		{`"count": 3`, `"penalty": 1e15`, "items[0].penalty"},
 		{`"count": 1`, `"count": -1`, "slots[0].count"},
 		{`0.7`, `-0.7`, "slots[0].cost"},
 		{`{"kg": 0.3}`, `{"kg": -1}`, "slots[0].capacity"},
@@ -106,6 +109,31 @@ func TestVerify(t *testing.T) {
 		`{"slots":[[0,0,null,1]],"types":[1]}`:                  "null",
 		`{"slots":[[0,0,0,1]],"types":[1],"witnesses":[]}`:      "0 witnesses",
 		`{"slots":[[0,0,0,1]],"types":[1],"witnesses":[[[1]]]}`: "1 rows",
+	} {
+		if _, err := in.Verify([]byte(solution)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: %v, want %q", solution, err, want)
+		}
+	}
+}
+
+func TestVerifyCountsValuesAndPenalties(t *testing.T) {
+	in := edited(t, `"count": 3`, `"count": 3, "penalty": 0.1`)
+	good := []byte(`{"slots":[[0],[1]],"types":[0,1],"values":[0.1,0.2]}`)
+	for value, want := range map[string]float64{valueSum: 2, valueMax: 1.9} {
+		in.Oracle.Value = value
+		if objective, err := in.Verify(good); objective != want || err != nil {
+			t.Errorf("%s: %v, %v", value, objective, err)
+		}
+	}
+	var text strings.Builder
+	if err := in.Describe(&text, good); err != nil || !strings.HasSuffix(text.String(), "left out:\n"+`  2 x "a\x1b", penalty 0.2`+"\n") {
+		t.Errorf("%s, %v", &text, err)
+	}
+	for solution, want := range map[string]string{
+		`{"slots":[[1]],"types":[1]}`:                      `0 "values"`,
+		`{"slots":[[1]],"types":[1],"values":[-1]}`:        "the value -1",
+		`{"slots":[[0]],"types":[1],"values":[1]}`:         "placed 0 times",
+		`{"slots":[[0,0,0,0,1]],"types":[1],"values":[1]}`: "placed 4 times",
 	} {
 		if _, err := in.Verify([]byte(solution)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v, want %q", solution, err, want)

@@ -2,7 +2,9 @@ package external
 
 import (
 	"context"
+	"fmt"
 	"math"
+	"math/rand/v2"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -117,5 +119,26 @@ func TestAYesWithoutAValueIsNotWorthZero(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), `no "value"`) || result.Status != master.Unknown {
 			t.Errorf("%s, %v", result.Status, err)
 		}
+	}
+}
+
+func TestConflictsSaveQuestions(t *testing.T) {
+	var asked [2]int64
+	for seed := range uint64(5) {
+		random := rand.New(rand.NewPCG(seed, 3))
+		in := &Instance{Oracle: Oracle{Kind: "jobs", Monotone: new(true)}, Slots: []Slot{{Attributes: []byte(`{"opens":0}`)}}}
+		for range 10 {
+			release, length := random.IntN(8), 1+random.IntN(4)
+			in.Items = append(in.Items, Item{Attributes: fmt.Appendf(nil, `{"release":%d,"length":%d,"deadline":%d}`, release, length, release+length+random.IntN(3))})
+		}
+		for k, conflicts := range []bool{false, true} {
+			result, err := solveWith(t, in, appraiser{monotone: true, conflicts: conflicts}.solve, master.Options{Lockstep: true})
+			if asked[k] += result.Stats.OracleCalls; err != nil || result.Status != master.Optimal {
+				t.Fatal(result.Status, err)
+			}
+		}
+	}
+	if 3*asked[1] > 2*asked[0] {
+		t.Errorf("%d questions with conflicts, and %d without", asked[1], asked[0])
 	}
 }

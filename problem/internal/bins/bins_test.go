@@ -35,6 +35,8 @@ func TestValidateNamesTheField(t *testing.T) {
 		spoil func(*Order)
 	}{
 		{"bins", func(o *Order) { o.Bins = nil }},
+		{"items[1].penalty", func(o *Order) { o.Items[1] = Item("", nil, new(problem.Decimal(-1))) }},
+		{"items[1].penalty", func(o *Order) { o.Items[1] = Item("", nil, new(problem.Decimal(1e14))) }},
 		{"bins[0].width", func(o *Order) { o.Bins[0].Width = 0 }},
 		{"bins[1].height", func(o *Order) { o.Bins[1].Height = problem.Decimal(math.NaN()) }},
 		{"bins[1].count", func(o *Order) { *o.Bins[1].Count = -1 }},

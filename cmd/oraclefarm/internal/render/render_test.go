@@ -163,6 +163,15 @@ func TestEveryKindOfSolution(t *testing.T) {
 			parse[external.Instance](`{"oracle":{"kind":"mine","monotone":false},"slots":[{"name":"van"},{"name":"@bus"}],"items":[{"name":"=<b>","attributes":{}}]}`),
 			`{"slots":[[0]],"types":[1]}`, "slot,slot_name,item,name\n0,'@bus,0,'=<b>\n", []string{">@bus<", ">=&lt;b&gt;<"},
 		},
+		"values and penalties": {
+			parse[external.Instance](`{"oracle":{"kind":"mine","monotone":true,"value":"sum"},"slots":[{"name":"van"}],"items":[{"name":"a<","attributes":{},"count":3,"penalty":2}]}`),
+			`{"slots":[[0]],"types":[0],"values":[1.5]}`, "slot,slot_name,item,name,slot_value\n0,van,0,a<,1.5\n,,0,a<,\n,,0,a<,\n",
+			[]string{"value 1.5", "Left out: 2 × a&lt;.", ">number of pieces<"},
+		},
+		"optional circles": {
+			parse[circle.Instance](`{"bins":[{"width":1,"height":1}],"items":[{"radius":2,"penalty":0.5}]}`), `{"bins":[]}`,
+			"bin,bin_type,bin_name,item,name,x,y,radius\n,,,0,,,,\n", []string{"No bin is used", "Left out: 1 × item 0."},
+		},
 		"scenarios": {
 			&linear.Instance{Columns: []linear.Column{y, x}, Scenarios: []linear.Scenario{{Name: "a", Probability: 0.25}, {Name: "b", Probability: 0.75}}},
 			`{"values":{"x":1,"y@a":8,"y@b":2}}`, "name,value\nx,1\ny@a,8\ny@b,2\n", []string{"Expected over 2 scenarios", ">3.5<"},
@@ -302,4 +311,13 @@ func TestComparison(t *testing.T) {
 	}
 	want(t, written(t, func(w io.Writer) error { return render.WriteComparison(r, w) }), "Stopped early", "62.5%", "2.5 kB", "1 of 1",
 		`class="mark green" x="0.00%" width="25.00%"`, `class="line grey faint" d="M0 1000L1000 1000"`, `class="line green" d="M0 1000L0 1000L0 0L1000 0"`)
+}
+
+func TestAnExternalOraclesWitnessesAreShown(t *testing.T) {
+	in := parse[external.Instance](`{"oracle":{"kind":"mine","monotone":true},"slots":[{}],"items":[{"attributes":{},"count":3}]}`)
+	_, page, sheet := outputs(t, solved(t, in, `{"slots":[[0,0],[0]],"types":[0,0],"witnesses":[[[4],[-1,2.5]],[]]}`))
+	want(t, page, ">[4]<", "witness [-1, 2.5]")
+	if right := "slot,slot_name,item,name,witness\n0,,0,,4\n0,,0,,'-1 2.5\n1,,0,,\n"; sheet != right {
+		t.Errorf("got\n%swant\n%s", sheet, right)
+	}
 }

@@ -153,6 +153,9 @@ func readExternal(in *external.Instance, solution json.RawMessage) (*Slots, erro
 		SlotName: func(slot int) string { return in.Slots[found.Types[slot]].Name },
 		ItemName: func(item int) string { return in.Items[item].Name },
 	}
+	if in.Oracle.Value != "" && s.Values == nil {
+		s.Values = []float64{}
+	}
 	if found.Witnesses != nil {
 		s.Witness = func(slot, k int) []float64 {
 			if len(found.Witnesses[slot]) == 0 {
