@@ -165,9 +165,10 @@ func (t *task) visit(n *node) ([]*node, attempt) {
 	}
 	end := t.closeGap(n, n.budget)
 	if end == tooMany {
-		// The paper's master does well on item costs, and poorly on bins.
+		// The paper's master does well on item costs, and poorly on bins, values and penalties.
 		heuristics := t.improver.Active() && !t.itemCosts || slices.ContainsFunc(t.slots, t.hasFill)
-		if heuristics && !t.space.Makespan || t.space.Valued || t.space.Optional || n.budget < patientBudget {
+		weakMaster := (t.space.Valued || t.space.Optional) && t.run.On(run.Enumerate)
+		if heuristics && !t.space.Makespan || weakMaster || n.budget < patientBudget {
 			end = tryAgain
 		}
 	}
