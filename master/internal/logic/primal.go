@@ -54,7 +54,7 @@ func newPrimal(main *judge, config tree.Config) *primal {
 // turn gives the searches a share of the tree's work, which falls while they fail.
 func (p *primal) turn(ctx context.Context, work proto.Effort, questions int64) {
 	r := p.main.Run
-	p.credit += float64(int64(work)+questionWork*questions) / (1 + float64(p.failures)/4)
+	p.credit += float64(int64(work)+questionWork*questions) / (1 + float64(p.failures*p.failures)/16)
 	for p.credit > 0 && p.main.goesOn(ctx) && !r.Closed() {
 		before, asked := r.State().Objective, r.OracleCalls.Load()
 		p.tries++
