@@ -100,6 +100,38 @@ func TestLogicBasedWithARay(t *testing.T) {
 	}
 }
 
+func TestLogicBasedWithNothingToAsk(t *testing.T) {
+	t.Parallel()
+	farm, bare := toyFarm(t), model.LogicBlock{Subproblem: toy{Monotone: true}.subproblem(nil)}
+	columns := slices.Repeat([]model.Column{{Upper: 1, Cost: -1, Integer: true}}, 3)
+	rows := []model.Row{{Terms: terms(1, 0, 1), Upper: 1}, {Terms: terms(1, 1, 2), Upper: 1}, {Terms: terms(1, 0, 2), Upper: 1}}
+	for want, m := range map[float64]*model.LogicBased{
+		5:  {Offset: 5},
+		-1: {Columns: columns, Rows: rows, Blocks: []model.LogicBlock{bare}},
+		-3: {Columns: columns},
+	} {
+		for _, mode := range master.Modes() {
+			result, err := master.Solve(t.Context(), m, farm, master.Options{Mode: mode, Off: []string{"dive"}})
+			if fault := wrong(result, err, want); fault != "" {
+				t.Errorf("%s: %s", mode, fault)
+			}
+		}
+	}
+}
+
+func TestLogicBasedRefusesColumnsThatCannotCount(t *testing.T) {
+	columns := []model.Column{{Upper: 1, Integer: true}, {Upper: 1}, {Upper: math.Inf(1), Integer: true}, {Lower: -1, Integer: true}}
+	for _, counts := range [][]model.Var{{0, 0}, {0, 1}, {0, 2}, {0, 3}, {0, 4}, {0}, {0, model.NoColumn}} {
+		m := &model.LogicBased{Columns: columns, Blocks: []model.LogicBlock{{Counts: counts, Subproblem: toy{Valued: true}.subproblem([]int{1, 2})}}}
+		if m.Blocks[0].Value = 1; slices.Contains(counts, model.NoColumn) {
+			m.Blocks[0].Value = 0
+		}
+		if m.Validate() == nil {
+			t.Errorf("the counts %v passed", counts)
+		}
+	}
+}
+
 func TestAssignmentWithValuesAndPenalties(t *testing.T) {
 	t.Parallel()
 	farm := toyFarm(t)

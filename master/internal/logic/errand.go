@@ -26,7 +26,7 @@ const (
 type errand struct{ ticket *desk.Ticket }
 
 func (j *judge) send(b *Block, vector pool.Vector, priority float64, done func(pool.Entry)) {
-	if slices.Max(vector) == 0 || b.Shelf.Tried(vector) > 0 {
+	if !slices.ContainsFunc(vector, func(count int) bool { return count > 0 }) || b.Shelf.Tried(vector) > 0 {
 		done(pool.Entry{Vector: vector})
 		return
 	}

@@ -267,7 +267,8 @@ func (t *trial) hear(l *load, reply desk.Reply) {
 	case b.Span != nil && len(reply.Witness) > 0:
 		l.fit = &reply.Entry
 	}
-	if !t.hopeless && !slices.ContainsFunc(t.loads, func(l *load) bool { return l.fit == nil }) {
+	// With continuous columns, only Offer can tell that a node holds nothing better.
+	if (!t.hopeless || !t.Discrete) && !slices.ContainsFunc(t.loads, func(l *load) bool { return l.fit == nil }) {
 		t.offer()
 	}
 }

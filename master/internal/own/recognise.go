@@ -1,7 +1,7 @@
 package own
 
 // Many a master is an assignment written out as a MIP, and the methods for assignments
-// are far stronger than the tree. A master counts as one only if both have the same
+// are stronger than the tree. A master counts as one only if both have the same
 // loads at the same least costs. So every column and every row must be one of these:
 //
 //   - a count, with lower bound 0, in one block;
