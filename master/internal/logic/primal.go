@@ -47,7 +47,7 @@ type primal struct {
 }
 
 func newPrimal(main *judge, config tree.Config) *primal {
-	config.Restricted, config.Symmetry, config.Fractional = true, nil, nil
+	config.Restricted, config.GeneralCuts, config.Symmetry, config.Fractional = true, false, nil, nil
 	return &primal{main: main, config: config, random: rand.New(rand.NewPCG(main.Run.Seed, 0)), free: [2]float64{firstFree, firstFree}}
 }
 

@@ -137,7 +137,7 @@ func spaces(ctx context.Context, m *model.LogicBased, columns []model.Column) ([
 
 func (s *solver) formulate(ctx context.Context, style logic.Style) *logic.Master {
 	m := &logic.Master{Config: tree.Config{Desk: s.desk, Discrete: true, Restricted: s.seeking}, Style: style, Run: s.run}
-	m.Improve = s.run.On(run.Dive) && !s.seeking
+	m.Improve, m.GeneralCuts = s.run.On(run.Dive) && !s.seeking, s.run.On(run.Cuts)
 	m.Offer = func(c *tree.Candidate, loads []space.Pattern) (tree.Outcome, error) { return s.offer(ctx, c, loads) }
 	for _, column := range s.columns {
 		if s.seeking {
