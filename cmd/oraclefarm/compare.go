@@ -68,7 +68,7 @@ func (f *compareFlags) run(ctx context.Context, paths []string) (err error) {
 	if len(f.options.Off) > 0 && !slices.Contains(f.modes, master.Auto) {
 		return usagef("--off applies to the mode auto, which is not among --modes")
 	}
-	if err := app.CheckOutputs(f.outputs, append(paths, f.input.Dec, f.input.Blocks)...); err != nil {
+	if err := app.CheckOutputs(f.outputs, append(paths, f.input.Stock, f.input.Dec, f.input.Blocks)...); err != nil {
 		return err
 	}
 	plan := compare.Plan{TimeLimit: f.timeLimit, Solve: f.solve, Screen: f.screen}

@@ -15,8 +15,6 @@ import (
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/app"
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/format"
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
-	"github.com/oraclefarm/oraclefarm/problem"
-	"github.com/oraclefarm/oraclefarm/problem/packing"
 )
 
 // parsed is a flag whose value is checked as it is read.
@@ -37,10 +35,18 @@ func (p *parsed) Set(value string) error {
 // inputFlags registers the flags that say how to read an instance.
 func inputFlags(flags *pflag.FlagSet) *format.Options {
 	o := &format.Options{Problems: problems()}
-	flags.Var(&parsed{form: "WxH", parse: func(value string) (err error) {
-		o.Bin, err = parseBin(value)
+	flags.Var(&parsed{form: "WxH", parse: func(value string) error {
+		sides, err := format.ParseBin(value)
+		o.Bins = append(o.Bins, sides)
 		return err
-	}}, "bin", "the bin for a cut list or circle list, in the list's unit")
+	}}, "bin", "a size of bin for a cut list or circle list; may be repeated")
+	flags.Var(&parsed{form: "FILE", parse: func(value string) error {
+		if o.Stock != "" {
+			return errors.New("it is given twice; put all the stock into one list")
+		}
+		o.Stock = value
+		return nil
+	}}, "stock", "a list of bins for a cut list or circle list, with counts, prices and materials")
 	flags.Var(&parsed{form: "K", parse: func(value string) (err error) {
 		if o.Instance, err = strconv.Atoi(value); err != nil || o.Instance < 1 {
 			return errors.New("instances count from 1")
@@ -49,11 +55,13 @@ func inputFlags(flags *pflag.FlagSet) *format.Options {
 	}}, "instance", "which instance of a .2bp file, from 1")
 	optionalFlag(flags, &o.Rotate, "rotate", "let rectangles take a quarter turn, unless their own entry forbids it")
 	optionalFlag(flags, &o.Guillotine, "guillotine", "cut rectangles only from edge to edge, as a panel saw does, and list the cuts")
-	flags.Var(&parsed{form: "SIZE", parse: func(value string) error {
-		spacing, err := problem.ParseDecimal(value)
-		o.Spacing = &spacing
+	lengthFlag(flags, &o.Spacing, "spacing", "least distance between two pieces: a saw's kerf, or a clearance")
+	lengthFlag(flags, &o.Margin, "margin", "trim on each edge of a bin")
+	lengthFlag(flags, &o.Roll, "roll", "pack rectangles into the shortest strip of this width")
+	flags.Var(&parsed{form: "NAME", parse: func(value string) (err error) {
+		o.Most, err = choose(value, []format.Measure{format.ByPieces, format.ByArea, format.ByValue})
 		return err
-	}}, "spacing", "least distance between two pieces: a saw's kerf, or a clearance")
+	}}, "most", "pack the most that fits the bins at hand: pieces, area or value")
 	flags.StringVar(&o.Dec, "dec", "", "the decomposition of an MPS or LP model, as a .dec `FILE`")
 	flags.StringVar(&o.Blocks, "blocks", "", "the `FILE` that says which columns of an MPS or LP master each oracle call reads")
 	flags.StringVar(&o.Tim, "tim", "", "the time `FILE` of an SMPS model, if it is not named like the core")
@@ -79,14 +87,14 @@ func optionalFlag(flags *pflag.FlagSet, target **bool, name, usage string) {
 	})
 }
 
-func parseBin(value string) (*packing.Bin, error) {
-	across, up, _ := strings.Cut(strings.NewReplacer("X", "x", "×", "x", "*", "x", " ", "").Replace(value), "x")
-	width, widthErr := problem.ParseDecimal(across)
-	height, heightErr := problem.ParseDecimal(up)
-	if widthErr != nil || heightErr != nil || width <= 0 || height <= 0 {
-		return nil, errors.New("expected a width and a height above 0, without a unit, such as 2440x1220 or 96.5x48")
-	}
-	return &packing.Bin{Width: width, Height: height}, nil
+func lengthFlag(flags *pflag.FlagSet, target **format.Size, name, usage string) {
+	flags.Var(&parsed{form: "SIZE", parse: func(value string) error {
+		size, err := format.ParseSize(value)
+		if *target = &size; err == nil && name == "roll" && size.Value <= 0 {
+			return errors.New("expected a width above 0")
+		}
+		return err
+	}}, name, usage)
 }
 
 // timeLimitFlag takes a bare number as seconds.

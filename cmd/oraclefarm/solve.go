@@ -20,6 +20,7 @@ import (
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/render/picture"
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/report"
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/terminal"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
 	"github.com/oraclefarm/oraclefarm/master"
 	"github.com/oraclefarm/oraclefarm/pool"
 )
@@ -77,7 +78,7 @@ func newSolveCommand() *cobra.Command {
 		Long: `Solve finds the best solution of an instance and proves that it is the best. At the time
 limit, or at Ctrl-C, it prints the best so far and a valid bound.
 
-FILE is JSON, a cut list or circle list from a spreadsheet, .2bp, Vallada-Ruiz, Rabadi,
+FILE is JSON, a cut list or circle list as CSV or .xlsx, .2bp, Vallada-Ruiz, Rabadi,
 TSPLIB, MPS, LP or SMPS, or - for standard input. With no --nats, solve runs its own NATS
 server and workers, and opens no port.
 
@@ -131,7 +132,7 @@ func (f *solveFlags) run(ctx context.Context, path string, detect bool) (err err
 	case f.pool != "" && f.options.Mode == master.Plain:
 		return usagef("--mode plain uses no pool; leave out --pool, or choose another mode")
 	}
-	if err := app.CheckOutputs(f.outputs, path, f.input.Dec, f.input.Blocks, f.pool); err != nil {
+	if err := app.CheckOutputs(f.outputs, text.WithoutSheet(path), text.WithoutSheet(f.input.Stock), f.input.Dec, f.input.Blocks, f.pool); err != nil {
 		return err
 	}
 	if f.profile != "" {

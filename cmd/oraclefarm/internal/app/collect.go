@@ -76,9 +76,9 @@ func loadFolder(folder string, o format.Options, notes io.Writer) (all []*format
 
 // readEach reads all the instances of a file, unless one has been chosen.
 func readEach(file *text.File, o format.Options, notes io.Writer) ([]*format.Source, error) {
-	if o.Bin != nil && !format.TakesBin(file) {
-		fmt.Fprintf(notes, "note: %s: --bin is not used, since this is no cut list or circle list\n", file.Name)
-		o.Bin = nil
+	if (o.Bins != nil || o.Stock != "") && !format.TakesBin(file) {
+		fmt.Fprintf(notes, "note: %s: --bin is not used, nor --stock, since this is no cut list or circle list\n", file.Name)
+		o.Bins, o.Stock = nil, ""
 	}
 	if beside := format.BlocksBeside(file); beside != "" && o.Blocks == "" && o.Dec == "" {
 		fmt.Fprintf(notes, "note: %s: its blocks are read from %s\n", file.Name, beside)

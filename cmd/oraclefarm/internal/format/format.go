@@ -11,9 +11,6 @@ import (
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/format/linear"
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
 	"github.com/oraclefarm/oraclefarm/problem"
-	"github.com/oraclefarm/oraclefarm/problem/circle"
-	"github.com/oraclefarm/oraclefarm/problem/packing"
-	"github.com/oraclefarm/oraclefarm/problem/rect"
 )
 
 // The limits on a file. Each is checked before memory is taken for it, and a
@@ -32,8 +29,10 @@ type Problems map[string]func() problem.Instance
 // does not apply to the file, is an error.
 type Options struct {
 	Problems Problems
-	// Bin is the bin for a cut list or a circle list.
-	Bin *packing.Bin
+	// Bins, each as its sides, and the rows of the file Stock are the bins for a cut
+	// list or a circle list.
+	Bins  [][]Size
+	Stock string
 	// Instance, from 1, chooses among those of a file; 0 is not set.
 	Instance int
 	// Dec is the path of a linear model's decomposition.
@@ -47,10 +46,12 @@ type Options struct {
 	Sample int
 	Seed   uint64
 
-	Rotate  *bool
-	Spacing *problem.Decimal
+	Rotate                *bool
+	Spacing, Margin, Roll *Size
 	// Guillotine replaces the setting of a file of rectangles.
 	Guillotine *bool
+	// Most, if set, asks for the most that fits the bins.
+	Most Measure
 }
 
 // Source is a valid instance and where it came from.
@@ -65,10 +66,18 @@ type Source struct {
 	// place finds a path of the native form in the file. It returns the line, or
 	// 0, and what to call the value, or "".
 	place func(path string) (line int, label string)
+	// elsewhere, if set, places what a file of this name leaves to others, or returns nil.
+	elsewhere func(field *problem.FieldError, name string) *text.Error
+	ruler     ruler
 }
 
 // Locate turns a complaint about a value into one about its file and line.
 func (s *Source) Locate(field *problem.FieldError) *text.Error {
+	if s.elsewhere != nil {
+		if located := s.elsewhere(field, s.Name); located != nil {
+			return located
+		}
+	}
 	line, label := s.place(field.Path)
 	located := &text.Error{File: s.Name, Line: line, Reason: field.Reason}
 	if label != "" {
@@ -107,7 +116,7 @@ var readers = []reader{
 	{"a JSON instance", []string{".json"}, isJSON, readJSON, ""},
 	{"a TSPLIB file", []string{".tsp", ".atsp"}, isTSPLIB, readTSPLIB, ""},
 	{"a linear model", nil, isModel, readModel, "--dec"},
-	{"a list of parts", []string{".csv", ".tsv"}, isSheet, readSheet, "--bin"},
+	{"a list of parts", []string{".csv", ".tsv", ".xlsx"}, isSheet, readSheet, "--bin"},
 	{"a Vallada-Ruiz schedule", nil, isVallada, readVallada, ""},
 	{"a .2bp file", []string{".2bp"}, is2BP, read2BP, "--instance"},
 	{"a Rabadi schedule", nil, isRabadi, readRabadi, ""},
@@ -143,7 +152,8 @@ func Read(file *text.File, o Options) (*Source, error) {
 		// with is the flag that the format must take.
 		name, with, only string
 	}{
-		{o.Bin != nil, "--bin", "--bin", "cut lists and circle lists"},
+		{len(o.Bins) > 0, "--bin", "--bin", "cut lists and circle lists"},
+		{o.Stock != "", "--stock", "--bin", "cut lists and circle lists"},
 		{o.Instance != 0, "--instance", "--instance", ".2bp files"},
 		{o.Dec != "", "--dec", "--dec", "MPS and LP models"},
 		{o.Blocks != "", "--blocks", "--dec", "MPS and LP models"},
@@ -186,47 +196,10 @@ func Count(file *text.File) int {
 	return 1
 }
 
-// adjust applies --rotate, --guillotine and --spacing.
-func (s *Source) adjust(o Options) error {
-	rectangles, _ := s.Instance.(*rect.Instance)
-	circles, _ := s.Instance.(*circle.Instance)
-	if o.Rotate != nil {
-		if rectangles == nil {
-			return errors.New("--rotate is for rectangles, and this file has none; leave the flag out")
-		}
-		rectangles.Rotate = *o.Rotate
-	}
-	if o.Guillotine != nil {
-		if rectangles == nil {
-			return errors.New("--guillotine is for rectangles, and this file has none; leave the flag out")
-		}
-		rectangles.Guillotine = *o.Guillotine
-	}
-	switch {
-	case o.Spacing == nil:
-		return nil
-	case rectangles != nil:
-		rectangles.Spacing = *o.Spacing
-	case circles != nil:
-		circles.Spacing = float64(*o.Spacing)
-	default:
-		return errors.New("--spacing is for rectangles and circles, and this file has neither; leave the flag out")
-	}
-	inFile := s.place
-	s.place = func(path string) (int, string) {
-		if path == "spacing" {
-			return 0, "--spacing"
-		}
-		return inFile(path)
-	}
-	return nil
-}
-
-func guessed(file *text.File) string {
-	return note(file, file.Guessed, "this is not UTF-8, and is read as Windows-1252; if names look wrong, save the file as UTF-8")
-}
-
 // note records an assumption about a line of a file.
 func note(file *text.File, line int, format string, args ...any) string {
 	return fmt.Sprintf("%s:%d: %s", file.Name, line, fmt.Sprintf(format, args...))
+}
+func guessed(file *text.File) string {
+	return note(file, file.Guessed, "this is not UTF-8, and is read as Windows-1252; if names look wrong, save the file as UTF-8")
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/oraclefarm/oraclefarm/problem"
 	"github.com/oraclefarm/oraclefarm/problem/circle"
 	"github.com/oraclefarm/oraclefarm/problem/knapsack"
-	"github.com/oraclefarm/oraclefarm/problem/packing"
 	"github.com/oraclefarm/oraclefarm/problem/rect"
 	"github.com/oraclefarm/oraclefarm/problem/schedule"
 	"github.com/oraclefarm/oraclefarm/problem/tour"
@@ -25,7 +24,7 @@ var testProblems = Problems{
 	"tour":     func() problem.Instance { return new(tour.Instance) },
 }
 
-var withBin = Options{Bin: &packing.Bin{Width: 2000, Height: 1000}}
+var withBin = Options{Bins: [][]Size{{{Value: 2000}, {Value: 1000}}}}
 
 func parse(content string, o Options) (*Source, error) {
 	file, err := text.Decode("f", []byte(content))
@@ -105,11 +104,11 @@ func TestFlagsThatDoNotApplyAreErrors(t *testing.T) {
 	wantErrors(t, Options{Sto: "x.sto"}, map[string]string{vallada: "f: --sto is for SMPS"})
 	wantErrors(t, Options{Tim: "x.tim"}, map[string]string{smallRect: "f: --tim is for SMPS"})
 	wantErrors(t, Options{Rotate: new(true)}, map[string]string{smallCircle: "f: --rotate is for", rabadi: "f: --rotate is for"})
-	wantErrors(t, Options{Spacing: new(problem.Decimal(-1))}, map[string]string{rabadi: "f: --spacing is for", smallRect: "f: --spacing: "})
+	wantErrors(t, Options{Spacing: &Size{Value: -1}}, map[string]string{rabadi: "f: --spacing is for", smallRect: "f: --spacing: "})
 }
 
 func TestFlagsChangeTheInstance(t *testing.T) {
-	spacing := new(problem.Decimal(0.5))
+	spacing := &Size{Value: 0.5}
 	wantInstance(t, smallRect, Options{Rotate: new(true), Spacing: spacing},
 		`"bins":[{"width":9,"height":8}],"items":[{"width":2,"height":3}],"rotate":true,"spacing":0.5`)
 	wantInstance(t, smallCircle, Options{Spacing: spacing}, `"bins":[{"width":9,"height":8}],"items":[{"radius":2}],"spacing":0.5`)

@@ -14,6 +14,7 @@ import (
 
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
 	"github.com/oraclefarm/oraclefarm/problem"
+	"github.com/oraclefarm/oraclefarm/problem/rect"
 )
 
 // problemKey chooses the type that the rest of a native instance fills.
@@ -38,7 +39,11 @@ func readJSON(file *text.File, o Options) (*Source, error) {
 	if bad != nil {
 		return nil, bad.in(file)
 	}
-	return &Source{Instance: instance, place: root.placeIn(file)}, nil
+	source := &Source{Instance: instance, place: root.placeIn(file)}
+	if _, packs := instance.(*rect.Instance); packs && hasQuotedSize(file.Text) {
+		source.ruler = ruler{unit: "in", fractions: true}
+	}
+	return source, nil
 }
 
 // placeIn finds paths from the root of a file.
@@ -255,7 +260,7 @@ func decodeStruct(n node, into reflect.Value, extra string) *mistake {
 		}
 		seen = append(seen, name)
 		if at := slices.Index(keys, name); at >= 0 {
-			if bad := decode(value, fields[at]); bad != nil {
+			if bad := decode(asNumber(name, value), fields[at]); bad != nil {
 				return bad.inside("." + name)
 			}
 		} else if name == "" || name != extra {
@@ -268,6 +273,29 @@ func decodeStruct(n node, into reflect.Value, extra string) *mistake {
 		}
 	}
 	return nil
+}
+
+// sizeKeys are those whose value may be inches in quotes, as in "34 1/2".
+const sizeKeys = "width|height|depth|radius|spacing|margin|roll"
+
+var quotedSizePattern = lazyPattern(`"(?:` + sizeKeys + `)"\s*:\s*"`)
+
+// hasQuotedSize spares most files the pattern.
+func hasQuotedSize(content string) bool {
+	return strings.ContainsAny(content, "/'⁄¼½¾⅛⅜⅝⅞") && quotedSizePattern().MatchString(content)
+}
+
+// asNumber turns such a value into its number of inches, and leaves any other as it is.
+func asNumber(key string, value node) node {
+	if !value.isString() || !slices.Contains(strings.Split(sizeKeys, "|"), key) {
+		return value
+	}
+	if size, err := ParseSize(value.unquoted()); err == nil && (size.Unit == "ft" || size.Fraction && (size.Unit == "" || size.Unit == "in")) {
+		if inches, err := size.in("in"); err == nil {
+			value.raw = inches.String()
+		}
+	}
+	return value
 }
 
 // WriteJSON writes an instance in the native form, under a problem's name.

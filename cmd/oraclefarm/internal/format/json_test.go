@@ -44,7 +44,7 @@ func TestJSONMistakes(t *testing.T) {
 	}
 	wantErrors(t, Options{}, map[string]string{
 		item(`"widht":2,"height":3`):                      `f:3: items[1]: unknown key "widht"; did you mean "width"?`,
-		item(`"width":2,"height":3,"weight":1`):           `f:3: items[1]: unknown key "weight"; expected one of name, width`,
+		item(`"width":2,"height":3,"colour":1`):           `f:3: items[1]: unknown key "colour"; expected one of name, width`,
 		item(`"width":2,"height":3,"problem":"rect"`):     `f:3: items[1]: unknown key "problem"`,
 		item(`"width":2,"height":3,"w\u0069dth":4`):       `f:3: items[1]: the key "width" is given twice`,
 		item(`"width":2`):                                 `f:3: items[1]: the key "height" is missing`,

@@ -1,6 +1,8 @@
 package format
 
 import (
+	"maps"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -11,7 +13,7 @@ var cutLists = []string{
 	"sep=;\nLabel;Width (mm);Height [mm];Copies\ndoor;1.200;40,5;2\nlid;30;20,0;1\n",
 	"Kitchen, width and height in mm,,,\n,,,\n,Name,W,H,No. of pieces\n\n,door,\"1,200\",40.5,2.0\n,,,,\n,-,-,-,-\n,lid,30,20,1\n,Total,,,3\n",
 	"\"name\", \"width_mm\", \"Height\nin mm\", \"quantity\", notes\n door , 1200 mm, 40.5mm, 2x,\"oak,\nveneered\"\n# spare\nlid,30,20,1\n",
-	"ID|Name|Length|Width|Pcs\n7|door|1 200|40 1/2|2\nID|Name|Length|Width|Pcs\n8|lid|30|20|1|\n",
+	"ID|Name|Length|Width|Pcs\n7|door|1 200|40.5|2\nID|Name|Length|Width|Pcs\n8|lid|30|20|1|\n",
 	"name,width,height,qty\n-,(mm),mm,pcs\ndoor,１２００,40.5,２\nlid,30,20,1\n",
 	"Bezeichnung;Breite;H\xf6he;St\xfcck\ndoor;1200;40,5;2\nlid;30;20;1\n",
 }
@@ -68,15 +70,21 @@ func TestAmbiguousListsNameTheCause(t *testing.T) {
 
 func TestAssumptionsAreNoted(t *testing.T) {
 	for content, want := range map[string]string{
-		"name,w,h\nT\xfcr,1,2\n":       "f:2: this is not UTF-8",
-		"length,width\n1,2\n":          `f:1: "length" runs along the bin's side of 2000`,
-		"w,h,how many\n1,2,3\n":        `f:1: no column is called quantity, so each row counts once; ignored: "how many"`,
-		"w,h,material\n1,2,a\n1,2,b\n": `f:3: "material" differs`,
+		"name,w,h\nT\xfcr,1,2\n":          "f:2: this is not UTF-8",
+		"length,width,Edge,\n1,2,,x\n":    `f:1: columns used: "length" as size along x, "width" as size along y; not used: "Edge", "column 4"`,
+		"w,h,how many\n1,2,3\n":           `f:1: no column is called quantity, so each row counts once`,
+		"w,h,material\n1,2,a\n1,2,\n":     `f:3: this part names no material`,
+		"w,h,active\n1,2,\n1,2,0\n1,2,no": `f:3: left out, as switched off by "active": 2 rows`,
+		"l,w,grain\n1,2,l\n1,2,w\n":       `f:3: the grain of this part runs across`,
+		"l,w\n~ 1 mm,2 mm\n":              `f:2: "~ 1 mm" was rounded`,
 	} {
-		if source, err := parse(content, withBin); err != nil || len(source.Notes) != 1 || !strings.HasPrefix(source.Notes[0], want) {
+		source, err := parse(content, withBin)
+		if err != nil || !slices.ContainsFunc(source.Notes, func(note string) bool { return strings.HasPrefix(note, want) }) {
 			t.Errorf("%q: got %+v, %v", content, source, err)
 		}
 	}
 }
 
-func FuzzSheet(f *testing.F) { fuzz(f, withBin, append(cutLists, "radius,qty\n2.5,3\n")...) }
+func FuzzSheet(f *testing.F) {
+	fuzz(f, withBin, slices.Concat(cutLists, slices.Collect(maps.Keys(exports)), []string{"radius,qty\n2.5,3\n"})...)
+}

@@ -5,112 +5,9 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
 )
-
-// role is what a column of a list holds.
-type role string
-
-const (
-	roleWidth    role = "width"
-	roleHeight   role = "height"
-	roleLength   role = "length"
-	roleRadius   role = "radius"
-	roleDiameter role = "diameter"
-	roleCount    role = "quantity"
-	roleRotate   role = "rotate"
-	roleName     role = "name"
-	roleID       role = "id"
-	// roleNumber may be a count or a serial number.
-	roleNumber role = "number"
-	// roleStock tells parts apart that cannot come from one sheet.
-	roleStock role = "material"
-)
-
-// headings lists the spellings of each role, as heading reduces them.
-var headings = map[role]string{
-	roleWidth:    "width w wide wd breadth breite largeur ancho larghezza largura breedte",
-	roleHeight:   "height h high ht hgt höhe hoehe hauteur alto altezza altura hoogte",
-	roleLength:   "length l len long länge laenge longueur largo lunghezza comprimento lengte",
-	roleRadius:   "radius r rad radii rayon radio raggio",
-	roleDiameter: "diameter d dia diam ø ⌀ od durchmesser diamètre diámetro diametro",
-	roleCount: "quantity qty qnty quant q count copies pieces pcs amount demand n " +
-		"anzahl menge stück stk stückzahl quantité qté cantidad quantità aantal",
-	roleRotate: "rotate rotation rotatable turn drehbar",
-	roleName:   "name label part item piece description designation bezeichnung teil nom nombre",
-	roleID:     "id ref reference code pos no nr",
-	roleNumber: "number num",
-	roleStock:  "material thickness",
-}
-
-// fillers are the words of a heading that leave its role as it is.
-var fillers = []string{"part", "parts", "item", "items", "piece", "panel", "cut", "circle", "outer",
-	"can", "allow", "allowed", "required", "needed", "of", "in"}
-
-// units gives the symbol for each spelling of a unit of length.
-var units = map[string]string{
-	"mm": "mm", "millimeter": "mm", "millimeters": "mm", "millimetre": "mm", "millimetres": "mm",
-	"cm": "cm", "centimeter": "cm", "centimeters": "cm", "centimetre": "cm", "centimetres": "cm",
-	"dm": "dm", "m": "m", "meter": "m", "meters": "m", "metre": "m", "metres": "m",
-	"µm": "µm", "μm": "µm", "um": "µm", "mil": "mil", "px": "px", "pt": "pt", "yd": "yd",
-	"in": "in", "inch": "in", "inches": "in", `"`: "in", "″": "in", "”": "in", "zoll": "in",
-	"ft": "ft", "foot": "ft", "feet": "ft", "'": "ft", "′": "ft",
-}
-
-// column is a cell of the header.
-type column struct {
-	at    int
-	title string
-	role  role
-	unit  string
-}
-
-// heading reads a title such as "Part width (mm)" or "QTY.".
-func heading(title string) (role, string) {
-	main, remark := strings.ToLower(title), ""
-	if at := strings.IndexAny(main, "(["); at > 0 {
-		main, remark = main[:at], main[at:]
-	}
-	split := func(s string) []string {
-		return strings.FieldsFunc(s, func(r rune) bool {
-			return !unicode.In(r, unicode.Letter, unicode.Digit) && !strings.ContainsRune(`⌀"″”'′`, r)
-		})
-	}
-	words, unit := split(main), ""
-	if last := len(words) - 1; last > 0 && units[words[last]] != "" {
-		words, unit = words[:last], units[words[last]]
-	}
-	for _, word := range split(remark) {
-		if units[word] != "" {
-			unit = units[word]
-		}
-	}
-	// "Number of parts" is a count, though "number" alone may not be.
-	if len(words) > 2 && words[1] == "of" && slices.Contains([]string{"number", "no", "nr", "num"}, words[0]) {
-		return roleCount, ""
-	}
-	if len(words) > 1 {
-		words = slices.DeleteFunc(words, func(word string) bool { return slices.Contains(fillers, word) })
-		if len(words) == 1 && words[0] == "number" {
-			return roleID, ""
-		}
-	}
-	if len(words) != 1 {
-		return "", ""
-	}
-	for role, spellings := range headings {
-		for spelling := range strings.FieldsSeq(spellings) {
-			if suffix, ok := strings.CutPrefix(words[0], spelling); ok && suffix == "" {
-				return role, unit
-			} else if ok && spelling == string(role) && units[suffix] != "" {
-				return role, units[suffix]
-			}
-		}
-	}
-	return "", ""
-}
 
 // dialect is a way of separating cells.
 type dialect struct{ delimiter rune }
@@ -171,10 +68,11 @@ func findHeader(file *text.File) *header {
 func (h *header) name(cells []string) {
 	h.columns = h.columns[:0]
 	for at, cell := range cells {
-		c := column{at: at, title: strings.TrimSpace(cell)}
-		if len(cell) < maxHeadingBytes && c.title != "" && !startsNumber(c.title) {
-			c.role, c.unit = heading(cell)
+		c, title := column{}, strings.TrimSpace(cell)
+		if len(cell) < maxHeadingBytes && title != "" && !startsNumber(title) {
+			c = heading(title)
 		}
+		c.at, c.title = at, title
 		h.columns = append(h.columns, c)
 	}
 }
@@ -194,28 +92,44 @@ func (h *header) hasSizes() bool {
 	return len(h.with(roleWidth, roleHeight, roleLength)) >= 2 || len(h.with(roleRadius, roleDiameter)) >= 1
 }
 
-// sizes returns the columns of the width and the height, or the one of a circle.
-func (h *header) sizes() ([]column, error) {
-	sides, round := h.with(roleWidth, roleHeight, roleLength), h.with(roleRadius, roleDiameter)
+// toCut returns the columns with some roles, less the finished sizes that stand beside
+// those to cut.
+func (h *header) toCut(roles ...role) []column {
+	return slices.DeleteFunc(h.with(roles...), func(c column) bool {
+		return slices.ContainsFunc(h.with(c.role), func(other column) bool { return other.stage > c.stage })
+	})
+}
+
+// sizes returns the columns of the width and the height, or the one of a circle. A
+// height beside a length and a width is returned as thin: it may be the thickness.
+func (h *header) sizes() (sides []column, thin *column, err error) {
+	sides, round := h.toCut(roleWidth, roleHeight, roleLength), h.toCut(roleRadius, roleDiameter)
 	if len(sides) >= 2 {
 		// Beside two sides, D is a depth and R a rotation.
 		round = slices.DeleteFunc(round, func(c column) bool { return len(c.title) == 1 })
 	}
+	across := []role{roleLength, roleWidth, roleHeight}
+	slices.SortStableFunc(sides, func(a, b column) int { return slices.Index(across, a.role) - slices.Index(across, b.role) })
+	if len(sides) == 3 && len(round) == 0 && len(h.with(roleThickness)) == 0 &&
+		slices.EqualFunc(sides, across, func(c column, r role) bool { return c.role == r }) {
+		return sides[:2], &sides[2], nil
+	}
 	switch {
 	case len(sides) < 2 && len(round) == 1 && (len(sides) == 0 || len(round[0].title) > 1):
-		return round, nil
+		return round, nil, nil
 	case len(sides) != 2 || len(round) > 0 || sides[0].role == sides[1].role:
-		return nil, fmt.Errorf("it is not clear which of %s are the sizes; keep a width and a height, or one radius or diameter, and rename the others",
-			titles(append(sides, round...)))
+		return nil, nil, unclearSizes(append(sides, round...))
 	}
-	across := []role{roleLength, roleWidth, roleHeight}
-	slices.SortFunc(sides, func(a, b column) int { return slices.Index(across, a.role) - slices.Index(across, b.role) })
-	return sides, nil
+	return sides, nil, nil
+}
+
+func unclearSizes(columns []column) error {
+	return fmt.Errorf("it is not clear which of %s are the sizes; keep a width and a height, or one radius or diameter, and rename the others", titles(columns))
 }
 
 // one returns the column with a role, or nil.
 func (h *header) one(r role) (*column, error) {
-	switch found := h.with(r); len(found) {
+	switch found := h.toCut(r); len(found) {
 	case 0:
 		return nil, nil
 	case 1:
@@ -231,7 +145,7 @@ func (h *header) count() (*column, error) {
 	if found, err := h.one(roleCount); found != nil || err != nil {
 		return found, err
 	}
-	for _, c := range h.with("", roleNumber) {
+	for _, c := range h.with("", roleNumber, roleInStock) {
 		title := strings.ToLower(c.title)
 		likely := []string{"quantity", "qty", "copies"}
 		if c.role == roleNumber || len(title) > 3 && text.Nearest(title, likely) != "" ||
@@ -242,10 +156,15 @@ func (h *header) count() (*column, error) {
 	return nil, nil
 }
 
+const maxTitlesShown = 40
+
 func titles(columns []column) string {
 	var quoted []string
-	for _, c := range columns[:min(len(columns), 8)] {
+	for _, c := range columns[:min(len(columns), maxTitlesShown)] {
 		quoted = append(quoted, text.Quote(c.title))
+	}
+	if len(columns) > maxTitlesShown {
+		quoted = append(quoted, fmt.Sprintf("and %d more", len(columns)-maxTitlesShown))
 	}
 	return strings.Join(quoted, ", ")
 }

@@ -7,9 +7,6 @@ import (
 	"strconv"
 	"strings"
 	"sync"
-	"unicode"
-
-	"golang.org/x/text/width"
 
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
 )
@@ -33,16 +30,6 @@ var (
 
 func lazyPattern(pattern string) func() *regexp.Regexp {
 	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
-}
-
-// splitUnit takes "120 mm" apart.
-func splitUnit(cell string) (number, unit string) {
-	cell = width.Fold.String(cell) // East Asian keyboards type digits at full width.
-	number = strings.TrimRightFunc(cell, func(r rune) bool { return !unicode.IsDigit(r) })
-	if unit = units[strings.ToLower(strings.Trim(cell[len(number):], " .\u00a0\u202f"))]; unit == "" {
-		return cell, ""
-	}
-	return number, unit
 }
 
 // readings returns what a number is if the decimal mark is a point, and what if
@@ -109,14 +96,14 @@ func fraction(number string) (string, error) {
 	return "", fmt.Errorf("%s is not a number", text.Quote(number))
 }
 
-// yesOrNo reads a cell of the rotate column, which may be empty.
+// yesOrNo reads a cell that is a switch, and may be empty.
 func yesOrNo(cell string) (*bool, error) {
 	switch strings.ToLower(cell) {
-	case "":
+	case "", "default", "same as material":
 		return nil, nil
-	case "yes", "y", "true", "t", "1", "x", "ja", "wahr", "oui", "vrai":
+	case "yes", "y", "true", "t", "1", "x", "ja", "wahr", "oui", "vrai", "j", "si", "sí", "sì", "on", "✓", "✔":
 		return new(true), nil
-	case "no", "n", "false", "f", "0", "nein", "falsch", "non", "faux":
+	case "no", "n", "false", "f", "0", "nein", "falsch", "non", "faux", "off":
 		return new(false), nil
 	}
 	return nil, fmt.Errorf("%s is neither yes nor no", text.Quote(cell))

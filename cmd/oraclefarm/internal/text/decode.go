@@ -13,8 +13,8 @@ import (
 
 // containers are the files that people mistake for text, by their first bytes.
 var containers = []struct{ magic, advice string }{
-	{"PK\x03\x04", "this is a spreadsheet workbook or a zip archive; save the sheet as CSV, or unpack the archive"},
-	{"\xd0\xcf\x11\xe0", "this is a spreadsheet workbook; save the sheet as CSV"},
+	{zipMagic, "this is a zip archive, or a workbook that is damaged or no .xlsx; save the sheet as CSV, or unpack the archive"},
+	{"\xd0\xcf\x11\xe0", "this is an .xls workbook, or one with a password; save the sheet as CSV or .xlsx"},
 	{gzipMagic, "this file is compressed with gzip twice; unpack it once"},
 	{"BZh91AY&SY", "this file is compressed with bzip2; unpack it, or pipe it in: bzcat FILE | oraclefarm solve -"},
 	{"\x28\xb5\x2f\xfd", "this file is compressed with zstd; unpack it, or pipe it in: zstdcat FILE | oraclefarm solve -"},
@@ -35,6 +35,11 @@ func Decode(name string, data []byte) (*File, error) {
 	data, err := gunzip(name, data, MaxBytes)
 	if err != nil {
 		return nil, err
+	}
+	if bytes.HasPrefix(data, []byte(zipMagic)) {
+		if book, err := readWorkbook(name, data); book != nil || err != nil {
+			return book, err
+		}
 	}
 	for _, container := range containers {
 		if bytes.HasPrefix(data, []byte(container.magic)) {

@@ -30,6 +30,12 @@ type File struct {
 	Text string
 	// Guessed is the first line that had to be taken as Windows-1252, or 0.
 	Guessed int
+	// Sheets has the worksheets of a workbook, which has no Text of its own.
+	Sheets []*File
+	// Worksheet says that this is one of those, as CSV with a decimal point. Hidden is
+	// its first hidden row, or 0.
+	Worksheet bool
+	Hidden    int
 }
 
 // Error is bad input at a place. It ends a command with exit status 2.
@@ -55,6 +61,9 @@ func Read(path string) (*File, error) {
 	}
 	source, err := os.Open(path)
 	if err != nil {
+		if sheet, err := readNamedSheet(path); sheet != nil || err != nil {
+			return sheet, err
+		}
 		return nil, &Error{File: path, Reason: Cause(err)}
 	}
 	defer source.Close()
