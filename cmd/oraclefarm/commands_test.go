@@ -346,3 +346,13 @@ func TestExportKeepsTheOptimum(t *testing.T) {
 	_, complaint := d.run(2, "export tour.json")
 	wantText(t, complaint, "tour.json is not a linear model")
 }
+
+func TestDXFIsForPackings(t *testing.T) {
+	d := newDesk(t)
+	d.write("order.json", d.output("generate rect --items 4"))
+	d.output("solve order.json --dxf plan.dxf")
+	wantText(t, d.read("plan.dxf"), "POLYLINE", "PARTS")
+	d.write("tour.json", d.output("generate tour --items 4"))
+	_, complaint := d.run(2, "solve tour.json --dxf tour.dxf")
+	wantText(t, complaint, "--dxf draws packings")
+}

@@ -151,7 +151,7 @@ func TestTheOnlyWorkerForJobsLeavesWithOne(t *testing.T) {
 
 func TestAWorkerOfOneKindTakesItsJobsToo(t *testing.T) {
 	f := newOpenFarm(t)
-	if kinds := f.startMember("worker --kind rect --slots 2 --nats " + f.URL()).says("kinds="); kinds != "rect,rect-search,rect-split" {
+	if kinds := f.startMember("worker --kind rect --slots 2 --nats " + f.URL()).says("kinds="); kinds != "pricing,rect,rect-search,rect-split" {
 		t.Errorf("the worker takes %s", kinds)
 	}
 	f.await("rect")

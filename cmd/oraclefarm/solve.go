@@ -65,6 +65,7 @@ type solveFlags struct {
 	outputs                       []app.Output[*report.Result]
 	// drawings counts the outputs other than JSON.
 	drawings int
+	dxf      bool
 	// detected returns the symmetry for --html, or nil if it is not known in time.
 	detected func() *master.Symmetry
 }
@@ -90,11 +91,12 @@ Techniques of the mode auto, which --off switches off:` + describeTechniques(),
   oraclefarm solve master.lp --blocks master.blocks --exec 'python3 oracle.py'`,
 		Args: arguments(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			for _, name := range []string{"svg", "csv", "html"} {
+			for _, name := range []string{"svg", "csv", "html", "dxf"} {
 				if command.Flag(name).Changed {
 					f.drawings++
 				}
 			}
+			f.dxf = command.Flag("dxf").Value.String() != ""
 			return f.run(command.Context(), args[0], command.Flag("html").Value.String() != "")
 		},
 	}
@@ -111,6 +113,7 @@ Techniques of the mode auto, which --off switches off:` + describeTechniques(),
 		{"output", "also write the result as JSON to `OUT`", (*report.Result).WriteJSON},
 		{"svg", "draw the solution to `OUT`", picture.WriteSVG},
 		{"csv", "write the solution for a spreadsheet to `OUT`", answer.WriteCSV},
+		{"dxf", "draw a packing for CAD and CNC programs to `OUT`", answer.WriteDXF},
 		{"html", "write a report with the picture and charts to `OUT`", func(r *report.Result, w io.Writer) error { return render.WriteReport(w, r, f.detected()) }},
 	})
 	return command
@@ -158,6 +161,9 @@ func (f *solveFlags) run(ctx context.Context, path string, detect bool) (err err
 	}
 	if err := f.checkExec(source); err != nil {
 		return err
+	}
+	if f.dxf && !answer.Flat(source.Instance) {
+		return usagef("--dxf draws packings of rectangles or circles, and %s is none; use --svg", source.Name)
 	}
 	if f.pool != "" {
 		if f.options.Pool, err = pool.Open(f.pool); err != nil {

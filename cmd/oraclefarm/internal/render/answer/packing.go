@@ -21,6 +21,7 @@ type Packing struct {
 	Layouts []Layout
 	// LeftOut has an item for each piece that is in no bin.
 	LeftOut []int
+	Workshop
 }
 
 // Item is a rectangle as the instance gives it, or the square around a circle.
@@ -28,6 +29,7 @@ type Item struct {
 	Name          string
 	Width, Height float64
 	MayTurn       bool
+	Material      string
 }
 
 // Layout is Count equal bins, numbered from First. Its pieces are in order of y,
@@ -55,8 +57,9 @@ func readRectangles(in *rect.Instance, bins []packing.Packed) *Packing {
 		}
 	}
 	p := &Packing{Types: types, Layouts: layouts(bins)}
+	p.Workshop = Workshop{float64(in.Spacing), float64(in.Margin), in.Roll != 0, in.Fractions}
 	for _, item := range in.Items {
-		p.Items = append(p.Items, Item{item.Name, float64(item.Width), float64(item.Height), *cmp.Or(item.Rotate, &in.Rotate)})
+		p.Items = append(p.Items, Item{item.Name, float64(item.Width), float64(item.Height), *cmp.Or(item.Rotate, &in.Rotate), item.Material})
 	}
 	p.findLeftOut(bins, func(j int) int { return pieces(in.Items[j].Count) })
 	return p
@@ -65,8 +68,9 @@ func readRectangles(in *rect.Instance, bins []packing.Packed) *Packing {
 func readCircles(in *circle.Instance, bins []packing.Packed) *Packing {
 	p := &Packing{Round: true, Types: in.Bins, Layouts: layouts(bins)}
 	for _, item := range in.Items {
-		p.Items = append(p.Items, Item{Name: item.Name, Width: 2 * item.Radius, Height: 2 * item.Radius})
+		p.Items = append(p.Items, Item{Name: item.Name, Width: 2 * item.Radius, Height: 2 * item.Radius, Material: item.Material})
 	}
+	p.Margin, p.Fractions = float64(in.Margin), in.Fractions
 	p.findLeftOut(bins, func(j int) int { return pieces(in.Items[j].Count) })
 	return p
 }

@@ -11,16 +11,25 @@ import (
 
 // draw puts the origin at the lower left, as the solution does.
 func (y *yard) draw(bin packing.Packed, width, scale float64) *svg.Canvas {
-	frame := svg.Box{X: 1, Y: 1, Width: float64(y.Types[bin.Type].Width) * scale, Height: float64(y.Types[bin.Type].Height) * scale}
+	return y.drawWindow(bin, width, y.whole(bin, scale))
+}
+
+func (y *yard) drawWindow(bin packing.Packed, width float64, w window) *svg.Canvas {
+	frame := w.box(w.from, 0, w.to-w.from, w.height)
 	c := &svg.Canvas{Width: width, Height: frame.Height + 2}
 	c.Rect(frame, svg.Paint{Class: "bin"})
-	boxes := make([]svg.Box, len(bin.Items))
-	for k, piece := range bin.Items {
+	all := bin
+	bin.Items = nil
+	var boxes []svg.Box
+	for _, piece := range all.Items {
 		across, up := y.Extent(piece)
+		x, bottom := piece.X, piece.Y
 		if y.Round {
-			piece.X, piece.Y = piece.X-across/2, piece.Y-up/2
+			x, bottom = x-across/2, bottom-up/2
 		}
-		boxes[k] = svg.Box{X: 1 + piece.X*scale, Y: 1 + frame.Height - (piece.Y+up)*scale, Width: across * scale, Height: up * scale}
+		if b := w.box(x, bottom, across, up); b.Width > 0 {
+			bin.Items, boxes = append(bin.Items, piece), append(boxes, b)
+		}
 	}
 	if len(boxes) > maxShapes {
 		y.drawPixels(c, bin, boxes)
@@ -45,9 +54,16 @@ func (y *yard) draw(bin packing.Packed, width, scale float64) *svg.Canvas {
 	for k := range paths {
 		c.Draw(&paths[k], paints[k])
 	}
-	for k, b := range boxes {
-		y.label(c, b, y.Items[bin.Items[k].Item])
+	if y.Round || len(boxes) > maxAnnotated {
+		for k, b := range boxes {
+			y.label(c, b, y.Items[bin.Items[k].Item])
+		}
+		return c
 	}
+	labelled := y.drawWaste(c, all, w)
+	drawTurned(c, bin, boxes)
+	y.labelAll(c, bin, w, boxes)
+	y.drawCuts(c, bin, w, append(labelled, boxes...))
 	return c
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/render/answer"
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/render/svg"
+	"github.com/oraclefarm/oraclefarm/problem/packing"
 )
 
 // These keep a picture small, whatever the instance.
@@ -66,11 +67,22 @@ func dimensions[T ~float64](width, height T) string {
 	return svg.Number(float64(width)) + " × " + svg.Number(float64(height))
 }
 
+func (y *yard) length(length float64) string {
+	if y.Fractions {
+		return packing.Length(length, true)
+	}
+	return svg.Number(length)
+}
+
+func (y *yard) dimensions(width, height float64) string {
+	return y.length(width) + " × " + y.length(height)
+}
+
 func (y *yard) size(item answer.Item) string {
 	if y.Round {
-		return "r " + svg.Number(item.Width/2)
+		return "r " + y.length(item.Width/2)
 	}
-	return dimensions(item.Width, item.Height)
+	return y.dimensions(item.Width, item.Height)
 }
 
 // areas returns that of a layout's pieces and that of its bin.
@@ -152,6 +164,9 @@ func bins(found *answer.Packing) *Picture {
 		used, whole = used+float64(d.Count)*filled, whole+float64(d.Count)*area
 	}
 	p := &Picture{Title: svg.Count(pieces, "piece") + " in " + svg.Count(count, "bin")}
+	if y.Roll {
+		p.Title = svg.Count(pieces, "piece") + " on " + svg.Count(count, "roll")
+	}
 	if len(types) == 1 {
 		p.Summary = y.binName(designs[0].Type)
 	}
@@ -170,12 +185,13 @@ func bins(found *answer.Packing) *Picture {
 		if panel.Caption, panel.Badge = d.caption(); len(types) > 1 {
 			panel.Detail = join(y.binName(d.Type), panel.Detail)
 		}
-		p.Panels, drawn, count = append(p.Panels, panel), drawn+len(d.Items), count-d.Count
+		panel.Detail, panel.Page = join(svg.Shorten(d.Material, 1, 20), panel.Detail), !y.Round
+		p.Panels, drawn, count = append(p.Panels, y.divide(panel, d)...), drawn+len(d.Items), count-d.Count
 	}
 	if p.Legend = y.legend(); len(p.Legend) > maxKeys {
 		p.Legend, p.Note = nil, p.Note+"There are "+svg.Count(len(p.Legend), "size")+" of piece, and pieces of one size share a colour. "
 	}
-	p.Note = strings.TrimSpace(p.Note + left)
+	p.Note = strings.TrimSpace(y.explain(designs) + p.Note + left)
 	return p
 }
 
@@ -201,7 +217,8 @@ func (y *yard) arrange(designs []design) (width, scale float64) {
 	var across, up, crowd float64
 	for _, d := range designs {
 		across, up = max(across, float64(y.Types[d.Type].Width)), max(up, float64(y.Types[d.Type].Height))
-		crowd += float64(len(d.Items)) / float64(len(designs))
+		// A cut needs room for its number.
+		crowd += float64(len(d.Items)+3*len(d.Cuts)) / float64(len(designs))
 	}
 	const roomPerPiece, leastRoom, narrowest, tallest = 1500, 36_000, 130, 560
 	wanted := max(narrowest, math.Sqrt(max(leastRoom, roomPerPiece*crowd)*across/up))

@@ -34,6 +34,8 @@ type Picture struct {
 // Panel is one drawing. Badge, such as "× 3", stands out beside the caption.
 type Panel struct {
 	Caption, Badge, Detail string
+	// Page says that it is printed on a page of its own.
+	Page bool
 	// Drawing has a fixed size. If it is nil, Fluid draws at any width.
 	Drawing *svg.Canvas
 	Fluid   func(width float64) *svg.Canvas

@@ -83,22 +83,41 @@ func fitting(s string, length, height float64) float64 {
 // Label writes a name in the middle of a box, and a detail below it if there is
 // room. The name is made smaller, turned upright, shortened or left out, so that
 // it never leaves the box.
-func (c *Canvas) Label(b Box, name, detail string) {
+func (c *Canvas) Label(b Box, name, detail string) { c.label(b, name, detail, "label", false) }
+
+// LabelWhole is Label, but writes nothing and reports false unless all of it has room.
+// A narrow box gets both on one line.
+func (c *Canvas) LabelWhole(b Box, name, detail string) bool {
+	return c.label(b, name, detail, "label", true) || detail != "" && c.label(b, name+" · "+detail, "", "label", true)
+}
+
+// Note writes a muted line in the middle of a box, and reports whether it had room.
+func (c *Canvas) Note(b Box, s string) bool { return c.label(b, s, "", "muted mid", true) }
+
+func (c *Canvas) label(b Box, name, detail, class string, whole bool) bool {
 	if min(b.Width, b.Height) < smallest*leading {
-		return
+		return false
 	}
 	name = Plain(name)
 	const comfortable, fewestRunes = 9.5, 5
 	length, height := b.Width, b.Height
-	upright := height > length && fitting(name, length, height) < comfortable && len(name) > 3
+	upright := height > length && min(fitting(name, length, height), fitting(detail, length, height)+1) < comfortable && len(name+detail) > 3
 	if upright {
 		length, height = height, length
 	}
 	size := fitting(name, length, height)
-	if size < smallest {
+	if class != "label" {
+		size = min(size, comfortable+1)
+	}
+	if whole && detail != "" {
+		size = min(size, math.Floor(2*((height-2*inset)/leading-smallest))/2)
+	}
+	if size < smallest && whole {
+		return false
+	} else if size < smallest {
 		size = smallest
 		if name = Shorten(name, size, length-2*inset); len([]rune(name)) < fewestRunes || detail == "" {
-			return // Part of a number or a size would mislead.
+			return false // Part of a number or a size would mislead.
 		}
 	}
 	line := func(offset, size float64, class, s string) {
@@ -108,11 +127,14 @@ func (c *Canvas) Label(b Box, name, detail string) {
 			c.text(b.X+b.Width/2, b.Y+b.Height/2+offset, size, class, s, false)
 		}
 	}
-	small := min(size-2.5, fitting(detail, length, height-size*leading-2*inset))
-	if detail == "" || small < smallest {
-		line(0, size, "label", name)
-		return
+	small := min(max(size-2.5, smallest), fitting(detail, length, height-size*leading-2*inset+1))
+	if detail != "" && small < smallest && whole {
+		return false
+	} else if detail == "" || small < smallest {
+		line(0, size, class, name)
+		return true
 	}
 	line(-small*leading/2, size, "label", name)
 	line(size*leading/2, small, "detail", detail)
+	return true
 }
