@@ -37,7 +37,7 @@ type solver struct {
 	// seeking says that the objective is known to fall without end if there is
 	// any solution, so that the search has no costs and only looks for one.
 	seeking bool
-	// sampled says that the model is a sample of the blocks, and proves nothing.
+	// sampled says that the blocks are a sample of the model's, and prove nothing.
 	sampled bool
 	// relaxed says that some blocks are integer. Their findings are then only bounds:
 	// no evaluation is a solution, and none may close a node.

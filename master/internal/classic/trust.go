@@ -22,16 +22,18 @@ import (
 
 const (
 	// A point becomes the centre if it gains leastGain of what the LP promised, and
-	// the box grows if it gains goodGain.
-	leastGain, goodGain = 1e-4, 0.5
-	// The box shrinks, by a factor between leastShrink and mostShrink, if a point
-	// loses badLoss times what was promised, or after maxMisses points that lose. It
-	// does not once the promise is within finestBox times the gap.
+	// the box grows if it gains goodGain, and more so with fullGain.
+	leastGain, goodGain, fullGain = 1e-4, 0.5, 0.95
+	// The box shrinks, by a factor between leastShrink and mostShrink, after a round
+	// that loses badLoss times what was promised, or after maxMisses that lose at all.
+	// A part of one counts as leastShare or more. The box does not shrink once the
+	// promise is within finestBox times the gap.
 	leastShrink, mostShrink = 2, 4
-	badLoss, maxMisses      = 3, 3
+	badLoss, maxMisses      = 3, 2
 	finestBox               = 100
-	// boxAge is the number of solves for which a cut may stay slack.
-	boxAge = 3
+	leastShare              = 0.125
+	// boxAge is the number of solves for which a cut may stay slack, null steps apart.
+	boxAge = 2
 	// maxGrowth is the most times in a row that the box grows.
 	maxGrowth = 24
 	// boundEvery is the most rounds between bounds, and solutionEvery the most moves
@@ -55,10 +57,11 @@ type trustRegion struct {
 	centre *trial
 	// radius is infinite until a point has been a disappointment.
 	radius float64
-	// growth counts the times that the box has grown since it last did not bind,
-	// misses the points that were worse than the centre since it last changed, and
-	// unsolved the moves of the centre since it last had a solution.
-	growth, misses, unsolved int
+	// growth counts the times in a row that the box has grown, nullSteps the points
+	// since the centre last moved, and unsolved its moves since it last had a solution.
+	growth, nullSteps, unsolved int
+	// misses is the rounds, whole or in part, since the centre or the box changed.
+	misses float64
 	// next is the bundle at which the last round stopped.
 	next int
 }
@@ -173,7 +176,7 @@ func (r *trustRegion) round(ctx context.Context, round int) (end, bool) {
 		r.run.Separated.Add(1)
 	}
 	if t.estimate < limit {
-		r.move(t, binding && r.centre.estimate-t.estimate >= goodGain*promise)
+		r.move(t, (r.centre.estimate-t.estimate)/promise, binding)
 		return open, false
 	}
 	t.cancel()
@@ -181,11 +184,14 @@ func (r *trustRegion) round(ctx context.Context, round int) (end, bool) {
 	return open, !t.separated
 }
 
-// move makes a point the centre.
-func (r *trustRegion) move(t *trial, grow bool) {
-	if r.misses = 0; grow {
+// move makes a point the centre. It has gained some share of what was promised.
+func (r *trustRegion) move(t *trial, gain float64, binding bool) {
+	switch r.misses = 0; {
+	case binding && gain >= fullGain:
+		r.grow(4)
+	case binding && gain >= goodGain:
 		r.grow(2)
-	} else {
+	default:
 		r.growth = 0
 	}
 	if r.unsolved++; !t.cutsOnly {
@@ -193,25 +199,29 @@ func (r *trustRegion) move(t *trial, grow bool) {
 	}
 	r.centre.cancel()
 	r.centre = t
-	r.lp.purge(boxAge)
+	r.lp.purge(boxAge + r.nullSteps)
+	r.nullSteps = 0
 }
 
 // stay takes in a point that is no better than the centre.
 func (r *trustRegion) stay(t *trial, least, step, tolerance float64) {
-	if len(r.bundles) > 0 {
-		r.next = (r.next + t.answered) % len(r.bundles)
+	if r.nullSteps++; len(r.bundles) == 0 {
+		return
 	}
+	r.next = (r.next + t.answered) % len(r.bundles)
 	if math.IsInf(t.estimate, 1) || math.IsInf(r.centre.estimate, 1) {
 		return
 	}
-	// The bundles that were not heard are taken to be like those that were.
-	loss := (t.estimate-least)/(r.centre.estimate-least)*float64(len(r.bundles))/float64(max(1, t.answered)) - 1
-	r.misses++
+	// The bundles that were not heard are taken to be like those that were. A round
+	// that was cut short has taught the LP little, and so says little against the box.
+	share := float64(max(1, t.answered)) / float64(len(r.bundles))
+	loss := (t.estimate-least)/(r.centre.estimate-least)/share - 1
+	r.misses += max(share, leastShare)
 	switch {
 	case r.centre.estimate-least < finestBox*tolerance:
 	case math.IsInf(r.radius, 1):
 		r.radius, r.misses = step/mostShrink, 0
-	case loss > badLoss || loss > 0 && r.misses >= maxMisses:
+	case loss > badLoss && r.misses >= 1 || loss > 0 && r.misses >= maxMisses:
 		r.radius, r.misses = step/min(max(loss, leastShrink), mostShrink), 0
 	}
 }

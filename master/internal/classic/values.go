@@ -14,8 +14,9 @@ const (
 	leastScale = 1e-3
 	// roundoff is the share of a term within which a sum is 0.
 	roundoff = 1e-13
-	// boxValues takes the place of maxValues in a trust region, whose rounds are many.
-	boxValues = 128
+	// boxValues takes the place of maxValues in a trust region, whose rounds are many,
+	// and sampleValues for a sample, whose rounds cost little beside their LPs.
+	boxValues, sampleValues = 128, 32
 	// noValue is the value variable of a block whose cost does not count.
 	noValue model.Var = -1
 )
@@ -32,7 +33,9 @@ func (s *solver) addValues() {
 	size := 1
 	if s.run.On(run.Bundle) {
 		most := maxValues
-		if s.stabilised() {
+		if s.sampled {
+			most = min(most, sampleValues)
+		} else if s.stabilised() {
 			most = min(most, boxValues)
 		}
 		size = max(1, (len(weighted)+most-1)/most)

@@ -21,7 +21,7 @@ var thinning, leastSample = 8, 8
 
 const (
 	// sampleGap is the relative gap to which a sample is solved.
-	sampleGap = 1e-3
+	sampleGap = 1e-4
 	// narrowing is the way that a sample's search has come, in radii of the next box.
 	narrowing = 8
 )
@@ -58,26 +58,27 @@ func (s *solver) sample(linked int) *solver {
 	for b := range s.blocks {
 		total, reads = total+s.blocks[b].Weight, reads+len(s.blocks[b].Reads)
 	}
-	size := len(s.blocks) / thinning
-	if !s.run.On(run.Warm) || size < leastSample || 2*reads < linked*len(s.blocks) || total == 0 {
+	// A round takes no less time for having fewer blocks than there are worker slots.
+	size := max(len(s.blocks)/thinning, s.desk.Slots(s.kind()))
+	if !s.run.On(run.Warm) || len(s.blocks)/thinning < leastSample || 2*size > len(s.blocks) || 2*reads < linked*len(s.blocks) || total == 0 {
 		return nil
 	}
 	// There is one draw from each of size strata of equal weight.
 	rng, share := rand.New(rand.NewPCG(s.run.Seed, uint64(size))), total/float64(size)
-	m, members := *s.model, []member{}
-	m.Blocks = nil
-	drawn, next, passed := 0, share*rng.Float64(), 0.0
+	var drawn []block
+	draws, next, passed := 0, share*rng.Float64(), 0.0
 	for b := range s.blocks {
-		block := s.blocks[b].Block
+		block := block{Block: s.blocks[b].Block, member: s.blocks[b].member, value: noValue}
 		passed, block.Weight = passed+block.Weight, 0
-		for ; drawn < size && next < passed; next = share * (float64(drawn) + rng.Float64()) {
-			drawn, block.Weight = drawn+1, block.Weight+share
+		for ; draws < size && next < passed; next = share * (float64(draws) + rng.Float64()) {
+			draws, block.Weight = draws+1, block.Weight+share
 		}
 		if block.Weight > 0 {
-			m.Blocks, members = append(m.Blocks, block), append(members, s.blocks[b].member)
+			drawn = append(drawn, block)
 		}
 	}
-	sample := newSolver(s.oracles, &m, members, false)
-	sample.sampled = true
+	sample := &solver{oracles: s.oracles, model: s.model, sampled: true, rows: s.rows, offset: s.offset, blocks: drawn}
+	sample.columns = slices.Clone(s.columns[:len(s.model.Columns)])
+	sample.addValues()
 	return sample
 }

@@ -67,6 +67,7 @@ func (s *stochReader) scenarios(sample *Sample) ([]linear.Scenario, error) {
 	scenarios := make([]linear.Scenario, count)
 	for k := range scenarios {
 		scenario := linear.Scenario{Name: strconv.Itoa(k), Probability: 1}
+		scenario.Changes = make([]linear.Change, 0, len(scenarios[max(0, k-1)].Changes))
 		stride := count
 		for _, d := range s.distributions {
 			stride /= len(d.outcomes)
