@@ -14,6 +14,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/oraclefarm/oraclefarm/internal/lp"
 	"github.com/oraclefarm/oraclefarm/master/internal/linear"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
@@ -36,6 +38,9 @@ const (
 	boxAge = 2
 	// maxGrowth is the most times in a row that the box grows.
 	maxGrowth = 24
+	// A box of more than maxRadius times the first point is dropped: its corners would
+	// have no digits left for the objective.
+	maxRadius = 1e6
 	// boundEvery is the most rounds between bounds, and solutionEvery the most moves
 	// of the centre between solutions.
 	boundEvery, solutionEvery = 8, 6
@@ -75,20 +80,9 @@ func (s *solver) stabilised() bool {
 // minimise returns open if it leaves a gap.
 func (r *trustRegion) minimise(ctx context.Context) end {
 	r.linked, r.radius = r.linkedColumns(), math.Inf(1)
-	point := r.warmStart(ctx)
+	point, result := r.firstPoint(ctx)
 	if point == nil {
-		status := r.lp.solve(ctx)
-		if status == lp.Unbounded {
-			if result := r.closeRays(ctx, r.lp); result != open {
-				return result
-			}
-			status = r.lp.solve(ctx)
-		}
-		if status != lp.Optimal {
-			return open
-		}
-		r.prove(r.lp.Bound() + r.offset)
-		point = r.lp.Values()
+		return result
 	}
 	defer func() {
 		r.centre.cancel()
@@ -98,12 +92,40 @@ func (r *trustRegion) minimise(ctx context.Context) end {
 	if r.centre = r.evaluation(point).try(r.lp, nil, math.Inf(1)); !r.centre.await(ctx, math.Inf(1)) {
 		return over
 	}
+	widest := maxRadius * max(1, floats.Norm(r.centre.point, math.Inf(1)))
 	for round := 1; r.growth < maxGrowth && !math.IsNaN(r.centre.estimate); round++ {
+		if r.radius > widest {
+			r.radius = math.Inf(1)
+		}
 		if result, done := r.round(ctx, round); done {
 			return result
 		}
 	}
 	return open
+}
+
+// firstPoint returns the solution for a sample, or else the LP's, or else nil and
+// how the search is to go on.
+func (r *trustRegion) firstPoint(ctx context.Context) ([]float64, end) {
+	status := r.lp.solve(ctx)
+	if status == lp.Optimal {
+		r.prove(r.lp.Bound() + r.offset)
+	} else if status != lp.Unbounded {
+		return nil, open
+	}
+	if point := r.warmStart(ctx); point != nil {
+		return point, open
+	}
+	if status == lp.Unbounded {
+		if result := r.closeRays(ctx, r.lp); result != open {
+			return nil, result
+		}
+	}
+	if r.lp.solve(ctx) != lp.Optimal {
+		return nil, open
+	}
+	r.prove(r.lp.Bound() + r.offset)
+	return r.lp.Values(), open
 }
 
 func (s *solver) linkedColumns() (linked []model.Var) {
@@ -134,6 +156,19 @@ func (r *trustRegion) distance(point []float64) (distance float64) {
 	return distance
 }
 
+// binds reports whether the box keeps the LP from a gain. A vertex may also lie on
+// it along a line of equal cost, and a box that grew for that would drift away.
+func (r *trustRegion) binds(vertex []float64, tolerance float64) bool {
+	const edge = 0.99
+	gain, costs := 0.0, r.lp.ReducedCosts()
+	for _, j := range r.linked {
+		if math.Abs(vertex[j]-r.centre.point[j]) > edge*r.radius {
+			gain += math.Abs(costs[j]) * r.radius
+		}
+	}
+	return gain > tolerance/2
+}
+
 func (r *trustRegion) grow(factor float64) {
 	r.radius, r.growth, r.misses = factor*r.radius, r.growth+1, 0
 }
@@ -151,7 +186,8 @@ func (r *trustRegion) round(ctx context.Context, round int) (end, bool) {
 	}
 	vertex, least := slices.Clone(r.lp.Values()), r.lp.Objective()+r.offset
 	promise, step := r.centre.estimate-least, r.distance(vertex)
-	binding, tolerance := step > 0.99*r.radius, r.gap*max(1, math.Abs(least))
+	tolerance := r.gap * max(1, math.Abs(least))
+	binding := r.binds(vertex, tolerance)
 	if promise <= tolerance/2 {
 		return r.conclude(ctx, tolerance)
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"math/rand/v2"
 	"strings"
 	"sync/atomic"
@@ -33,6 +34,7 @@ func TestManyScenariosAgreeWithUndecomposed(t *testing.T) {
 			in := randomModel(rng)
 			if seed%4 == 0 {
 				in = inventory(rng, 1+rng.IntN(4), 4+rng.IntN(40))
+				inUnits(in, math.Pow10(rng.IntN(8)-2), math.Pow10(rng.IntN(5)-2))
 			} else {
 				addScenarios(rng, in, 4+rng.IntN(30))
 			}
@@ -90,6 +92,19 @@ func inventory(rng *rand.Rand, products, scenarios int) *linear.Instance {
 		in.Scenarios = append(in.Scenarios, scenario)
 	}
 	return in
+}
+
+// inUnits multiplies the amounts and the prices of an inventory.
+func inUnits(in *linear.Instance, amount, price float64) {
+	for j := range in.Columns {
+		in.Columns[j].Upper *= amount
+		in.Columns[j].Cost *= price
+	}
+	for _, scenario := range in.Scenarios {
+		for k := range scenario.Changes {
+			scenario.Changes[k].Value *= amount
+		}
+	}
 }
 
 // However the batches go wrong, the optimum is found.
