@@ -1,5 +1,6 @@
-# Run "make static" first. With no base image, nothing is pulled.
-FROM scratch
+# Run "make static" first. Nothing is pulled, unless a user's oracle names a base image.
+ARG BASE=scratch
+FROM ${BASE}
 COPY bin/static/oraclefarm /oraclefarm
 COPY bin/static/licenses /licenses
 # A new volume takes its owner from the folder that it is mounted on.

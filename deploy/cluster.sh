@@ -4,9 +4,11 @@
 # the token of "make .env", and "solve" the binary of "make static".
 #
 # "compose" runs whichever Compose is installed on the same project. Workers that
-# it adds get the flags and the token of the running cluster, unless these are set.
+# it adds get the flags, the oracle and the token of the running cluster, unless these are set.
 #
 #   [INSTANCE=FILE] [FLAGS=...] [WORKERS=N] deploy/cluster.sh solve|clean|compose ARGS...
+#
+# docs/cluster.md has the other variables, among them those of a user's oracle.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -46,12 +48,12 @@ inherit_settings() {
   local id setting name
   id=$(containers --filter label=com.docker.compose.service=broker)
   [[ -n $id ]] || return 0
-  while IFS= read -r setting; do
+  while IFS= read -r -d '' setting; do
     name=${setting%%=*}
     case $name in
-    WORKER_FLAGS | ORACLEFARM_TOKEN) [[ -v $name ]] || export "$name=${setting#*=}" ;;
+    WORKER_FLAGS | ORACLEFARM_TOKEN | ORACLE_DIR | ORACLE_KIND | ORACLE_EXEC) [[ -v $name ]] || export "$name=${setting#*=}" ;;
     esac
-  done < <(docker inspect --format '{{range .Config.Env}}{{println .}}{{end}}' "$id")
+  done < <(docker inspect --format '{{range .Config.Env}}{{printf "%s\x00" .}}{{end}}' "$id")
 }
 
 # Removes the containers with their unnamed volumes, the networks and the image.
@@ -71,6 +73,34 @@ stage_instance() {
     [[ ! -f $sibling ]] || install -m 644 -- "$sibling" "$INSTANCE_DIR"
   done
   install -m 644 -- "$INSTANCE" "$INSTANCE_DIR/$INSTANCE_FILE"
+  if [[ -n ${BLOCKS:-} ]]; then
+    export INSTANCE_BLOCKS=/instance/blocks/${BLOCKS##*/}
+    install -d -m 755 "$INSTANCE_DIR/blocks"
+    install -m 644 -- "$BLOCKS" "$INSTANCE_DIR/blocks"
+  fi
+}
+
+# Refuses what would leave the master waiting for a worker that can answer.
+check_oracle() {
+  local name
+  [[ -z ${BLOCKS:-} || -f $BLOCKS && -r $BLOCKS ]] || fail 2 "BLOCKS=$BLOCKS is not a file that can be read"
+  if [[ -z ${BLOCKS:-}${ORACLE_IMAGE:-}${ORACLE_DIR:-}${ORACLE_KIND:-}${ORACLE_EXEC:-} ]]; then
+    grep -Eq '"problem"[[:space:]]*:[[:space:]]*"external"' -- "$INSTANCE" || return 0
+  fi
+  for name in ORACLE_IMAGE ORACLE_KIND ORACLE_EXEC; do
+    [[ -n ${!name:-} ]] || fail 2 "$name is not set; your own oracle needs ORACLE_IMAGE (such as python:3-slim), ORACLE_KIND (the oracle's kind) and ORACLE_EXEC (its command)"
+  done
+  ORACLE_DIR=${ORACLE_DIR:-$(dirname -- "$INSTANCE")}
+  [[ -d $ORACLE_DIR ]] || fail 2 "ORACLE_DIR=$ORACLE_DIR is not a folder"
+  [[ $(stat --dereference --format=%A -- "$ORACLE_DIR") == *r?[xt] ]] ||
+    fail 2 "the workers run as another user, who cannot read $ORACLE_DIR; open it with 'chmod -R o+rX', or set ORACLE_DIR to a copy"
+}
+
+# Compose reads a colon in a mount's path as syntax, so it gets a link to the folder.
+stage_oracle() {
+  [[ -n ${ORACLE_DIR:-} ]] || return 0
+  ln -s -- "$(realpath -- "$ORACLE_DIR")" "$stage/oracle"
+  export ORACLE_DIR=$stage/oracle
 }
 
 # Passes on the master's output until it ends. Ctrl-C goes to the master alone,
@@ -90,6 +120,7 @@ solve() {
   INSTANCE=${INSTANCE:-examples/pipes.json}
   [[ -f $INSTANCE && -r $INSTANCE ]] || fail 2 "INSTANCE=$INSTANCE is not a file that can be read"
   [[ ${WORKERS:-1} =~ ^[1-9][0-9]*$ ]] || fail 2 "WORKERS=$WORKERS is not a whole number from 1"
+  check_oracle
   [[ -x bin/static/oraclefarm ]] || fail 2 "there is no static binary; run 'make static'"
   [[ -z $(master) ]] || fail 1 "a solve is running in the project $COMPOSE_PROJECT_NAME; wait, end it with 'make cluster-clean', or set another COMPOSE_PROJECT_NAME and PAGE_PORT"
   [[ -z $(containers --all) ]] || take_down
@@ -97,6 +128,7 @@ solve() {
   stage=$(mktemp -d "$PWD/bin/cluster.XXXXXX")
   trap 'trap "" INT TERM; rm -rf "$stage"; take_down' EXIT
   stage_instance
+  stage_oracle
 
   echo "cluster: building the image, and starting the broker, the workers and the master" >&2
   if ! quietly compose up --detach --build; then

@@ -4,7 +4,11 @@ STATIC := bin/static
 DIST := dist
 
 # docker-compose.yml and deploy/cluster.sh read these, and hold their defaults.
-export INSTANCE FLAGS WORKERS WORKER_FLAGS PAGE_PORT
+export FLAGS WORKERS WORKER_FLAGS PAGE_PORT
+# Paths and commands go on as they were typed: make must not expand a $ in them.
+VERBATIM := INSTANCE BLOCKS ORACLE_IMAGE ORACLE_DIR ORACLE_KIND ORACLE_EXEC
+$(foreach name,$(VERBATIM),$(eval override $(name) := $$(value $(name))))
+export $(VERBATIM)
 
 .PHONY: static dist cluster cluster-clean setup-static
 

@@ -91,7 +91,7 @@ func (s shell) with(env ...string) shell {
 }
 
 func isSetting(variable string) bool {
-	return slices.ContainsFunc([]string{"ORACLEFARM_", "COMPOSE_", "MAKE", "INSTANCE", "WORKER", "FLAGS=", "VERSION="},
+	return slices.ContainsFunc([]string{"ORACLEFARM_", "ORACLE_", "BLOCKS=", "COMPOSE_", "MAKE", "INSTANCE", "WORKER", "FLAGS=", "VERSION="},
 		func(prefix string) bool { return strings.HasPrefix(variable, prefix) })
 }
 
