@@ -47,6 +47,8 @@ need_static() {
 need_test() {
   need_command git git
   need_command python3 python3
+  # The python3 on the PATH may be another than the one that Debian's packages serve.
+  python3 -c 'import pulp' 2>/dev/null || /usr/bin/python3 -c 'import pulp' 2>/dev/null || missing+=(python3-pulp)
   need_command flake8 flake8
   need_command mypy mypy
   need_command shellcheck shellcheck
