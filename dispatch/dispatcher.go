@@ -138,6 +138,15 @@ func (d *Dispatcher) Slots(kind string) int {
 	return d.state.slots(kind)
 }
 
+// Failure returns the first error of a kind of question, as long as workers have
+// answered that kind with nothing but errors. It is hopeless once they are many, and
+// every live worker that takes the kind has given one.
+func (d *Dispatcher) Failure(kind string) (cause string, hopeless bool) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.state.failure(kind)
+}
+
 // Traffic counts the messages and payload bytes of the connection as the server
 // does, heartbeats and JetStream requests included.
 func (d *Dispatcher) Traffic() proto.Traffic {

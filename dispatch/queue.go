@@ -64,6 +64,12 @@ type queue struct {
 	unserved int
 	// failing says that an error has been logged since the last heartbeat.
 	failing bool
+	// proven is set by the first answer that is no error. Until then failures counts
+	// the errors, failedOn has the workers that gave them, and cause is the first.
+	proven   bool
+	failures int
+	failedOn map[string]bool
+	cause    string
 	// costs has a running mean for each power of two of effort.
 	costs [65]cost
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/stderr"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -26,6 +27,9 @@ const (
 	enoughFailures = 3
 	quickFailures  = 10
 	maxFailures    = 40
+	// hopelessFailures is the least number of errors, with no other answer, after
+	// which an oracle counts as broken.
+	hopelessFailures = 10
 )
 
 func (s *scheduler) requeue(q *question) {
@@ -125,8 +129,15 @@ func (s *scheduler) suspects() int {
 }
 
 // fail deals with a question whose answer is an error. If the worker is not
-// named, any other would do no better.
-func (s *scheduler) fail(q *question, worker string, a proto.Answer) {
+// named, any other would do no better. printed is the standard error of the
+// oracle's program, if it has one.
+func (s *scheduler) fail(q *question, worker string, a proto.Answer, printed string) {
+	if k := q.queue; !k.proven {
+		if k.failures++; k.failures == 1 {
+			k.cause, k.failedOn = a.Error, map[string]bool{}
+		}
+		k.failedOn[worker] = true
+	}
 	if q.failures++; !slices.Contains(q.failedOn, worker) {
 		q.failedOn = append(q.failedOn, worker)
 	}
@@ -139,9 +150,14 @@ func (s *scheduler) fail(q *question, worker string, a proto.Answer) {
 		s.answer(q, a)
 		return
 	}
-	if !q.queue.failing {
+	if !q.queue.failing && (q.queue.proven || q.queue.failures == 1) {
 		q.queue.failing = true
-		s.logger.Warn("an oracle failed; asking again", "kind", q.queue.kind, "error", a.Error)
+		logger := s.logger.With("kind", q.queue.kind, "error", a.Error)
+		if printed == "" {
+			logger.Warn("an oracle failed; asking again")
+		} else {
+			logger.Warn("the oracle's program failed", stderr.Key, printed)
+		}
 	}
 	s.retries++
 	if q.failures < quickFailures {
@@ -149,4 +165,19 @@ func (s *scheduler) fail(q *question, worker string, a proto.Answer) {
 	} else {
 		s.resting = append(s.resting, q)
 	}
+}
+
+// failure is [Dispatcher.Failure]. Questions in flight may yet bring a verdict, so
+// the errors must be as many as they are.
+func (s *scheduler) failure(kind string) (cause string, hopeless bool) {
+	k := s.queues[kind]
+	if k == nil || k.proven {
+		return "", false
+	}
+	for id, w := range s.workers {
+		if takes(w.beat, kind) && !k.failedOn[id] {
+			return k.cause, false
+		}
+	}
+	return k.cause, k.failures >= max(hopelessFailures, k.inFlight)
 }

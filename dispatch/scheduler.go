@@ -1,12 +1,14 @@
 package dispatch
 
 import (
+	"cmp"
 	"container/heap"
 	"crypto/sha256"
 	"fmt"
 	"log/slog"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/stderr"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -227,18 +229,21 @@ func (s *scheduler) reply(r proto.Reply) {
 		if current {
 			q.land()
 		}
+		cause, printed := stderr.Cut(result.Error)
+		result.Error = cmp.Or(cause, result.Error)
 		if a := result.Answer(); a.Error == "" {
+			q.queue.proven, q.queue.failedOn = true, nil
 			q.queue.observe(q, result.Micros)
 			s.answer(q, a)
 		} else if current {
-			s.fail(q, r.Worker, a)
+			s.fail(q, r.Worker, a, printed)
 		}
 	}
 	switch {
 	case f == nil:
 	case r.Error != "":
 		failure := proto.Result{Error: "the question did not get through: " + r.Error}.Answer()
-		s.unload(f, nil, func(q *question) { s.fail(q, r.Worker, failure) })
+		s.unload(f, nil, func(q *question) { s.fail(q, r.Worker, failure, "") })
 	case r.Orphaned:
 		s.unload(f, nil, s.strike)
 	default:

@@ -1,12 +1,14 @@
 package dispatch
 
 import (
+	"errors"
 	"log/slog"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/oraclefarm/oraclefarm/internal/stderr"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -282,4 +284,32 @@ func TestEveryQuestionIsAnsweredOnceUnderAnyFaults(t *testing.T) {
 			t.Fatalf("seed %d: left behind %v", seed, left)
 		}
 	}
+}
+
+func TestAnOracleIsHopelessOnlyIfEveryWorkerFails(t *testing.T) {
+	s := model(1)
+	s.onWorker(proto.WorkerBeat{ID: "other", Kinds: []string{"k"}, Slots: 1})
+	failOn := func(worker string) {
+		s.ask(1, 0)
+		p := s.plan()[0]
+		failure := stderr.Attach(errors.New("it ended"), "a\ntraceback")
+		s.reply(proto.Reply{Batch: p.Address.Batch, Worker: worker, Results: []proto.Result{{ID: p.Questions[0].ID, Error: failure.Error()}}})
+		s.cancel(1)
+	}
+	want := func(wantCause string, wantHopeless bool) {
+		t.Helper()
+		if cause, hopeless := s.failure("k"); cause != wantCause || hopeless != wantHopeless {
+			t.Errorf("got %q, %t", cause, hopeless)
+		}
+	}
+	want("", false)
+	for range 2 * hopelessFailures {
+		failOn("w")
+	}
+	want("it ended", false)
+	failOn("other")
+	want("it ended", true)
+	s.learn(1)
+	failOn("w")
+	want("", false)
 }

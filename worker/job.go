@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/oraclefarm/oraclefarm/internal/stderr"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -97,7 +98,9 @@ func (w *worker) answer(ctx context.Context, from proto.Address, ask proto.Ask) 
 		Valued: a.Valued, Saving: a.Saving, Conflict: a.Conflict,
 	}
 	if err != nil {
-		result = proto.Result{ID: ask.ID, Error: fmt.Sprintf("%s oracle on %s: %.900v", q.Kind, w.Name, err)}
+		cause, printed := stderr.Cut(err.Error())
+		err = stderr.Attach(fmt.Errorf("%s oracle on %s: %.900s", q.Kind, w.Name, cause), printed)
+		result = proto.Result{ID: ask.ID, Error: err.Error()}
 	}
 	result.Micros = uint64(time.Since(start).Microseconds())
 	return result, ctx.Err() == nil

@@ -4,6 +4,8 @@ import (
 	"log/slog"
 
 	"github.com/spf13/cobra"
+
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/terminal"
 )
 
 func newBrokerCommand() *cobra.Command {
@@ -51,5 +53,5 @@ client certificates.`,
 // serviceLogger is the log of a command that runs unattended: one line an
 // event, with its time and with any text from a peer quoted.
 func serviceLogger(command *cobra.Command) *slog.Logger {
-	return slog.New(slog.NewTextHandler(command.ErrOrStderr(), nil))
+	return terminal.NewLog(command.ErrOrStderr()).Logger(slog.LevelInfo)
 }

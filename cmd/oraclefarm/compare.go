@@ -26,10 +26,12 @@ type compareFlags struct {
 	asCSV, eachRun bool
 	outputs        []app.Output[*compare.Report]
 	screen         *terminal.Screen
+	records        *terminal.Log
 }
 
 func newCompareCommand() *cobra.Command {
 	f := &compareFlags{symmetry: "both", screen: terminal.NewScreen(os.Stderr)}
+	f.records = terminal.NewLog(f.screen)
 	// A line for each run is progress enough.
 	f.timeLimit, f.quiet = 10*time.Second, true
 	command := &cobra.Command{
@@ -98,10 +100,10 @@ func (f *compareFlags) run(ctx context.Context, paths []string) (err error) {
 func (f *compareFlags) solve(ctx context.Context, source *format.Source, setting compare.Setting) (*report.Result, error) {
 	o := f.options
 	o.Seed = f.input.Seed
-	o.Mode, o.NoSymmetry, o.Logger = setting.Mode, setting.Symmetry == "off", f.logger(f.screen, false)
+	o.Mode, o.NoSymmetry, o.Logger = setting.Mode, setting.Symmetry == "off", f.logger(f.records, false)
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	local, end := f.oracles(source, stop, f.programLogger(f.screen))
+	local, end := f.oracles(source, f.programLogger(f.records))
 	defer end()
 	farm, err := f.farm.open(ctx, local, o.Logger)
 	if err != nil {
@@ -116,7 +118,9 @@ func (f *compareFlags) solve(ctx context.Context, source *format.Source, setting
 	}
 	ctx, cancel := f.limited(ctx, time.Now())
 	defer cancel()
+	explain := f.watchProgram(ctx, source, farm, stop)
 	result, err := app.Solve(ctx, source, farm, o, 0)
+	explain(result)
 	log.End(result)
 	return result, err
 }

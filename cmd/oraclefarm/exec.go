@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"log/slog"
 	"strings"
 	"time"
@@ -8,10 +9,20 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/blocks"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/farm"
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/format"
+	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/report"
 	"github.com/oraclefarm/oraclefarm/problem/external"
 	"github.com/oraclefarm/oraclefarm/worker"
 	"github.com/oraclefarm/oraclefarm/worker/exec"
+)
+
+const (
+	// failurePoll is the time between looks at whether an external oracle is broken.
+	failurePoll = 25 * time.Millisecond
+	// rollCall is the time for a farm's workers to make themselves known to a new
+	// master, so that a broken one is not taken for all of them.
+	rollCall = 500 * time.Millisecond
 )
 
 // execFlags name the program of an external oracle. They are the only source of
@@ -42,9 +53,9 @@ func (f *execFlags) check() error {
 }
 
 // oracle returns the program as an oracle, which the caller closes.
-func (f *execFlags) oracle(token string, broken func(), logger *slog.Logger) *exec.Oracle {
+func (f *execFlags) oracle(token string, logger *slog.Logger) *exec.Oracle {
 	o := f.options
-	o.Secret, o.Broken, o.Logger = token, broken, logger
+	o.Secret, o.Logger = token, logger
 	return exec.New(o)
 }
 
@@ -101,20 +112,46 @@ func (f *searchFlags) checkExec(sources ...*format.Source) error {
 }
 
 // oracles returns those of the local slots for one instance, and what ends their
-// processes. It calls stop if the program is broken and no other worker can join.
-func (f *searchFlags) oracles(source *format.Source, stop func(), logger *slog.Logger) (all map[string]worker.Oracle, end func()) {
+// processes.
+func (f *searchFlags) oracles(source *format.Source, logger *slog.Logger) (all map[string]worker.Oracle, end func()) {
 	all = oracles()
 	oracle, ok := externalOracle(source)
 	if !ok || !f.exec.given() {
 		return all, func() {}
 	}
-	program := f.exec.oracle(f.farm.access.Token, func() {
-		if f.farm.local() {
-			logger.Error("stopping: the --exec program keeps failing, and has never given a verdict")
-			stop()
-		}
-	}, logger)
+	program := f.exec.oracle(f.farm.access.Token, logger)
 	kind, _ := exec.Kind(oracle.Kind) // The instance is valid.
 	all[kind] = program.Solve
 	return all, program.Close
+}
+
+// watchProgram calls stop if an instance's external oracle is broken on every worker.
+// It returns what gives a result the reason, if the program never gave a verdict.
+func (f *searchFlags) watchProgram(ctx context.Context, source *format.Source, opened *farm.Farm, stop func()) (explain func(*report.Result)) {
+	oracle, ok := externalOracle(source)
+	if !ok {
+		return func(*report.Result) {}
+	}
+	kind, _ := exec.Kind(oracle.Kind) // The instance is valid.
+	wait := failurePoll
+	if !f.farm.local() {
+		wait = rollCall
+	}
+	go func() {
+		for ; ; wait = failurePoll {
+			select {
+			case <-ctx.Done():
+				return
+			case <-time.After(wait):
+			}
+			if _, hopeless := opened.Failure(kind); hopeless {
+				stop()
+			}
+		}
+	}()
+	return func(result *report.Result) {
+		if cause, _ := opened.Failure(kind); cause != "" && result != nil && !report.Closed(result.Status) {
+			result.Reason = "the oracle's program cannot start, or fails before its first verdict: " + cause
+		}
+	}
 }

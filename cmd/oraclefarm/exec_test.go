@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -19,14 +20,8 @@ const (
 
 // newExternalDesk holds the example's instance and oracle.
 func newExternalDesk(t *testing.T) *desk {
-	d := newDesk(t)
-	for _, name := range []string{"jobs.json", "oracle.py"} {
-		content, err := os.ReadFile(filepath.Join("../../examples/windows", name))
-		if err != nil {
-			t.Fatal(err)
-		}
-		d.write(name, string(content))
-	}
+	d := newExampleDesk(t, "windows")
+	d.env = nil
 	return d
 }
 
@@ -103,8 +98,60 @@ func TestAProgramThatFails(t *testing.T) {
 	wantText(t, stderr, "rubbish")
 
 	stdout, stderr = d.run(exitOK, "solve jobs.json --json --exec ./missing")
-	wantText(t, stdout, `"status":"unknown"`)
-	wantText(t, stderr, "exit status 127", "./missing", "has never given a verdict")
+	wantText(t, stdout, `"status":"unknown"`, `"reason":"the oracle's program cannot start`)
+	wantText(t, stderr, "exit status 127", "./missing")
+}
+
+// crash writes a program that cannot start, and returns a check of what is reported.
+func crash(d *desk) (check func(stdout, stderr string)) {
+	const printed = "  File \"oracle.py\", line 1\n\timport nothing\n%sError: no module\n"
+	d.write("traceback", fmt.Sprintf(printed, "\x1b[2J"))
+	d.env = append(d.env, "ORACLEFARM_EXEC=cat traceback >&2; exit 3")
+	return func(stdout, stderr string) {
+		d.t.Helper()
+		wantText(d.t, stderr, "\n"+fmt.Sprintf(printed, "\uFFFD[2J"))
+		if strings.Count(stdout+stderr, "no module") != 1 {
+			d.t.Errorf("the traceback is not shown once:\n%s%s", stdout, stderr)
+		}
+		wantText(d.t, decode[report.Result](d.t, stdout).Reason, "cannot start", "exit status 3")
+	}
+}
+
+func TestAProgramThatCannotStartIsReportedOnce(t *testing.T) {
+	d := newExternalDesk(t)
+	check := crash(d)
+	check(d.run(exitOK, "solve jobs.json --json --workers 1"))
+	check(d.run(exitOK, "solve jobs.json --json --workers 8 --mode pool"))
+
+	broker := d.startMember("broker --listen " + anyPort)
+	server := " --nats " + broker.says("url=")
+	join := func() *member {
+		worker := d.startMember("worker --kind windows --slots 1" + server)
+		worker.says("slots=")
+		return worker
+	}
+	broken := join()
+	d.env = nil
+	check(d.run(exitOK, "solve jobs.json --json"+server))
+
+	d.env = []string{"ORACLEFARM_EXEC=" + pythonOracle}
+	sound := join()
+	d.env = nil
+	stdout := d.output("solve jobs.json --json" + server)
+	if wantText(t, stdout, jobsOptimum); strings.Contains(stdout, "reason") {
+		t.Errorf("one broken worker is blamed on all: %s", stdout)
+	}
+	for _, m := range []*member{broken, sound, broker} {
+		m.terminate()
+	}
+}
+
+func TestAProgramThatStartsAtTheNinthAttempt(t *testing.T) {
+	d := newExternalDesk(t)
+	d.env = []string{"ORACLEFARM_EXEC=echo >> starts; [ $(wc -l < starts) -ge 9 ] && exec " + pythonOracle}
+	if result := decode[report.Result](t, d.output("solve jobs.json --json --workers 1 --time-limit 1m")); result.Solution == nil || result.Reason != "" {
+		t.Errorf("got %+v", result)
+	}
 }
 
 func TestExternalMistakesExitWithTwo(t *testing.T) {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"io"
 	"log/slog"
 
 	"github.com/spf13/pflag"
@@ -27,23 +26,23 @@ func (f *progressFlags) register(flags *pflag.FlagSet) {
 }
 
 // logger keeps a local run quiet, and says where others can reach one that is not.
-func (f *searchFlags) logger(w io.Writer, reachable bool) *slog.Logger {
+func (f *searchFlags) logger(records *terminal.Log, reachable bool) *slog.Logger {
 	level := slog.LevelWarn
 	if f.debug {
 		level = slog.LevelDebug
 	} else if f.verbose || reachable || f.farm.listen != "" {
 		level = slog.LevelInfo
 	}
-	return slog.New(slog.NewTextHandler(w, &slog.HandlerOptions{Level: level}))
+	return records.Logger(level)
 }
 
 // programLogger is for an --exec program, whose standard error is logged at the
 // debug level.
-func (f *searchFlags) programLogger(w io.Writer) *slog.Logger {
+func (f *searchFlags) programLogger(records *terminal.Log) *slog.Logger {
 	if f.verbose {
-		return slog.New(slog.NewTextHandler(w, &slog.HandlerOptions{Level: slog.LevelDebug}))
+		return records.Logger(slog.LevelDebug)
 	}
-	return f.logger(w, false)
+	return f.logger(records, false)
 }
 
 // solverLog returns the log of one solve, or nil if it is to have none.

@@ -180,10 +180,11 @@ func (f *solveFlags) run(ctx context.Context, path string, detect bool) (err err
 // solve prints the result before it takes the farm down.
 func (f *solveFlags) solve(ctx context.Context, source *format.Source, screen *terminal.Screen) error {
 	o := f.options
-	o.Logger = f.logger(screen, f.http != "")
+	records := terminal.NewLog(screen)
+	o.Logger = f.logger(records, f.http != "")
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	local, end := f.oracles(source, stop, f.programLogger(screen))
+	local, end := f.oracles(source, f.programLogger(records))
 	defer end()
 	farm, err := f.farm.open(ctx, local, o.Logger)
 	if err != nil {
@@ -217,7 +218,9 @@ func (f *solveFlags) solve(ctx context.Context, source *format.Source, screen *t
 			view.Progress(now)
 		}
 	}
+	explain := f.watchProgram(ctx, source, farm, stop)
 	result, err := app.SolveAndEstimate(ctx, source, farm, o, f.drawings)
+	explain(result)
 	log.End(result)
 	if screen.EndStatus(); view != nil {
 		defer view.End(result, err != nil)

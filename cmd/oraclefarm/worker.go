@@ -109,7 +109,7 @@ func (f *workerFlags) runProgram(ctx context.Context, logger *slog.Logger) error
 	if err != nil {
 		return err
 	}
-	program := f.exec.oracle(f.access.Token, nil, logger)
+	program := f.exec.oracle(f.access.Token, logger)
 	defer program.Close()
 	f.options.Oracles = map[string]worker.Oracle{kind: program.Solve}
 	return f.run(ctx, logger)

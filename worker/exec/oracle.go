@@ -15,6 +15,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/oraclefarm/oraclefarm/internal/stderr"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -31,6 +32,11 @@ const (
 	// broken command neither floods the machine nor takes all of a farm's questions.
 	firstPause = time.Millisecond
 	doublings  = 10
+	// A program that has never given a verdict gets no pause for its first
+	// quickFailures, so that a master soon knows it for broken. A worker that has not
+	// been asked for forgetAfter counts afresh, since the next master must learn it too.
+	quickFailures = 2 * hopelessFailures
+	forgetAfter   = 2 * time.Second
 	// startEvery is the least time between two starts. While replies come within
 	// quickReply it is quickStartEvery, so that a few processes serve a burst.
 	startEvery, quickStartEvery = 2 * time.Millisecond, 40 * time.Millisecond
@@ -42,8 +48,6 @@ const (
 	slowStart = 10 * time.Second
 	// reportEvery is the least time between two reports of the same failure.
 	reportEvery = 5 * time.Second
-	// quotedBytes is how much of the standard error goes to the master.
-	quotedBytes = 400
 	// endlessEffort is decades of work. A program that is undecided with that much
 	// ignores the effort, so asking again is of no use.
 	endlessEffort proto.Effort = 1e15
@@ -90,8 +94,10 @@ type Oracle struct {
 	idle   []*process
 	closed bool
 	// failures counts those since the last verdict, and proven is set by the first.
-	failures int
-	proven   bool
+	// Of those failures, recent have come without a rest, the last one at failedAt.
+	failures, recent int
+	failedAt         time.Time
+	proven           bool
 	// reported is the last failure in the log, and reportedAt its time.
 	reported   string
 	reportedAt time.Time
@@ -242,13 +248,23 @@ func (o *Oracle) wakeOne() {
 	}
 }
 
-func (o *Oracle) start(ctx context.Context) (*process, error) {
+// pause returns the wait before a start.
+func (o *Oracle) pause() time.Duration {
 	o.mu.Lock()
-	failures := o.failures
-	o.mu.Unlock()
-	if failures > 0 {
+	defer o.mu.Unlock()
+	if time.Since(o.failedAt) >= forgetAfter {
+		o.recent = 0
+	}
+	if o.failures == 0 || !o.proven && o.recent < quickFailures {
+		return 0
+	}
+	return firstPause << min(o.failures, doublings)
+}
+
+func (o *Oracle) start(ctx context.Context) (*process, error) {
+	if pause := o.pause(); pause > 0 {
 		select {
-		case <-time.After(firstPause << min(failures, doublings)):
+		case <-time.After(pause):
 		case <-ctx.Done():
 			return nil, ctx.Err()
 		}
@@ -307,25 +323,24 @@ func (o *Oracle) dismiss(p *process, did error) error {
 	case errors.Is(did, context.Canceled):
 		return did
 	}
-	err, stderr := fmt.Errorf("the program %w", did), p.stderr.String()
-	if o.fail(err.Error(), stderr); stderr == "" {
-		return err
-	}
-	return fmt.Errorf("%w; its standard error ends %q", err, stderr[max(0, len(stderr)-quotedBytes):])
+	err, printed := fmt.Errorf("the program %w", did), p.stderr.String()
+	o.fail(err.Error(), printed)
+	return stderr.Attach(err, printed)
 }
 
 // fail counts and reports a failure.
-func (o *Oracle) fail(reason, stderr string) {
+func (o *Oracle) fail(reason, printed string) {
 	o.mu.Lock()
-	o.failures++
+	o.failures, o.recent, o.failedAt = o.failures+1, o.recent+1, time.Now()
 	failures, broken := o.failures, !o.proven && o.failures == hopelessFailures
-	fresh := reason+stderr != o.reported || time.Since(o.reportedAt) >= reportEvery
+	// Before the first verdict, failures that differ have most likely one cause.
+	fresh := o.proven && reason+printed != o.reported || time.Since(o.reportedAt) >= reportEvery
 	if fresh {
-		o.reported, o.reportedAt = reason+stderr, time.Now()
+		o.reported, o.reportedAt = reason+printed, time.Now()
 	}
 	o.mu.Unlock()
 	if fresh {
-		o.options.Logger.Warn("the oracle's program failed", "reason", reason, "stderr", stderr, "in_a_row", failures)
+		o.options.Logger.Warn("the oracle's program failed", "reason", reason, stderr.Key, printed, "in_a_row", failures)
 	}
 	if broken && o.options.Broken != nil {
 		o.options.Broken()

@@ -16,6 +16,8 @@ import (
 	"sync"
 	"syscall"
 	"time"
+
+	"github.com/oraclefarm/oraclefarm/internal/stderr"
 )
 
 const (
@@ -28,8 +30,6 @@ const (
 	// error during one question, in bytes.
 	maxReply   = 4 << 20
 	maxChatter = 64 << 20
-	// tailBytes is how much of the standard error is kept for a report.
-	tailBytes = 2000
 	// lastWords is how long a failed program may take to end by itself, and its
 	// pipes to run dry, so that the report has its status and its last output.
 	lastWords = 100 * time.Millisecond
@@ -212,7 +212,7 @@ func (t *tail) Write(data []byte) (int, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.last = append(t.last, data...)
-	t.last = t.last[:copy(t.last, t.last[max(0, len(t.last)-tailBytes):])]
+	t.last = t.last[:copy(t.last, t.last[max(0, len(t.last)-stderr.MaxBytes):])]
 	if t.count += len(data); t.count > maxChatter {
 		t.flooding.Do(func() { close(t.flooded) })
 	}
@@ -228,5 +228,5 @@ func (t *tail) resetCount() {
 func (t *tail) String() string {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	return strings.TrimSpace(string(t.last))
+	return strings.TrimLeft(strings.TrimRight(string(t.last), " \t\r\n"), "\r\n")
 }

@@ -27,7 +27,8 @@ type Result struct {
 	Bound     *float64 `json:"bound"`
 	// Solution has passed the instance's Verify, or is nil.
 	Solution json.RawMessage `json:"solution"`
-	// Reason names the obstacle of an instance that is plainly infeasible.
+	// Reason names the obstacle of an instance that is plainly infeasible, or the
+	// failure of an oracle's program that never gave a verdict.
 	Reason string       `json:"reason,omitempty"`
 	Stats  master.Stats `json:"stats"`
 

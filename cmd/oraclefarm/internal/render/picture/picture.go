@@ -80,7 +80,7 @@ func missing(result *report.Result) *Picture {
 	case master.Unbounded:
 		return &Picture{Title: "There is no best solution", Note: "The objective can be improved without end."}
 	}
-	return &Picture{Title: "No solution was found", Note: "The run stopped first, so there may still be one. Give it more time."}
+	return &Picture{Title: "No solution was found", Note: cmp.Or(result.Reason, "The run stopped first, so there may still be one. Give it more time.")}
 }
 
 // Name returns the name of an instance without its folder, which a picture or a
