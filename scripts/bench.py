@@ -284,6 +284,10 @@ def linear(bench: Bench) -> None:
     for run, cells in zip(ours, csv.reader(theirs, delimiter="|")):
         row(cells[1].strip(), f"{run.seconds:.2f}" if run.closed else "open", "open" if "open" in cells[2] else cells[3].strip())
     print()
+    header("Instance", "Seconds")
+    for run in bench.solve([("hard/two-stage", "")], 10):
+        row(run.name, f"{run.seconds:.1f}" if run.closed else "open")
+    print()
     header("Scenarios, of 4 kinds", "Calls in plain", "Calls in pool", "Saved")
     for scenarios in ["12", "20", "40"]:
         with tempfile.NamedTemporaryFile("w", suffix=".mps") as model:

@@ -2,8 +2,9 @@
 // a value variable for each block.
 //
 // It first solves the relaxation by stabilised cutting planes, and then hands
-// the cuts to the tree, which asks about its integer points. No column is ever
-// given an artificial bound: if the master's LP is unbounded, the blocks are
+// the cuts to the tree, which asks about its integer points. A continuous master
+// goes to a trust region first. No proof rests on an artificial bound on a
+// column: if the master's LP is unbounded, the blocks are
 // asked about its rays.
 package classic
 
