@@ -4,8 +4,7 @@
 // It first solves the relaxation by stabilised cutting planes, and then hands
 // the cuts to the tree, which asks about its integer points. A continuous master
 // goes to a trust region first. No proof rests on an artificial bound on a
-// column: if the master's LP is unbounded, the blocks are
-// asked about its rays.
+// column: if the master's LP is unbounded, the blocks are asked about its rays.
 package classic
 
 import (
