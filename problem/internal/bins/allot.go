@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"github.com/oraclefarm/oraclefarm/master/model"
+	"github.com/oraclefarm/oraclefarm/problem/packing"
 )
 
 // allotment is the search over the ways to divide the bins among the materials.
@@ -20,6 +21,8 @@ type allotment struct {
 	order   Order
 	lots    []Lot
 	declare func(lot Lot, counts []int) model.Model
+	// mixed is a relaxation: the model in which materials may share a bin.
+	mixed func() *model.Assignment
 }
 
 // division is a node of that search: material m uses from least[m][i] to most[m][i]
@@ -68,6 +71,9 @@ func (a *allotment) search(ctx context.Context, solver model.Solver, known model
 	root := &division{}
 	for _, lot := range a.lots {
 		root.least, root.most = append(root.least, make([]int, len(a.order.Bins))), append(root.most, a.order.counts(lot.Material))
+	}
+	if slices.ContainsFunc(a.order.Bins, isShared) {
+		root.bound = max(0, a.mixed().Bound(ctx, known.Objective))
 	}
 	s := &allotting{
 		allotment: a, solver: solver, best: known, open: []*division{root},
@@ -168,10 +174,8 @@ func (s *allotting) next() int {
 	return at
 }
 
-// shared reports whether a bin is one that materials compete for.
-func (a *allotment) shared(bin int) bool {
-	return a.order.Bins[bin].Count != nil && a.order.Bins[bin].Material == ""
-}
+// isShared reports whether a bin is one that materials compete for.
+func isShared(bin packing.Bin) bool { return bin.Count != nil && bin.Material == "" }
 
 func (s *allotting) portionsOf(node *division) []*portion {
 	free := s.order.counts("")
@@ -184,7 +188,7 @@ func (s *allotting) portionsOf(node *division) []*portion {
 	for m := range s.lots {
 		counts := slices.Clone(node.most[m])
 		for i := range counts {
-			if s.shared(i) {
+			if isShared(s.order.Bins[i]) {
 				counts[i] = min(counts[i], node.least[m][i]+free[i])
 			}
 		}
@@ -249,7 +253,7 @@ func (s *allotting) branch(node *division, portions []*portion) []*division {
 				greediest = m
 			}
 		}
-		if !s.shared(i) || total <= *bin.Count {
+		if !isShared(bin) || total <= *bin.Count {
 			continue
 		}
 		with := func(rows [][]int, count int) [][]int {

@@ -125,20 +125,21 @@ func (o Order) Model(shapes Shapes) model.Model {
 // items are those of the lot.
 func (o Order) Compound(shapes Shapes, part func(lot Lot, counts []int) model.Model) *model.Compound {
 	lots, scale := o.Lots(), math.Pow10(o.costPlaces())
+	symmetric := func() *model.Assignment { return o.symmetric(shapes) }
 	return &model.Compound{
 		Scale:   scale,
 		Summary: fmt.Sprintf("%d materials, solved side by side", len(lots)),
-		Search:  (&allotment{order: o, lots: lots, declare: part}).search,
+		Search:  (&allotment{order: o, lots: lots, declare: part, mixed: symmetric}).search,
 		Check: func(plan model.Plan) (float64, error) {
 			objective, err := shapes.Check(plan)
 			return math.Round(objective * scale), err
 		},
-		Symmetric: func() *model.Assignment { return o.Symmetric(shapes) },
+		Symmetric: symmetric,
 	}
 }
 
-// Symmetric returns a model in which materials only tell items and bins apart.
-func (o Order) Symmetric(shapes Shapes) *model.Assignment {
+// symmetric returns a model in which materials only tell items and bins apart.
+func (o Order) symmetric(shapes Shapes) *model.Assignment {
 	a := o.assignment(shapes.Declare(o.allItems()))
 	for i, slot := range a.Slots {
 		graph := slot.Subproblem.Graph

@@ -24,7 +24,7 @@ var exports = map[string]string{
 	"Teil;Stück;Fertiglänge;Fertigbreite;Rohlänge;Rohbreite;Material;Stärke\nSide;2;720;560;730;570;Birch;18 mm\n": `[` + side + `]`,
 	// CutList Plus.
 	"Part #,Sub-Assembly,Description,Copies,Thickness(T),Width(W),Length(L),Material Type,Material Name,Can Rotate,\n" +
-		"1,Case,Side,2,3/4\",11 1/4\",36\",Sheet Good,Ply,No,\n2,Case,Kick,1,0.75,3\",22½\",Sheet Good,PLY,Yes,\n": `[{"name":"Side","width":36,"height":11.25,"count":2,"rotate":false,"material":"Ply, 3/4\""},` +
+		"1,Case,Side,2,3/4\",11 1/4\",36\",Sheet Good,Ply,No,\n2,Case,Kick,1,0.75,3\",22½\",Sheet Good,ＰＬＹ.,Yes,\n": `[{"name":"Side","width":36,"height":11.25,"count":2,"rotate":false,"material":"Ply, 3/4\""},` +
 		`{"name":"Kick","width":22.5,"height":3,"count":1,"rotate":true,"material":"Ply, 3/4\""}],"fractions":true`,
 	// CutList Optimizer.
 	"Length,Width,Qty,Material,Label,Enabled,Grain direction\n9,8,1,a,Top,true,v\n9,8,2,a,Old,false,\n7,6,1,b,Back,true,\n5,4,1,a,Rail,true,h\n": `[{"name":"Top","width":9,"height":8,"count":1,"rotate":false,"material":"a"},` +

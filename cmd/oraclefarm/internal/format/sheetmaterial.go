@@ -20,9 +20,9 @@ var (
 	sheetGoods = []string{"sheet goods", "sheet good", "platte", "panneau", "undefined", "unbestimmt", "non défini", ""}
 )
 
-// folded is equal for words that differ only in case, spacing or Unicode form.
+// folded is equal for words that differ only in case, spacing, Unicode form or a full stop.
 func folded(cell string) string {
-	return strings.Join(strings.Fields(strings.ToLower(norm.NFC.String(cell))), " ")
+	return strings.Join(strings.Fields(strings.ToLower(strings.TrimRight(norm.NFKC.String(cell), ". "))), " ")
 }
 
 // drop leaves rows out, and says so.
