@@ -157,6 +157,17 @@ func TestWasteIsGatheredInTheLastBin(t *testing.T) {
 	}
 }
 
+func TestAnUnprovenPlanMovesToSmallerBinsThatAreLeft(t *testing.T) {
+	in := parse(t, `{"bins": [{"width": 9, "height": 9}, {"width": 5, "height": 5, "count": 1}, {"width": 4, "height": 4, "cost": 2}],
+		"items": [{"width": 4, "height": 4, "material": "a"}, {"width": 4, "height": 4, "material": "b"}]}`)
+	raw, err := in.Solution(model.Solution{Plan: model.Plan{
+		{Pieces: []model.Piece{{Item: 0, Place: []float64{5, 5, 0}}}}, {Pieces: []model.Piece{{Item: 1, Place: []float64{0, 0, 0}}}},
+	}})
+	if cost, wrong := in.Verify(raw); cmp.Or(err, wrong) != nil || cost != 2 || strings.Count(string(raw), `"type":1`) != 1 {
+		t.Errorf("got %s, %v, %v", raw, err, wrong)
+	}
+}
+
 func TestVerifyChecksMaterialsMarginsAndRolls(t *testing.T) {
 	const items = `"items": [{"width": 2, "height": 2, "material": "a"}, {"width": 2, "height": 2, "material": "b"}]`
 	bins := parse(t, `{"margin": 1, "bins": [{"width": 9, "height": 5}, {"width": 9, "height": 5, "material": "a"}], `+items+`}`)
