@@ -1,4 +1,5 @@
-// Package circle is the oracle that says whether circles fit a rectangular bin.
+// Package circle is the oracle that says whether circles fit a rectangular bin, or
+// spheres a box. What it says of circles and areas holds for spheres and volumes.
 //
 // Yes comes with a layout that overlaps by less than [Tolerance]. No is a proof
 // that there is no exact layout, which also holds for any decimals that round to
@@ -8,7 +9,6 @@ package circle
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -20,11 +20,12 @@ import (
 	"github.com/oraclefarm/oraclefarm/worker/circle/internal/scene"
 )
 
-// Kind names the oracle.
-const Kind = "circle"
+// Kind names the oracle for a [Bin] without a depth, and SphereKind for one with. The
+// same functions serve both, but a worker may know only the first.
+const Kind, SphereKind = "circle", "sphere"
 
 // Tolerance is how far a circle of a layout may overlap another or the edge, as
-// a share of the bin's longer side.
+// a share of the bin's longest side.
 const Tolerance = scene.Tolerance
 
 const (
@@ -41,14 +42,6 @@ const (
 	trialWork = 10e6
 )
 
-// Bin is the rectangle from (0, 0) to (Width, Height), in which two circles stay
-// at least Spacing apart. A circle may touch the edge.
-type Bin struct {
-	_msgpack struct{} `msgpack:",as_array"` //nolint:unused // msgpack reads the tag
-
-	Width, Height, Spacing float64
-}
-
 // Part is Count equal circles.
 type Part struct {
 	_msgpack struct{} `msgpack:",as_array"` //nolint:unused // msgpack reads the tag
@@ -58,7 +51,7 @@ type Part struct {
 }
 
 // Question asks whether all the parts fit the bin together. A row of the witness
-// is the x and y of a centre.
+// is the x and y of a centre, and the z of a sphere.
 type Question struct {
 	_msgpack struct{} `msgpack:",as_array"` //nolint:unused // msgpack reads the tag
 
@@ -96,18 +89,6 @@ func open(raw proto.Raw) (*scene.Scene, proto.Verdict, error) {
 	return body.scene(), proto.Undecided, nil
 }
 
-func positive(size float64) bool { return size > 0 && !math.IsInf(size, 1) }
-
-func (b Bin) validate() error {
-	if !positive(b.Width) || !positive(b.Height) {
-		return errors.New("the bin's width and height must be positive and finite")
-	}
-	if b.Spacing != 0 && !positive(b.Spacing) {
-		return errors.New("the spacing must be finite and not negative")
-	}
-	return nil
-}
-
 // validate returns the number of pieces, or what is wrong.
 func (q *Question) validate() (pieces int, err error) {
 	if err := q.Bin.validate(); err != nil {
@@ -132,7 +113,7 @@ func (q *Question) scene() *scene.Scene {
 			radii = append(radii, part.Radius)
 		}
 	}
-	return scene.New(q.Bin.Width, q.Bin.Height, q.Bin.Spacing, radii)
+	return scene.New(q.Bin.Sides(), q.Bin.Spacing, radii)
 }
 
 // rulesOut reports whether the count or the area of the largest circles, down

@@ -30,7 +30,7 @@ type stockBin struct {
 
 var instances recent.Cache[*exchange.Instance]
 
-// Search does a job of kind [proto.SearchKind] of [Kind]: it looks for a cheaper
+// Search does a job of kind [proto.SearchKind] of [Kind] or [SphereKind]: it looks for a cheaper
 // plan, and does not price. It proves nothing, so the verdict is Undecided.
 func Search(ctx context.Context, q proto.Question) (proto.Answer, error) {
 	in, err := instances.Get(q.Shared, decodeStock)
@@ -59,10 +59,13 @@ func decodeStock(raw proto.Raw) (*exchange.Instance, error) {
 		if err := b.Bin.validate(); err != nil {
 			return nil, fmt.Errorf("bin %d: %w", i, err)
 		}
+		if (b.Bin.Depth == 0) != (s.Bins[0].Bin.Depth == 0) {
+			return nil, fmt.Errorf("only one of bins 0 and %d has a depth", i)
+		}
 		if b.Count < -1 || !(b.Cost >= 0) || math.IsInf(b.Cost, 1) {
 			return nil, fmt.Errorf("bin %d needs a count from -1 and a finite cost from 0", i)
 		}
-		in.Bins = append(in.Bins, exchange.Bin{Shape: b.Bin, Sides: []float64{b.Bin.Width, b.Bin.Height}, Count: b.Count, Cost: b.Cost})
+		in.Bins = append(in.Bins, exchange.Bin{Shape: b.Bin, Sides: b.Bin.Sides(), Count: b.Count, Cost: b.Cost})
 	}
 	for j, item := range s.Items {
 		if !positive(item.Radius) || item.Count < 0 || item.Count > maxPlaced-in.Pieces {
@@ -79,7 +82,8 @@ func decodeStock(raw proto.Raw) (*exchange.Instance, error) {
 	rim := s.Bins[0].Bin.Spacing / 4
 	for _, item := range s.Items {
 		ratio := (item.Radius/2 + rim) / (largest/2 + rim)
-		in.Items = append(in.Items, exchange.Item{Radius: item.Radius, Area: ratio * ratio, Count: item.Count})
+		area := math.Pow(ratio, float64(len(in.Bins[0].Sides)))
+		in.Items = append(in.Items, exchange.Item{Radius: item.Radius, Area: area, Count: item.Count})
 	}
 	return in, nil
 }

@@ -31,8 +31,8 @@ type proofState struct {
 	Work proto.Effort `msgpack:"work"`
 }
 
-// Split does a job of kind [proto.SplitKind] of [Kind]: it goes on with a branch of
-// the proof, or with one run of the search for a layout.
+// Split does a job of kind [proto.SplitKind] of [Kind] or [SphereKind]: it goes on with
+// a branch of the proof, or with one run of the search for a layout.
 func Split(ctx context.Context, q proto.Question) (proto.Answer, error) {
 	job, err := proto.Decode[proto.Split](q.Body)
 	if err != nil {

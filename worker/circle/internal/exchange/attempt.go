@@ -72,7 +72,7 @@ func (e *search) replaceSome(draws int) {
 func (e *search) room() float64 {
 	total, first := 0.0, e.Bins[0]
 	for _, load := range e.Open {
-		room := cmp.Or(e.Fullest[load.Slot], usual)
+		room := cmp.Or(e.Fullest[load.Slot], first.usual())
 		for axis, side := range e.Bins[load.Slot].Sides {
 			room *= side / first.Sides[axis]
 		}

@@ -1,4 +1,4 @@
-// Package exchange improves a packing of circles by local search.
+// Package exchange improves a packing of circles or spheres by local search.
 //
 // An attempt fixes a set of bins that is cheaper than the best plan's, and keeps
 // the pieces that are left over in a heap. It trades pieces of the heap for
@@ -21,8 +21,8 @@ const (
 	// most maxEffort.
 	rearranging, maxEffort = 8, 50_000
 	// A trade may fill a bin to the share usual, or daring more than the fullest
-	// of its type so far.
-	usual, daring = 0.8, 0.005
+	// of its type so far. Spheres fill less of a box.
+	usual, usualInSpace, daring = 0.8, 0.58, 0.005
 	// growth is the share of its area that a waiting piece adds to its item's
 	// weight in a round.
 	growth = 0.01
@@ -59,6 +59,13 @@ func (e *search) share(load proto.Load) float64 {
 		total += e.Bins[load.Slot].Share(e.Items[j].Radius)
 	}
 	return total
+}
+
+func (b Bin) usual() float64 {
+	if len(b.Sides) == 3 {
+		return usualInSpace
+	}
+	return usual
 }
 
 func (e *search) weight(j int) float64 { return e.Items[j].Area * (1 + growth*float64(e.Waited[j])) }
@@ -118,7 +125,7 @@ func (e *search) propose(old proto.Load) (load proto.Load, entering int, leaving
 		gain += e.weight(j)
 		load.Items, load.Places = append(load.Items, j), append(load.Places, place)
 	}
-	if gain <= 0 || e.share(load) > max(usual, e.Fullest[load.Slot]+daring) {
+	if gain <= 0 || e.share(load) > max(e.Bins[load.Slot].usual(), e.Fullest[load.Slot]+daring) {
 		return old, 0, nil
 	}
 	return load, entering, leaving

@@ -26,7 +26,7 @@ type Bin struct {
 	Cost  float64
 }
 
-// Item is Count equal circles. Area is that of each, relative to the largest.
+// Item is Count equal circles. Area, or volume, is that of each, relative to the largest.
 type Item struct {
 	Radius, Area float64
 	Count        int

@@ -54,7 +54,7 @@ type descent struct {
 }
 
 func newDescent(s *springs) *descent {
-	size := 2 * len(s.circles)
+	size := len(s.rooms)
 	d := &descent{
 		springs:   s,
 		method:    optimize.LBFGS{Store: history},
@@ -64,7 +64,7 @@ func newDescent(s *springs) *descent {
 		paces:     make([]float64, size),
 	}
 	for k := range d.paces {
-		d.paces[k] = 2 * pace / (1 + s.circles[k/2].Reach/s.meanReach)
+		d.paces[k] = 2 * pace / (1 + s.circles[k/s.axes].Reach/s.meanReach)
 	}
 	return d
 }
@@ -81,7 +81,7 @@ func (d *descent) run(layout []float64, goal goal) float64 {
 		if d.ends(floats.Dot(d.at.Gradient, d.at.Gradient), jamRatio, goal) {
 			break
 		}
-		d.meter.Spend(130 + 8*len(d.circles))
+		d.meter.Spend(130 + 4*len(layout))
 		step := steepestStep
 		if fresh {
 			d.method.InitDirection(&d.at, d.direction)
@@ -125,7 +125,7 @@ func (d *descent) coast(goal goal) bool {
 		if falling++; rise > 0 {
 			falling = 0
 		}
-		d.meter.Spend(40 + 3*len(d.circles))
+		d.meter.Spend(40 + 3*len(x)/2)
 	}
 }
 

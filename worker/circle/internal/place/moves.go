@@ -10,7 +10,8 @@ import (
 const (
 	// A swap passes over nearRanks or farRanks of the circles on average, in order of size.
 	nearRanks, farRanks = 0.06, 0.33
-	// holeSamples is the number of random points among which a hole is sought.
+	// holeSamples is the number of random points among which a hole is sought in
+	// the plane. In space there are twice as many.
 	holeSamples = 24
 	// swapTicks is the cost of choosing two circles.
 	swapTicks = 100
@@ -97,16 +98,17 @@ func (s *Search) baseStrain() []float64 {
 }
 
 func (s *Search) swap(a, b int) {
-	for axis := range 2 {
-		s.next[2*a+axis], s.next[2*b+axis] = s.next[2*b+axis], s.next[2*a+axis]
+	first, second := s.of(s.next, a), s.of(s.next, b)
+	for axis := range first {
+		first[axis], second[axis] = second[axis], first[axis]
 	}
 }
 
 // turn swaps two neighbours within the stretch that they take up together.
 func (s *Search) turn(p pair) {
 	lean := (s.circles[p.a].Reach - s.circles[p.b].Reach) / p.need
-	for axis := range int32(2) {
-		a, b := &s.next[2*p.a+axis], &s.next[2*p.b+axis]
+	for axis := range s.axes {
+		a, b := &s.of(s.next, int(p.a))[axis], &s.of(s.next, int(p.b))[axis]
 		shift := lean * (*b - *a)
 		*a, *b = *b-shift, *a-shift
 	}
@@ -115,14 +117,16 @@ func (s *Search) turn(p pair) {
 // mirror reflects one end of the layout, along the bin, across it, or both. In a
 // long bin that joins good stretches in a new way.
 func (s *Search) mirror() {
-	cut, end, flips := s.signed()/2, math.Copysign(0.5, s.signed()), 1+s.random.IntN(3)
+	cut, end, flips := s.signed()/2, math.Copysign(0.5, s.signed()), 1+s.random.IntN(1<<s.axes-1)
 	for i := range s.circles {
-		if at := s.next[2*i : 2*i+2]; (at[0]-cut)*end > 0 {
+		if at := s.of(s.next, i); (at[0]-cut)*end > 0 {
 			if flips&1 != 0 {
 				at[0] = cut + end - at[0]
 			}
-			if flips&2 != 0 {
-				at[1] = -at[1]
+			for axis := 1; axis < len(at); axis++ {
+				if flips>>axis&1 != 0 {
+					at[axis] = -at[axis]
+				}
 			}
 		}
 	}
@@ -131,7 +135,7 @@ func (s *Search) mirror() {
 func (s *Search) shake() {
 	size := 0.3 + 0.7*s.random.Float64()
 	for k := range s.next {
-		s.next[k] += size * s.circles[k/2].Reach * s.signed()
+		s.next[k] += size * s.circles[k/s.axes].Reach * s.signed()
 	}
 }
 
@@ -150,11 +154,12 @@ func (s *Search) relocate() {
 func (s *Search) intoHole(i int) {
 	var hole scene.Point
 	widest := math.Inf(-1)
-	for range holeSamples {
+	samples := holeSamples * (s.axes - 1)
+	for range samples {
 		spot, clearance := s.anywhere(i), math.Inf(1)
-		for j, other := range s.circles {
-			offset := scene.Point{spot[0] - s.next[2*j], spot[1] - s.next[2*j+1]}
-			if gap := math.Sqrt(offset.Dot(offset)) - other.Reach; gap < clearance {
+		at := centre{spot[0], spot[1], spot[2]}
+		for j := range s.circles {
+			if gap := math.Sqrt(at.apart(s.centre(s.next, j))) - s.circles[j].Reach; gap < clearance {
 				if clearance = gap; gap <= widest {
 					break
 				}
@@ -164,6 +169,6 @@ func (s *Search) intoHole(i int) {
 			widest, hole = clearance, spot
 		}
 	}
-	copy(s.next[2*i:], hole[:])
-	s.meter.Spend(holeSamples * (10 + 2*len(s.circles)))
+	copy(s.of(s.next, i), hole[:])
+	s.meter.Spend(samples * (10 + len(s.next)))
 }

@@ -1,4 +1,4 @@
-// Package place looks for layouts of circles. It proves nothing.
+// Package place looks for layouts of circles or spheres. It proves nothing.
 //
 // The method is basin hopping (Grosso, Jamali, Locatelli and Schoen, 2010) on the
 // sum of the squared overlaps, in runs of simulated annealing. A hop changes the
@@ -41,8 +41,8 @@ func New(circles []scene.Circle, meter *effort.Meter, seed uint64) *Search {
 	return &Search{
 		descent: newDescent(newSprings(circles, meter)),
 		random:  rand.New(rand.NewPCG(seed, 0)),
-		base:    make([]float64, 2*len(circles)),
-		next:    make([]float64, 2*len(circles)),
+		base:    make([]float64, circles[0].Axes*len(circles)),
+		next:    make([]float64, circles[0].Axes*len(circles)),
 		level:   math.Inf(1),
 		kinds:   kindsOf(circles),
 		strain:  make([]float64, len(circles)),
@@ -68,7 +68,7 @@ func (s *Search) Hop() []float64 {
 func (s *Search) Resume(layout []float64) []float64 {
 	copy(s.next, layout)
 	for i := range s.circles {
-		if math.IsNaN(layout[2*i]) && !s.meter.Out() {
+		if math.IsNaN(layout[s.axes*i]) && !s.meter.Out() {
 			s.intoHole(i)
 		}
 	}
@@ -134,13 +134,15 @@ func (s *Search) restart() {
 	}
 	for i := range s.circles {
 		spot := s.anywhere(i)
-		copy(s.next[2*i:], spot[:])
+		copy(s.of(s.next, i), spot[:])
 	}
 }
 
-func (s *Search) anywhere(i int) scene.Point {
-	room := s.circles[i].Room
-	return scene.Point{room[0] * s.signed(), room[1] * s.signed()}
+func (s *Search) anywhere(i int) (spot scene.Point) {
+	for axis, room := range s.of(s.rooms, i) {
+		spot[axis] = room * s.signed()
+	}
+	return spot
 }
 
 func (s *Search) signed() float64 { return 2*s.random.Float64() - 1 }

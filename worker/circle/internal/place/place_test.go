@@ -33,7 +33,7 @@ func TestEnergyAndGradientAlongARandomWalk(t *testing.T) {
 		for i := range radii {
 			radii[i], x[2*i], x[2*i+1] = 0.2*random.Float64()*random.Float64(), random.Float64()-0.5, random.Float64()-0.5
 		}
-		circles := scene.New(1, 0.8, 0.01, radii).Circles
+		circles := scene.New([]float64{1, 0.8}, 0.01, radii).Circles
 		s := newSprings(circles, effort.New(t.Context(), 0))
 		for range 30 {
 			for k := range x {
@@ -53,7 +53,7 @@ func TestEnergyAndGradientAlongARandomWalk(t *testing.T) {
 }
 
 func TestHopsDoNotAllocate(t *testing.T) {
-	circles := scene.New(12, 10, 0, []float64{3, 3, 2.5, 2.5, 2, 2}).Circles
+	circles := scene.New([]float64{12, 10}, 0, []float64{3, 3, 2.5, 2.5, 2, 2}).Circles
 	s := New(circles, effort.New(t.Context(), 1e9), 1)
 	if allocations := testing.AllocsPerRun(100, func() { s.Hop() }); allocations > 0 {
 		t.Errorf("a hop allocates %v times", allocations)
@@ -62,7 +62,7 @@ func TestHopsDoNotAllocate(t *testing.T) {
 
 func TestSwapsAreOfUnequalCircles(t *testing.T) {
 	for _, radii := range [][]float64{{2, 1}, {3, 1, 1, 1, 1}, {3, 3, 3, 3, 1}, {4, 3, 3, 2, 2, 2, 1}} {
-		s := New(scene.New(20, 20, 0, radii).Circles, effort.New(t.Context(), 1e9), 1)
+		s := New(scene.New([]float64{20, 20}, 0, radii).Circles, effort.New(t.Context(), 1e9), 1)
 		seen, want := map[[2]int]bool{}, 0
 		for range 5000 {
 			large, small := s.unequal(farRanks)
@@ -82,7 +82,7 @@ func TestSwapsAreOfUnequalCircles(t *testing.T) {
 // A large circle among many small ones is too stiff for steps of a fixed pace.
 func TestDescentsEndInAMinimum(t *testing.T) {
 	for _, radii := range [][]float64{slices.Repeat([]float64{1}, 30), append(slices.Repeat([]float64{0.2}, 150), 5)} {
-		circles := scene.New(10.2, 10, 0, radii).Circles
+		circles := scene.New([]float64{10.2, 10}, 0, radii).Circles
 		s := New(circles, effort.New(t.Context(), 1e9), 1)
 		s.starts = 1
 		s.restart()

@@ -65,6 +65,22 @@ func widestLattice(n int, room scene.Point, weigh func(pitch float64) float64) l
 	return best
 }
 
+// flatSites returns the sites of the widest lattice, and its pitch.
+func flatSites(n int, room scene.Point, weigh func(pitch float64) float64) ([]scene.Point, float64) {
+	l := widestLattice(n, room, weigh)
+	along, across := l.steps(room)
+	sites := make([]scene.Point, 0, l.sites())
+	for row := range l.rows {
+		for column := range l.columns - l.short*(row%2) {
+			var site scene.Point
+			site[l.axis] = (float64(column)+l.shift*float64(row%2))*along - room[l.axis]
+			site[1-l.axis] = float64(row)*across - room[1-l.axis]
+			sites = append(sites, site)
+		}
+	}
+	return sites, l.pitch(room)
+}
+
 // rows puts circles of about one size on a lattice, from which no random start
 // comes near once there are many. It reports whether they are such circles.
 func (s *Search) rows(layout []float64) bool {
@@ -77,25 +93,19 @@ func (s *Search) rows(layout []float64) bool {
 	if s.starts > 1 {
 		noise = 1 / math.Sqrt(float64(n))
 	}
-	l := widestLattice(n, largest.Room, func(pitch float64) float64 { return pitch * (1 + noise*s.random.Float64()) })
-	along, across := l.steps(largest.Room)
-	shake := jitter * largest.Reach
-	if l.pitch(largest.Room) >= 2*largest.Reach-scene.Slack {
-		shake = 0
+	arrange := flatSites
+	if s.axes == 3 {
+		arrange = solidSites
 	}
-	sites := make([]scene.Point, 0, l.sites())
-	for row := range l.rows {
-		for column := range l.columns - l.short*(row%2) {
-			var site scene.Point
-			site[l.axis] = (float64(column)+l.shift*float64(row%2))*along - largest.Room[l.axis]
-			site[1-l.axis] = float64(row)*across - largest.Room[1-l.axis]
-			sites = append(sites, site)
-		}
+	sites, pitch := arrange(n, largest.Room, func(pitch float64) float64 { return pitch * (1 + noise*s.random.Float64()) })
+	shake := jitter * largest.Reach
+	if pitch >= 2*largest.Reach-scene.Slack {
+		shake = 0
 	}
 	s.random.Shuffle(len(sites), func(a, b int) { sites[a], sites[b] = sites[b], sites[a] })
 	for k := range layout {
-		layout[k] = sites[k/2][k&1] + shake*s.signed()
+		layout[k] = sites[k/s.axes][k%s.axes] + shake*s.signed()
 	}
-	s.meter.Spend(500 + 40*n)
+	s.meter.Spend(500 + 40*n + crystalTicks*n*(s.axes-2))
 	return true
 }

@@ -10,6 +10,8 @@ package prove
 //
 // A chord rests only on the branchings that set the two ends of its arc. If a
 // refutation does not rest on the last branching, it covers the other branch too.
+//
+// Spheres have the same search, with patches in place of arcs (space.go).
 
 import (
 	"math"
@@ -34,12 +36,17 @@ type pair struct {
 	need float64
 	// from and to are the ends of an arc of at most half a turn, anticlockwise,
 	// or 0 if there is none yet. fromWhy and toWhy are the branchings that set them.
+	// In space they are the corners of a patch.
 	from, to       scene.Point
 	fromWhy, toWhy levels
 }
 
-func (p *pair) offset(x []float64) scene.Point {
-	return scene.Point{x[p.b] - x[p.a], x[p.b+1] - x[p.a+1]}
+// offset returns the difference between the centres in a layout with so many axes.
+func (p *pair) offset(x []float64, axes int) (dx, dy, dz float64) {
+	if axes == 3 {
+		dz = x[p.b+2] - x[p.a+2]
+	}
+	return x[p.b] - x[p.a], x[p.b+1] - x[p.a+1], dz
 }
 
 // arcs is the search within one choice of boxes.
@@ -61,12 +68,16 @@ func (s *arcs) run(boxes []box, need [][]float64) Outcome {
 	for j := range boxes {
 		for i := range j {
 			span := boxes[j].minus(&boxes[i])
-			p := pair{a: int32(2 * i), b: int32(2 * j), need: need[i][j]}
+			p := pair{a: int32(s.axes * i), b: int32(s.axes * j), need: need[i][j]}
 			if span.nearest() >= p.need*p.need {
 				continue
 			}
 			chord := row{a: p.a, b: p.b}
-			if normal, offset := span.chord(p.need); offset > 0 {
+			if s.axes == 3 {
+				p.from, p.to = span.lo, span.hi
+				chord = p.lid()
+				s.meter.Spend(lidTicks)
+			} else if normal, offset := span.chord(p.need); offset > 0 {
 				cos := offset / p.need
 				sin := math.Sqrt(1 - cos*cos)
 				p.from = scene.Point{normal[0]*cos + normal[1]*sin, normal[1]*cos - normal[0]*sin}
@@ -105,9 +116,17 @@ func (s *arcs) node(depth int) (Outcome, levels) {
 	}
 	level := levels(1) << min(depth, deepest)
 	parent, chord, rows, live := s.pairs[k], s.live[k], len(s.rows), len(s.live)
-	children := parent.split(s.rows[chord].normal, parent.offset(v.point), level)
+	dx, dy, dz := parent.offset(v.point, s.axes)
+	var children [2]branch
+	if s.axes == 3 {
+		children = parent.splitPatch(scene.Point{dx, dy, dz}, level)
+		s.meter.Spend(2 * lidTicks)
+	} else {
+		children = parent.split(s.rows[chord].normal, scene.Point{dx, dy}, level)
+	}
 	side := &children[0].side
-	step := s.arrive(mark(float64(side.a), float64(side.b), side.normal[0], side.normal[1]), 0, len(children))
+	digest := mark(float64(side.a), float64(side.b), side.normal[0], side.normal[1]) ^ s.solidMark(side.normal[2], side.offset)
+	step := s.arrive(digest, 0, len(children))
 	for ; step.Next < step.End; s.pass(&step) {
 		if s.pauses() {
 			return s.leave(step, Paused), 0
@@ -141,8 +160,8 @@ func (s *arcs) choose(v *vertex) int {
 	}
 	best, highest := -1, 0.0
 	for k := range s.pairs {
-		offset := s.pairs[k].offset(v.point)
-		over := s.pairs[k].need - math.Sqrt(offset.Dot(offset))
+		dx, dy, dz := s.pairs[k].offset(v.point, s.axes)
+		over := s.pairs[k].need - math.Sqrt(dx*dx+dy*dy+dz*dz)
 		if score := over * (1 + stressWeight*s.stress[s.live[k]]); over > touching && score > highest {
 			best, highest = k, score
 		}

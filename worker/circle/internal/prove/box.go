@@ -19,18 +19,27 @@ const (
 	avoidTicks = 13
 )
 
-// box is a set of positions.
+// box is a set of positions. In the plane, both ends of its last axis are 0.
 type box struct{ lo, hi scene.Point }
 
-func (b *box) size() scene.Point { return scene.Point{b.hi[0] - b.lo[0], b.hi[1] - b.lo[1]} }
+func (b *box) size() scene.Point {
+	return scene.Point{b.hi[0] - b.lo[0], b.hi[1] - b.lo[1], b.hi[2] - b.lo[2]}
+}
 
-// halves cuts b across its longer side.
-func (b *box) halves() [2]box {
-	parts, axis := [2]box{*b, *b}, 0
-	if size := b.size(); size[1] > size[0] {
-		axis = 1
+// middle returns the longest axis of b, and the middle of that side.
+func (b *box) middle() (axis int, at float64) {
+	size := b.size()
+	for k, side := range size {
+		if side > size[axis] {
+			axis = k
+		}
 	}
-	middle := (b.lo[axis] + b.hi[axis]) / 2
+	return axis, (b.lo[axis] + b.hi[axis]) / 2
+}
+
+// cut returns the parts of b below and above a level.
+func (b *box) cut(axis int, middle float64) [2]box {
+	parts := [2]box{*b, *b}
 	parts[0].hi[axis], parts[1].lo[axis] = middle, middle
 	return parts
 }
@@ -38,8 +47,8 @@ func (b *box) halves() [2]box {
 // minus returns the differences between a point of b and a point of a.
 func (b *box) minus(a *box) box {
 	return box{
-		scene.Point{b.lo[0] - a.hi[0] - pad, b.lo[1] - a.hi[1] - pad},
-		scene.Point{b.hi[0] - a.lo[0] + pad, b.hi[1] - a.lo[1] + pad},
+		scene.Point{b.lo[0] - a.hi[0] - pad, b.lo[1] - a.hi[1] - pad, b.lo[2] - a.hi[2] - pad},
+		scene.Point{b.hi[0] - a.lo[0] + pad, b.hi[1] - a.lo[1] + pad, b.hi[2] - a.lo[2] + pad},
 	}
 }
 
@@ -51,10 +60,10 @@ func larger(a, b float64) float64 {
 	return b
 }
 
-// avoid shrinks b to the hull of its points that are at least distance away
+// avoid shrinks b, in the plane, to the hull of its points that are at least distance away
 // from some point of a. It returns the largest cut, and whether any is left.
 func (b *box) avoid(a *box, distance float64) (cut float64, left bool) {
-	far := scene.Point{larger(b.hi[0]-a.lo[0], a.hi[0]-b.lo[0]), larger(b.hi[1]-a.lo[1], a.hi[1]-b.lo[1])}
+	far := [2]float64{larger(b.hi[0]-a.lo[0], a.hi[0]-b.lo[0]), larger(b.hi[1]-a.lo[1], a.hi[1]-b.lo[1])}
 	for axis := range 2 {
 		square := distance*distance - far[1-axis]*far[1-axis] - pad
 		if square <= 0 {
@@ -78,24 +87,28 @@ func (b *box) avoid(a *box, distance float64) (cut float64, left bool) {
 // contract shrinks the boxes against each other after one of them is new, and
 // reports whether they may still hold a layout.
 func (s *Search) contract(boxes []box, fresh int) bool {
+	avoid, ticks := (*box).avoid, avoidTicks
+	if s.axes == 3 {
+		avoid, ticks = (*box).avoidInSpace, avoidInSpaceTicks
+	}
 	for i := range boxes {
 		if i == fresh {
 			continue
 		}
-		s.meter.Spend(avoidTicks)
-		if _, left := boxes[fresh].avoid(&boxes[i], s.need[i][fresh]); !left {
+		s.meter.Spend(ticks)
+		if _, left := avoid(&boxes[fresh], &boxes[i], s.need[i][fresh]); !left {
 			return false
 		}
 	}
 	for changed := uint64(1) << fresh; changed != 0; {
 		i := bits.Len64(changed) - 1
 		changed &^= 1 << i
-		s.meter.Spend(avoidTicks * len(boxes))
+		s.meter.Spend(ticks * len(boxes))
 		for j := range boxes {
 			if j == i {
 				continue
 			}
-			cut, left := boxes[j].avoid(&boxes[i], s.need[i][j])
+			cut, left := avoid(&boxes[j], &boxes[i], s.need[i][j])
 			if !left {
 				return false
 			}
@@ -109,7 +122,7 @@ func (s *Search) contract(boxes []box, fresh int) bool {
 
 // nearest returns the squared length of the shortest point of b.
 func (b *box) nearest() float64 {
-	gap := scene.Point{larger(0, larger(b.lo[0], -b.hi[0])), larger(0, larger(b.lo[1], -b.hi[1]))}
+	gap := scene.Point{larger(0, larger(b.lo[0], -b.hi[0])), larger(0, larger(b.lo[1], -b.hi[1])), larger(0, larger(b.lo[2], -b.hi[2]))}
 	return gap.Dot(gap)
 }
 
@@ -156,7 +169,7 @@ func (b *box) chord(length float64) (normal scene.Point, offset float64) {
 		return scene.Point{}, math.Inf(-1)
 	}
 	normal = normal.Unit()
-	for _, corner := range [4]scene.Point{b.lo, b.hi, {b.lo[0], b.hi[1]}, {b.hi[0], b.lo[1]}} {
+	for _, corner := range [4]scene.Point{{b.lo[0], b.lo[1]}, {b.hi[0], b.hi[1]}, {b.lo[0], b.hi[1]}, {b.hi[0], b.lo[1]}} {
 		if corner.Dot(corner) >= square-pad {
 			ends[count] = corner
 			count++

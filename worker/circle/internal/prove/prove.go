@@ -1,4 +1,4 @@
-// Package prove decides whether a few circles fit a bin, by an exhaustive search.
+// Package prove decides whether a few circles or spheres fit a bin, by an exhaustive search.
 //
 // It has three stages, each a tree whose branches cover their parent:
 //
@@ -31,6 +31,9 @@ const smallShare, smallSize = 0.4, 0.02
 
 // orderWeight makes 12 circles that all differ as hard as 20 equal ones.
 const orderWeight = 0.4
+
+// sphereWeight makes 10 equal spheres as hard as 20 equal circles.
+const sphereWeight = 2
 
 // Outcome is the result of a search.
 type Outcome int
@@ -66,7 +69,7 @@ type Search struct {
 // within a valid position.
 func New(circles []scene.Circle, from Position, meter *effort.Meter) *Search {
 	s := &Search{circles: circles, cell: make([]int, len(circles)), fitted: max(from.Fitted, 1)}
-	s.meter, s.ahead = meter, from.Path
+	s.meter, s.axes, s.ahead = meter, circles[0].Axes, from.Path
 	for i, c := range circles {
 		need := make([]float64, len(circles))
 		for j, other := range circles {
@@ -85,15 +88,11 @@ func New(circles []scene.Circle, from Position, meter *effort.Meter) *Search {
 
 // Run searches, once. It calls stop often, and pauses when that returns true.
 func (s *Search) Run(stop func() bool) (Outcome, []float64) {
-	if room := s.circles[0].Room; min(room[0], room[1]) < -scene.Slack {
+	if slices.Min(s.circles[0].Room[:]) < -scene.Slack {
 		return Refuted, nil
 	}
-	mirrors := ofSquare
-	if slices.ContainsFunc(s.circles, func(c scene.Circle) bool { return c.Room[0] != c.Room[1] }) {
-		mirrors = ofRectangle
-	}
 	s.stop = stop
-	return s.assign(nil, mirrors), s.layout
+	return s.assign(nil, mirrorsOf(s.circles)), s.layout
 }
 
 // Size rates the smallest set that the search may yet refute, as a number of equal
@@ -104,7 +103,11 @@ func (s *Search) Size() float64 {
 	for i, k := range s.kinds[:count] {
 		orders += math.Log(float64(i+1) / float64(i+1-k.first))
 	}
-	return float64(count) + orderWeight*orders
+	size := float64(count) + orderWeight*orders
+	if s.axes == 3 {
+		return sphereWeight * size
+	}
+	return size
 }
 
 // kind is the equal circles from first to last. Its grid is made when it is reached.
@@ -119,14 +122,15 @@ func (s *Search) assign(placed []box, mirrors mirrorSet) Outcome {
 	i := len(placed)
 	k := s.kinds[i]
 	if k.cells == nil {
-		k.grid = newGrid(s.circles[i].Room, s.need[i][i])
+		k.grid = newGrid(s.circles[i], s.need[i][i])
 		s.meter.Spend(500 + 60*len(k.cells))
 	}
 	from := 0
 	if i > k.first {
 		from = s.cell[i-1] + k.gap
 	}
-	step := s.arrive(mark(float64(k.count[0]), float64(k.count[1]), float64(k.gap)), from, len(k.cells)-k.gap*(k.last-i))
+	digest := mark(float64(k.count[0]), float64(k.count[1]), float64(k.gap)) ^ s.solidMark(float64(k.count[2]))
+	step := s.arrive(digest, from, len(k.cells)-k.gap*(k.last-i))
 	for ; step.Next < step.End; s.pass(&step) {
 		if s.pauses() {
 			return s.leave(step, Paused)
@@ -179,8 +183,9 @@ func (s *Search) halve(boxes []box, depth int) Outcome {
 	if widest < 0 {
 		return s.run(boxes, s.need)
 	}
-	halves := boxes[widest].halves()
-	step := s.arrive(mark(float64(widest), halves[0].hi[0], halves[0].hi[1], halves[1].lo[0], halves[1].lo[1]), 0, len(halves))
+	halves := boxes[widest].cut(boxes[widest].middle())
+	digest := mark(float64(widest), halves[0].hi[0], halves[0].hi[1], halves[1].lo[0], halves[1].lo[1]) ^ s.solidMark(halves[0].hi[2], halves[1].lo[2])
+	step := s.arrive(digest, 0, len(halves))
 	for ; step.Next < step.End; s.pass(&step) {
 		if s.pauses() {
 			return s.leave(step, Paused)

@@ -29,7 +29,7 @@ func draw(random *rand.Rand, n int) (at func(scale float64) []scene.Circle, top 
 		for i := range scaled {
 			scaled[i] *= scale
 		}
-		return scene.New(1, height, spacing, scaled).Circles
+		return scene.New([]float64{1, height}, spacing, scaled).Circles
 	}, height / 2 / slices.Max(radii)
 }
 
@@ -58,7 +58,7 @@ func run(t *testing.T, circles []scene.Circle) Outcome {
 func runArcs(t *testing.T, circles []scene.Circle) Outcome {
 	t.Helper()
 	meter := effort.New(t.Context(), ample)
-	s := arcs{program: program{meter: meter}, walk: walk{stop: meter.Out}}
+	s := arcs{program: program{meter: meter, axes: circles[0].Axes}, walk: walk{stop: meter.Out}}
 	boxes, need := make([]box, len(circles)), make([][]float64, len(circles))
 	for i, c := range circles {
 		boxes[i] = box{scene.Point{-c.Room[0], -c.Room[1]}, c.Room}
@@ -182,11 +182,12 @@ func TestBoxesAndChordsKeepEveryValidPoint(t *testing.T) {
 }
 
 func TestEachOrbitOfCellsIsKeptOnce(t *testing.T) {
-	g := newGrid(scene.Point{0.4, 0.4}, 0.4)
+	c := scene.Circle{Room: scene.Point{0.4, 0.4}, Axes: 2}
+	g := newGrid(c, 0.4)
 	kept := 0
 	for a := range g.cells {
 		for b := a + 1; b < len(g.cells); b++ {
-			if g.stabiliser([]int{a, b}, ofSquare) != 0 {
+			if g.stabiliser([]int{a, b}, mirrorsOf([]scene.Circle{c})) != 0 {
 				kept++
 			}
 		}

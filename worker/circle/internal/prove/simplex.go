@@ -67,6 +67,7 @@ func (v *vertex) set(from *vertex) {
 // simplex method that is not trusted: only [program.certify] refutes anything.
 type program struct {
 	meter        *effort.Meter
+	axes         int
 	lower, upper []float64
 	// rows is a stack of all that were made on the way to the current node, and
 	// live lists those that no later one has replaced.
@@ -80,7 +81,7 @@ type program struct {
 func (p *program) reset(boxes []box, maxMargin float64) {
 	p.lower, p.upper, p.rows, p.live = p.lower[:0], p.upper[:0], p.rows[:0], p.live[:0]
 	for i := range boxes {
-		p.lower, p.upper = append(p.lower, boxes[i].lo[:]...), append(p.upper, boxes[i].hi[:]...)
+		p.lower, p.upper = append(p.lower, boxes[i].lo[:p.axes]...), append(p.upper, boxes[i].hi[:p.axes]...)
 	}
 	p.lower, p.upper = append(p.lower, 0), append(p.upper, maxMargin)
 	p.rates, p.sum = append(p.rates[:0], p.lower...), append(p.sum[:0], p.lower...)
@@ -152,6 +153,9 @@ func (p *program) enter(v *vertex) (entering int32, shortfall float64) {
 		for _, index := range p.live {
 			r := &p.rows[index]
 			short := r.offset + r.soft*margin - r.normal[0]*(x[r.b]-x[r.a]) - r.normal[1]*(x[r.b+1]-x[r.a+1])
+			if r.normal[2] != 0 {
+				short -= r.normal[2] * (x[r.b+2] - x[r.a+2])
+			}
 			if short > shortfall {
 				shortfall, entering = short, index
 			}
@@ -164,10 +168,15 @@ func (p *program) enter(v *vertex) (entering int32, shortfall float64) {
 			p.rates[c] = sign * v.edges[c*size+column]
 		}
 	default:
-		r := p.rows[entering]
+		r := &p.rows[entering]
 		for c := range p.rates {
 			e := v.edges[c*size : (c+1)*size]
 			p.rates[c] = r.normal[0]*(e[r.b]-e[r.a]) + r.normal[1]*(e[r.b+1]-e[r.a+1]) - r.soft*e[size-1]
+		}
+		if r.normal[2] != 0 {
+			for c := range p.rates {
+				p.rates[c] += r.normal[2] * (v.edges[c*size+int(r.b)+2] - v.edges[c*size+int(r.a)+2])
+			}
 		}
 	}
 	return entering, shortfall
@@ -207,7 +216,7 @@ func (p *program) certify(v *vertex, entering int32) (why levels, refuted bool) 
 	excess, margin := 0.0, len(p.sum)-1
 	add := func(index int32, weight float64) {
 		r := &p.rows[index]
-		for axis := range int32(2) {
+		for axis := range int32(p.axes) {
 			p.sum[r.b+axis] += weight * r.normal[axis]
 			p.sum[r.a+axis] -= weight * r.normal[axis]
 		}

@@ -1,8 +1,8 @@
 // Package scene holds what the two searches of the circle oracle share: a
 // question in normal form, its tolerances, and the count of work.
 //
-// A scene is measured in units of the bin's longer side, which lies along axis
-// 0, and has its origin at the bin's centre.
+// A scene has two axes, or three if its circles are spheres. They are in order of
+// the bin's sides, of which the longest is the unit. The origin is the bin's centre.
 package scene
 
 import (
@@ -23,19 +23,19 @@ const (
 	Slack = 0.5 * Tolerance
 )
 
-// Point is a position or a direction.
-type Point [2]float64
+// Point is a position or a direction. In the plane its last coordinate is 0.
+type Point [3]float64
 
 // Dot returns the inner product.
-func (p Point) Dot(q Point) float64 { return p[0]*q[0] + p[1]*q[1] }
+func (p Point) Dot(q Point) float64 { return p[0]*q[0] + p[1]*q[1] + p[2]*q[2] }
 
-// Cross is positive if q lies anticlockwise of p.
+// Cross is positive if q lies anticlockwise of p in the plane.
 func (p Point) Cross(q Point) float64 { return p[0]*q[1] - p[1]*q[0] }
 
 // Unit returns the direction of p, which must not be 0.
 func (p Point) Unit() Point {
 	scale := 1 / math.Sqrt(p.Dot(p))
-	return Point{p[0] * scale, p[1] * scale}
+	return Point{p[0] * scale, p[1] * scale, p[2] * scale}
 }
 
 // Circle is one piece.
@@ -45,6 +45,8 @@ type Circle struct {
 	Reach float64
 	// Room is how far the centre may lie from the origin along each axis.
 	Room Point
+	// Axes is the number of its coordinates, the same throughout a scene.
+	Axes int
 }
 
 // Scene is the circles of one question, the largest first.
@@ -52,53 +54,61 @@ type Scene struct {
 	Circles []Circle
 
 	// order is each circle's place in the question, half is half the bin's size
-	// in the question's units, and long is the question's longer axis.
+	// in the question's units, and axes has the question's axis for each of the scene's.
 	order []int
 	half  Point
-	long  int
+	axes  []int
 }
 
-// New returns the scene of some positive, finite sizes.
-func New(width, height, spacing float64, radii []float64) *Scene {
-	s := &Scene{order: make([]int, len(radii)), half: Point{width / 2, height / 2}}
-	if height > width {
-		s.long = 1
+// descending returns the indices of some sizes, the largest first.
+func descending(sizes []float64) []int {
+	order := make([]int, len(sizes))
+	for i := range order {
+		order[i] = i
 	}
-	for i := range s.order {
-		s.order[i] = i
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(sizes[b], sizes[a]) })
+	return order
+}
+
+// New returns the scene of a bin with two or three sides. Sizes are positive and finite.
+func New(sides []float64, spacing float64, radii []float64) *Scene {
+	s := &Scene{Circles: make([]Circle, len(radii)), order: descending(radii), axes: descending(sides)}
+	for k, axis := range s.axes {
+		s.half[k] = sides[axis] / 2
 	}
-	slices.SortStableFunc(s.order, func(a, b int) int { return cmp.Compare(radii[b], radii[a]) })
-	unit := max(width, height)
-	// No two circles keep a spacing of twice the longer side, nor any larger one.
+	unit := sides[s.axes[0]]
+	// No two circles keep a spacing of twice the longest side, nor any larger one.
 	margin := min(spacing/unit, 2) / 2
-	for _, i := range s.order {
-		radius := radii[i] / unit
-		s.Circles = append(s.Circles, Circle{radius + margin, Point{0.5 - radius, min(width, height)/unit/2 - radius}})
+	for i, piece := range s.order {
+		radius := radii[piece] / unit
+		s.Circles[i] = Circle{Reach: radius + margin, Axes: len(sides)}
+		for k, axis := range s.axes {
+			s.Circles[i].Room[k] = sides[axis]/unit/2 - radius
+		}
 	}
 	return s
 }
 
 // Layout is the inverse of Witness. A row that is nil gives NaN.
 func (s *Scene) Layout(rows [][]float64) []float64 {
-	layout := slices.Repeat([]float64{math.NaN()}, 2*len(rows))
+	layout := slices.Repeat([]float64{math.NaN()}, len(s.axes)*len(rows))
 	for i, piece := range s.order {
-		for axis, value := range rows[piece] {
-			layout[2*i+(axis^s.long)] = (value - s.half[axis]) / 2 / s.half[s.long]
+		for k, axis := range s.axes[:len(rows[piece])] {
+			layout[len(s.axes)*i+k] = (rows[piece][axis] - s.half[k]) / 2 / s.half[0]
 		}
 	}
 	return layout
 }
 
-// Witness turns a layout, which lists the two coordinates of each circle in
-// turn, into rows of x and y in the order and the units of the question.
+// Witness turns a layout, which lists the coordinates of each circle in turn, into
+// a row for each, in the order and the units of the question.
 func (s *Scene) Witness(layout []float64) [][]float64 {
-	rows, cells := make([][]float64, len(s.order)), make([]float64, len(layout))
+	rows, cells, n := make([][]float64, len(s.order)), make([]float64, len(layout)), len(s.axes)
 	for i, piece := range s.order {
-		row := cells[2*i : 2*i+2 : 2*i+2]
-		for axis := range row {
-			row[axis] = s.half[axis] + 2*layout[2*i+(axis^s.long)]*s.half[s.long]
+		rows[piece] = cells[n*i : n*i+n : n*i+n]
+		for k, axis := range s.axes {
+			rows[piece][axis] = s.half[k] + 2*layout[n*i+k]*s.half[0]
 		}
-		rows[piece] = row
 	}
 	return rows
 }
