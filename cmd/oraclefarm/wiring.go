@@ -38,7 +38,7 @@ var wiring = []struct {
 	{"rect", empty[rect.Instance], rectoracle.Kind, rectoracle.Solve, jobsOf(rectoracle.Kind, rectoracle.Split, rectoracle.Search), rectGenerator},
 	{"", nil, rectoracle.GuillotineKind, rectoracle.SolveGuillotine, jobsOf(rectoracle.GuillotineKind, rectoracle.SplitGuillotine, rectoracle.SearchGuillotine), nil},
 	{"circle", empty[circle.Instance], circleoracle.Kind, circleoracle.Solve, jobsOf(circleoracle.Kind, circleoracle.Split, circleoracle.Search), circleGenerator},
-	{"sphere", empty[circle.Instance], circleoracle.Kind, circleoracle.Solve, nil, nil},
+	{"sphere", empty[circle.Instance], circleoracle.SphereKind, circleoracle.Solve, jobsOf(circleoracle.SphereKind, circleoracle.Split, circleoracle.Search), nil},
 	{"schedule", empty[schedule.Instance], tsporacle.Kind, tsporacle.Solve, jobs{schedulesearch.SearchKind: schedulesearch.Search}, scheduleGenerator},
 	{"tour", empty[tour.Instance], tsporacle.Kind, tsporacle.Solve, nil, tourGenerator},
 	{"knapsack", empty[knapsack.Instance], knapsackoracle.Kind, knapsackoracle.Solve, nil, knapsackGenerator},

@@ -132,7 +132,7 @@ func TestSweepAgreesWithAllPairs(t *testing.T) {
 		valid := true
 		for range 4 {
 			r := 2 * random.Float64() * random.Float64()
-			d := disc{0, [2]float64{r + (bin.Width-2*r)*random.Float64(), r + (bin.Height-2*r)*random.Float64()}, r}
+			d := disc{0, [3]float64{r + (bin.Width-2*r)*random.Float64(), r + (bin.Height-2*r)*random.Float64()}, r}
 			for _, e := range discs {
 				valid = valid && math.Hypot(d.centre[0]-e.centre[0], d.centre[1]-e.centre[1]) >= d.radius+e.radius+bin.Spacing
 			}

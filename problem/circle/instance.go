@@ -1,4 +1,5 @@
-// Package circle is circle bin packing, the paper's sphere packing.
+// Package circle is circle bin packing, the paper's sphere packing. In bins that have
+// a depth, the circles are spheres.
 package circle
 
 import (
@@ -19,7 +20,7 @@ type Instance struct {
 	Fractions bool `json:"fractions,omitempty"`
 }
 
-// Item is a circle.
+// Item is a circle or a sphere.
 type Item struct {
 	Name   string  `json:"name,omitempty"`
 	Radius float64 `json:"radius"`

@@ -45,7 +45,10 @@ func (in *Instance) Model() (model.Model, error) {
 
 // declare adds the subproblems, heuristics and bounds for placing all of a model's pieces.
 func (in *Instance) declare(a *model.Assignment) {
-	s := in.stock(a)
+	s, kind := in.stock(a), oracle.Kind
+	if in.solid() {
+		kind = oracle.SphereKind
+	}
 	for i, bin := range s.Bins {
 		slot := &a.Slots[i]
 		for _, item := range s.Items {
@@ -53,7 +56,7 @@ func (in *Instance) declare(a *model.Assignment) {
 		}
 		slot.Capacities = []model.Capacity{s.Area(bin)}
 		slot.Subproblem = model.Subproblem{
-			Kind: oracle.Kind, Graph: in.graph(bin), Monotone: true, Splits: true,
+			Kind: kind, Graph: in.graph(bin), Monotone: true, Splits: true,
 			Question: func(load []model.Part) (proto.Raw, error) { return in.question(bin, load) },
 			Check:    func(pieces []model.Piece) (float64, error) { return 0, in.check(bin, pieces) },
 			Hints: model.Hints{
@@ -65,14 +68,21 @@ func (in *Instance) declare(a *model.Assignment) {
 	a.Start = func(ctx context.Context) model.Plan { return greedy.Plan(ctx, s) }
 	a.Bound = s.Bound
 	if s.Improvable() {
-		a.Searches = &model.Searches{Kind: proto.SearchKind(oracle.Kind), Instance: s.Encode, Run: oracle.Search, Improves: true}
+		a.Searches = &model.Searches{Kind: proto.SearchKind(kind), Instance: s.Encode, Run: oracle.Search, Improves: true}
 	}
 }
+
+// solid reports whether the items are spheres.
+func (in *Instance) solid() bool { return in.Bins[0].Depth != nil }
 
 // bin returns the room between the margins of a bin.
 func (in *Instance) bin(i int) stock.Bin {
 	bin := in.Bins[i]
-	return stock.Bin{Bin: oracle.Bin{Width: float64(bin.Width) - 2*in.Margin, Height: float64(bin.Height) - 2*in.Margin, Spacing: in.Spacing}}
+	room := oracle.Bin{Width: float64(bin.Width) - 2*in.Margin, Height: float64(bin.Height) - 2*in.Margin, Spacing: in.Spacing}
+	if in.solid() {
+		room.Depth = float64(*bin.Depth) - 2*in.Margin
+	}
+	return stock.Bin{Bin: room}
 }
 
 func (in *Instance) stock(a *model.Assignment) *stock.Stock {
@@ -91,7 +101,7 @@ func (in *Instance) stock(a *model.Assignment) *stock.Stock {
 // graph returns the paper's SDG: the anchor has the bin's size, and is joined to
 // each item through a radius node, by an edge that has the radius.
 func (in *Instance) graph(bin stock.Bin) *symmetry.Graph {
-	g := symmetry.NewGraph(len(in.Items), symmetry.Tint("circle.bin", bin.Width, bin.Height, bin.Spacing))
+	g := symmetry.NewGraph(len(in.Items), symmetry.Tint("circle.bin", append(bin.Sides(), bin.Spacing)...))
 	for j, item := range in.Items {
 		node := g.AddNode(symmetry.Tint("circle.shape"))
 		g.AddEdge(g.Anchor(), node, symmetry.Tint("circle.radius", item.Radius))
@@ -114,10 +124,11 @@ func (in *Instance) check(bin stock.Bin, pieces []model.Piece) error {
 		if piece.Item < 0 || piece.Item >= len(in.Items) {
 			return fmt.Errorf("there is no item %d", piece.Item)
 		}
-		if len(piece.Place) != 2 {
-			return errPlace
+		centre, err := in.centre(piece)
+		if err != nil {
+			return err
 		}
-		discs[k] = disc{piece.Item, [2]float64(piece.Place), in.Items[piece.Item].Radius}
+		discs[k] = disc{piece.Item, centre, in.Items[piece.Item].Radius}
 	}
 	return checkLayout(bin.Bin, discs, witnessTolerance, func(item int) string { return fmt.Sprint("item ", item) })
 }

@@ -19,26 +19,39 @@ import (
 // shownDigits is the precision of a coordinate for people to read.
 const shownDigits = 7
 
-var errPlace = errors.New("a place is not an x and a y")
+// centre returns the place of a piece. That of a circle has a z of 0.
+func (in *Instance) centre(piece model.Piece) (centre [3]float64, err error) {
+	switch {
+	case in.solid() && len(piece.Place) != 3:
+		err = errors.New("a place is not an x, a y and a z")
+	case !in.solid() && len(piece.Place) != 2:
+		err = errors.New("a place is not an x and a y")
+	}
+	copy(centre[:], piece.Place)
+	return centre, err
+}
 
 // Solution implements [problem.Instance]. The object is a [packing.Solution].
 func (in *Instance) Solution(found model.Solution) (json.RawMessage, error) {
 	return in.order().Solution(found.Plan, func(_ int, piece model.Piece) (packing.Placed, error) {
-		if len(piece.Place) != 2 {
-			return packing.Placed{}, errPlace
+		centre, err := in.centre(piece)
+		placed := packing.Placed{Item: piece.Item, X: centre[0] + in.Margin, Y: centre[1] + in.Margin}
+		if in.solid() {
+			// A tiny sphere's z may round to 0, which would not be written.
+			placed.Z = cmp.Or(centre[2]+in.Margin, math.SmallestNonzeroFloat64)
 		}
-		return packing.Placed{Item: piece.Item, X: piece.Place[0] + in.Margin, Y: piece.Place[1] + in.Margin}, nil
+		return placed, err
 	})
 }
 
 // Verify implements [problem.Instance]. A circle may overlap another, or the
-// edge, by 1e-9 of the bin's longer side.
+// edge, by 1e-9 of the bin's longest side.
 func (in *Instance) Verify(solution json.RawMessage) (float64, error) {
 	order := in.order()
 	return order.Verify(solution, func(packed packing.Packed) error {
 		discs := make([]disc, len(packed.Items))
 		for k, p := range packed.Items {
-			discs[k] = disc{p.Item, [2]float64{p.X - in.Margin, p.Y - in.Margin}, in.Items[p.Item].Radius}
+			discs[k] = disc{p.Item, [3]float64{p.X - in.Margin, p.Y - in.Margin, p.Z - in.Margin}, in.Items[p.Item].Radius}
 		}
 		err := checkLayout(in.bin(packed.Type).Bin, discs, oracle.Tolerance, order.Label)
 		if err != nil && in.Margin > 0 {
@@ -52,29 +65,42 @@ func (in *Instance) Verify(solution json.RawMessage) (float64, error) {
 func (in *Instance) Describe(w io.Writer, solution json.RawMessage) error {
 	return in.order().Describe(w, solution, bins.Look{
 		Size:       func(item int) string { return "radius " + packing.Length(in.Items[item].Radius, in.Fractions) },
-		Area:       func(item int) float64 { return math.Pi * in.Items[item].Radius * in.Items[item].Radius },
+		Area:       in.area,
 		Coordinate: func(value float64) string { return strconv.FormatFloat(value, 'g', shownDigits, 64) },
 	})
 }
 
-// disc is a placed circle.
+// area is that of a circle, or the volume of a sphere.
+func (in *Instance) area(item int) float64 {
+	radius := in.Items[item].Radius
+	if in.solid() {
+		return 4.0 / 3 * math.Pi * radius * radius * radius
+	}
+	return math.Pi * radius * radius
+}
+
+// disc is a placed circle or sphere.
 type disc struct {
 	item   int
-	centre [2]float64
+	centre [3]float64
 	radius float64
 }
 
 // checkLayout returns the first fault in a bin, beyond a tolerance that is a
-// share of its longer side. It sweeps along that side, and reorders the discs.
+// share of its longest side. It sweeps along that side, and reorders the discs.
 func checkLayout(bin oracle.Bin, discs []disc, tolerance float64, label func(item int) string) error {
-	sides, long := [2]float64{bin.Width, bin.Height}, 0
-	if bin.Height > bin.Width {
-		long = 1
-	}
+	sides := bin.Sides()
+	long := slices.Index(sides, slices.Max(sides))
+	across := (long + 1) % len(sides)
 	slack := tolerance * sides[long]
-	name := func(d disc) string { return fmt.Sprintf("%s at (%g, %g)", label(d.item), d.centre[0], d.centre[1]) }
+	name := func(d disc) string {
+		if len(sides) == 3 {
+			return fmt.Sprintf("%s at (%g, %g, %g)", label(d.item), d.centre[0], d.centre[1], d.centre[2])
+		}
+		return fmt.Sprintf("%s at (%g, %g)", label(d.item), d.centre[0], d.centre[1])
+	}
 	for _, d := range discs {
-		for axis, value := range d.centre {
+		for axis, value := range d.centre[:len(sides)] {
 			if clearance := min(value-d.radius, sides[axis]-(value+d.radius)); !(clearance >= -slack) {
 				return fmt.Errorf("%s sticks out of the bin by %.3g", name(d), -clearance)
 			}
@@ -87,10 +113,14 @@ func checkLayout(bin oracle.Bin, discs []disc, tolerance float64, label func(ite
 			if b.centre[long]-a.centre[long] > need {
 				break
 			}
-			if math.Abs(b.centre[1-long]-a.centre[1-long]) > need {
+			if math.Abs(b.centre[across]-a.centre[across]) > need {
 				continue
 			}
-			switch gap := math.Hypot(a.centre[0]-b.centre[0], a.centre[1]-b.centre[1]) - a.radius - b.radius; {
+			distance := math.Hypot(a.centre[0]-b.centre[0], a.centre[1]-b.centre[1])
+			if len(sides) == 3 {
+				distance = math.Hypot(distance, a.centre[2]-b.centre[2])
+			}
+			switch gap := distance - a.radius - b.radius; {
 			case gap < -slack:
 				return fmt.Errorf("%s and %s overlap by %.3g", name(a), name(b), -gap)
 			case gap < bin.Spacing-slack:

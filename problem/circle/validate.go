@@ -8,7 +8,7 @@ import (
 )
 
 func (in *Instance) order() bins.Order {
-	order := bins.Order{Bins: in.Bins, Margin: in.Margin, Fractions: in.Fractions}
+	order := bins.Order{Bins: in.Bins, Round: true, Margin: in.Margin, Fractions: in.Fractions}
 	for _, item := range in.Items {
 		order.Items = append(order.Items, bins.Item(item.Name, item.Count, item.Penalty))
 		order.Materials = append(order.Materials, item.Material)

@@ -9,6 +9,8 @@ type Bin struct {
 	Name   string          `json:"name,omitempty"`
 	Width  problem.Decimal `json:"width"`
 	Height problem.Decimal `json:"height"`
+	// Depth makes the bin a box for spheres. All bins have one, or none does.
+	Depth *problem.Decimal `json:"depth,omitempty"`
 	// Count is the number of such bins; nil means any number.
 	Count *int `json:"count,omitempty"`
 	// Cost is paid for each bin that is used; nil means 1.
@@ -16,6 +18,14 @@ type Bin struct {
 	// Material, if set, is the only one that the bin takes. Any bin holds one
 	// material at a time.
 	Material string `json:"material,omitempty"`
+}
+
+// Sides returns the width, the height and, if there is one, the depth.
+func (b Bin) Sides() []problem.Decimal {
+	if b.Depth == nil {
+		return []problem.Decimal{b.Width, b.Height}
+	}
+	return []problem.Decimal{b.Width, b.Height, *b.Depth}
 }
 
 // Solution lists the bins that are used.
@@ -41,8 +51,10 @@ type Packed struct {
 // Placed is one piece in a bin. X and Y are a rectangle's lower left corner or
 // a circle's centre.
 type Placed struct {
-	Item    int     `json:"item"`
-	X       float64 `json:"x"`
-	Y       float64 `json:"y"`
+	Item int     `json:"item"`
+	X    float64 `json:"x"`
+	Y    float64 `json:"y"`
+	// Z, which is never 0, completes the centre of a sphere.
+	Z       float64 `json:"z,omitempty"`
 	Rotated bool    `json:"rotated"`
 }

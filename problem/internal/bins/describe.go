@@ -46,7 +46,11 @@ func (o Order) binSize(bin packing.Bin) string {
 	if o.Roll != nil {
 		return "a roll " + o.Length(float64(bin.Height)) + " wide"
 	}
-	return o.Length(float64(bin.Width)) + " x " + o.Length(float64(bin.Height))
+	var sides []string
+	for _, side := range bin.Sides() {
+		sides = append(sides, o.Length(float64(side)))
+	}
+	return strings.Join(sides, " x ")
 }
 
 // Look says how the items of a problem are described.
@@ -54,7 +58,7 @@ type Look struct {
 	// Size describes an item, as in "40 x 30" or "radius 2.5".
 	Size func(item int) string
 	Area func(item int) float64
-	// Coordinate formats an x or a y.
+	// Coordinate formats an x, a y or a z.
 	Coordinate func(float64) string
 	// More, if set, writes what follows the table of a bin.
 	More func(io.Writer, packing.Packed) error
@@ -190,10 +194,18 @@ func (o Order) describeBin(w io.Writer, packed packing.Packed, look Look) error 
 	if len(packed.Items) == 1 {
 		pieces = "piece"
 	}
-	fmt.Fprintf(w, "%s, %d %s, %.1f%% full\n", heading, len(packed.Items), pieces, 100*area/float64(bin.Width)/float64(bin.Height))
+	full := 100 * area
+	for _, side := range bin.Sides() {
+		full /= float64(side)
+	}
+	fmt.Fprintf(w, "%s, %d %s, %.1f%% full\n", heading, len(packed.Items), pieces, full)
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	for _, p := range packed.Items {
-		cells := []string{"  " + o.Label(p.Item), look.Size(p.Item), "at (" + look.Coordinate(p.X) + ", " + look.Coordinate(p.Y) + ")"}
+		at := look.Coordinate(p.X) + ", " + look.Coordinate(p.Y)
+		if o.solid() {
+			at += ", " + look.Coordinate(p.Z)
+		}
+		cells := []string{"  " + o.Label(p.Item), look.Size(p.Item), "at (" + at + ")"}
 		if p.Rotated {
 			cells[2] += ", rotated"
 		}

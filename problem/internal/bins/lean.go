@@ -16,8 +16,14 @@ import (
 // would make the costs too large for the LP.
 const areaSteps = 1000
 
-// area is how much material a bin is.
-func area(bin packing.Bin) *big.Rat { return new(big.Rat).Mul(bin.Width.Rat(), bin.Height.Rat()) }
+// area is how much material a bin is, or the volume of a box.
+func area(bin packing.Bin) *big.Rat {
+	product := big.NewRat(1, 1)
+	for _, side := range bin.Sides() {
+		product.Mul(product, side.Rat())
+	}
+	return product
+}
 
 // tiesDiffer reports whether equally cheap plans may use different amounts of material.
 func (o Order) tiesDiffer() bool {
@@ -77,7 +83,7 @@ func (o Order) weighingArea(plan model.Plan) (Order, bool) {
 		total += float64(count) * areas[i]
 	}
 	weigh := func(cost float64) float64 { return cost / float64(max(step, 1)) * (total + 1) }
-	lean := Order{Bins: slices.Clone(o.Bins), Items: a.Items, Materials: o.Materials, leaning: true}
+	lean := Order{Bins: slices.Clone(o.Bins), Items: a.Items, Materials: o.Materials, Round: o.Round, leaning: true}
 	for i := range lean.Bins {
 		lean.Bins[i].Cost = new(problem.Decimal(weigh(a.Slots[i].Cost) + areas[i]))
 	}

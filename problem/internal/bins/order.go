@@ -30,6 +30,8 @@ type Order struct {
 	Items []model.Item
 	// Materials has that of each item, or is nil.
 	Materials []string
+	// Round says that the pieces are circles or spheres, so that bins may have a depth.
+	Round bool
 	// Margin is the trim on each edge of a bin.
 	Margin float64
 	// Fractions says how lengths are written.
@@ -104,7 +106,10 @@ func (o Order) Validate() error {
 		if err := validateBin(i, bin); err != nil {
 			return err
 		}
-		if 2*o.Margin >= float64(min(bin.Width, bin.Height)) {
+		if err := o.checkDepth(i); err != nil {
+			return err
+		}
+		if 2*o.Margin >= float64(slices.Min(bin.Sides())) {
 			return Errorf("bins", i, "", "a margin of %s on each edge leaves nothing of %s; use a smaller margin, or remove the bin", o.Length(o.Margin), o.binSize(bin))
 		}
 	}
@@ -152,6 +157,21 @@ func validateBin(i int, bin packing.Bin) error {
 	}
 	if c := float64(cost(bin)); !(c >= 0) || math.IsInf(c, 1) {
 		return Errorf("bins", i, "cost", "the cost is %g; give 0 or a positive number", c)
+	}
+	return nil
+}
+
+// solid reports whether the bins are boxes.
+func (o Order) solid() bool { return o.Bins[0].Depth != nil }
+
+func (o Order) checkDepth(i int) error {
+	switch depth := o.Bins[i].Depth; {
+	case depth != nil && !o.Round:
+		return Errorf("bins", i, "depth", "only spheres are packed in three dimensions; leave the depth out")
+	case (depth != nil) != o.solid():
+		return Errorf("bins", i, "depth", "only one of bins 0 and %d has a depth; give every bin one for spheres, or none for circles", i)
+	case depth != nil:
+		return CheckSize("bins", i, "depth", float64(*depth))
 	}
 	return nil
 }

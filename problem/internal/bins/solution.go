@@ -57,7 +57,7 @@ func (o Order) Solution(plan model.Plan, place func(bin int, piece model.Piece) 
 }
 
 func comparePlaced(a, b packing.Placed) int {
-	return cmp.Or(cmp.Compare(a.Item, b.Item), cmp.Compare(a.Y, b.Y), cmp.Compare(a.X, b.X))
+	return cmp.Or(cmp.Compare(a.Item, b.Item), cmp.Compare(a.Z, b.Z), cmp.Compare(a.Y, b.Y), cmp.Compare(a.X, b.X))
 }
 
 // written is a packing.Solution in which a missing key can be told from a zero.
@@ -68,6 +68,7 @@ type written struct {
 			Item    *int     `json:"item"`
 			X       *float64 `json:"x"`
 			Y       *float64 `json:"y"`
+			Z       *float64 `json:"z"`
 			Rotated bool     `json:"rotated"`
 		} `json:"items"`
 		Material string           `json:"material"`
@@ -104,6 +105,12 @@ func (o Order) read(raw json.RawMessage) ([]packing.Packed, error) {
 				return nil, fmt.Errorf(`bins[%d].items[%d] needs an "x" and a "y"`, b, k)
 			}
 			bins[b].Items[k] = packing.Placed{Item: *p.Item, X: *p.X, Y: *p.Y, Rotated: p.Rotated}
+			if o.solid() {
+				if p.Z == nil {
+					return nil, fmt.Errorf(`bins[%d].items[%d] needs a "z", since the bins have a depth`, b, k)
+				}
+				bins[b].Items[k].Z = *p.Z
+			}
 		}
 	}
 	return bins, nil

@@ -1,4 +1,4 @@
-// Package greedy builds a first packing of circles in about linear time.
+// Package greedy builds a first packing of circles or spheres in about linear time.
 //
 // It fills one bin at a time with the largest circles that are left: large ones
 // each in a corner that the others leave, and small ones in rows around them.
@@ -83,7 +83,7 @@ func Plan(ctx context.Context, s *stock.Stock) model.Plan {
 	for i := range order {
 		order[i] = i
 	}
-	price := func(i int) float64 { return bins[i].Cost / bins[i].Width / bins[i].Height }
+	price := func(i int) float64 { return bins[i].Cost / bins[i].Width / bins[i].Height / cmp.Or(bins[i].Depth, 1) }
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(price(a), price(b)) })
 	for u.next(0) < len(u.left) {
 		i, best := u.choose(bins, order)
@@ -97,7 +97,7 @@ func Plan(ctx context.Context, s *stock.Stock) model.Plan {
 		for range copies {
 			pieces := make([]model.Piece, len(best))
 			for k := range best {
-				pieces[k] = model.Piece{Item: u.item[best[k].position], Place: best[k].centre[:]}
+				pieces[k] = model.Piece{Item: u.item[best[k].position], Place: best[k].centre[:len(bins[i].Sides())]}
 			}
 			plan = append(plan, model.Filling{Slot: i, Pieces: pieces})
 		}
@@ -117,8 +117,7 @@ func (u *supply) choose(bins []stock.Bin, order []int) (bin int, best []piece) {
 			pieces, area := u.fill(bins[i], r), 0.0
 			u.add(pieces, 1)
 			for _, p := range pieces {
-				relative := u.radius[p.position] / largest
-				area += relative * relative
+				area += bins[i].Scaled(u.radius[p.position] / largest)
 			}
 			if best == nil || cmp.Or(cmp.Compare(bins[i].Cost*bestArea, bins[bin].Cost*area), cmp.Compare(bestArea, area)) < 0 {
 				bin, best, bestArea = i, pieces, area

@@ -24,7 +24,7 @@ const (
 // piece is a placed circle, by its position in the supply.
 type piece struct {
 	position int
-	centre   [2]float64
+	centre   [3]float64
 }
 
 // rule says which corner a circle prefers.
@@ -41,7 +41,7 @@ const (
 type disc struct{ x, y, radius float64 }
 
 // sheet is a bin that is being filled. It is scaled by a power of two so that
-// its longer side is about 1.
+// its longest side is about 1. In a box it is the plane at some level (box.go).
 type sheet struct {
 	*supply
 	exponent               int
@@ -50,24 +50,31 @@ type sheet struct {
 	// discs are the circles in corners, and pieces is all of them.
 	discs  []disc
 	pieces []piece
+	// depth and level are 0 unless the bin is a box, whose spheres in corners are balls.
+	depth, level float64
+	balls        []ball
 }
 
 // fill takes a filling of the bin out of the supply, whose largest piece it holds.
 func (u *supply) fill(bin stock.Bin, r rule) []piece {
 	s := &sheet{supply: u, rule: r}
-	_, s.exponent = math.Frexp(max(bin.Width, bin.Height))
+	_, s.exponent = math.Frexp(max(bin.Width, bin.Height, bin.Depth))
 	s.width, s.height, s.spacing = s.scaled(bin.Width), s.scaled(bin.Height), min(s.scaled(bin.Spacing), 2)
+	corner, rest := s.corner, s.rows
+	if bin.Depth != 0 {
+		s.depth, corner, rest = s.scaled(bin.Depth), s.cornerOfBox, s.layers
+	}
 	k := u.next(0)
-	for u.steps <= budget && k < len(u.left) && (len(s.discs) < fewPieces || bin.Share(u.radius[k]) >= largeShare) {
-		spot, found := s.corner(s.scaled(u.radius[k]))
+	for u.steps <= budget && k < len(u.left) && (len(s.pieces) < fewPieces || bin.Share(u.radius[k]) >= largeShare) {
+		spot, found := corner(s.scaled(u.radius[k]))
 		if !found {
-			k = s.firstThatFits(k)
+			k = s.firstThatFits(k, corner)
 			continue
 		}
-		s.discs = append(s.discs, spot)
+		s.discs, s.balls = append(s.discs, spot), append(s.balls, ball{spot, s.level})
 		k = s.put(k, spot)
 	}
-	s.rows(k)
+	rest(k)
 	return s.pieces
 }
 
@@ -75,16 +82,16 @@ func (s *sheet) scaled(length float64) float64 { return math.Ldexp(length, -s.ex
 
 // put places a piece of position k, and returns the position of the next piece.
 func (s *sheet) put(k int, spot disc) int {
-	s.pieces = append(s.pieces, piece{k, [2]float64{math.Ldexp(spot.x, s.exponent), math.Ldexp(spot.y, s.exponent)}})
+	s.pieces = append(s.pieces, piece{k, [3]float64{math.Ldexp(spot.x, s.exponent), math.Ldexp(spot.y, s.exponent), math.Ldexp(s.level, s.exponent)}})
 	s.left[k]--
 	return s.next(k)
 }
 
 // firstThatFits returns the first position after k that has a piece for which
 // there is a corner, or the end.
-func (s *sheet) firstThatFits(k int) int {
+func (s *sheet) firstThatFits(k int, corner func(radius float64) (disc, bool)) int {
 	return s.next(k + 1 + sort.Search(len(s.left)-k-1, func(offset int) bool {
-		_, found := s.corner(s.scaled(s.radius[k+1+offset]))
+		_, found := corner(s.scaled(s.radius[k+1+offset]))
 		return found
 	}))
 }
@@ -157,13 +164,17 @@ func legs(hypotenuse, leg float64) [2]float64 {
 	return [2]float64{-other, other}
 }
 
+// firstWithin returns the first position from k on that has a piece no wider than room,
+// or the end.
+func (s *sheet) firstWithin(k int, room float64) int {
+	return s.next(k + sort.Search(len(s.left)-k, func(offset int) bool { return 2*s.scaled(s.radius[k+offset]) <= room+graze }))
+}
+
 // rows places the pieces from position k on in bands of staggered rows, leaving
 // out the sites that discs cover.
 func (s *sheet) rows(k int) {
 	for floor := 0.0; k < len(s.left); {
-		room := min(s.width, s.height-floor) + graze
-		k = s.next(k + sort.Search(len(s.left)-k, func(offset int) bool { return 2*s.scaled(s.radius[k+offset]) <= room }))
-		if k < len(s.left) {
+		if k = s.firstWithin(k, min(s.width, s.height-floor)); k < len(s.left) {
 			k, floor = s.band(k, floor)
 		}
 	}
@@ -182,18 +193,26 @@ func (s *sheet) band(k int, floor float64) (next int, above float64) {
 		if row > 0 && (k == len(s.left) || s.scaled(s.radius[k]) < alike*radius || y+radius > s.height+graze) {
 			return k, y - rise + radius + s.spacing
 		}
-		for column := 0; k < len(s.left); column++ {
-			spot := disc{radius + float64(row%2)*shift + float64(column)*pitch, y, radius}
-			if spot.x+radius > s.width+graze {
-				break
-			}
-			if s.steps += rowSteps; s.free(spot) {
-				k = s.put(k, spot)
-			} else {
-				column = max(column, int(s.beyond(spot)/pitch)-2)
-			}
+		k = s.row(k, float64(row%2)*shift, y, radius)
+	}
+}
+
+// row fills the free sites for a radius at height y, which begin at a shift from the
+// edge, and returns the next position.
+func (s *sheet) row(k int, shift, y, radius float64) int {
+	pitch := 2*radius + s.spacing
+	for column := 0; k < len(s.left); column++ {
+		spot := disc{radius + shift + float64(column)*pitch, y, radius}
+		if spot.x+radius > s.width+graze {
+			break
+		}
+		if s.steps += rowSteps; s.free(spot) {
+			k = s.put(k, spot)
+		} else {
+			column = max(column, int(s.beyond(spot)/pitch)-2)
 		}
 	}
+	return k
 }
 
 // beyond returns how far right the disc that covers a site blocks its row.

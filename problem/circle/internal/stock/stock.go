@@ -1,5 +1,5 @@
-// Package stock is a circle instance as plain numbers, with the bounds that
-// follow from counting and from area.
+// Package stock is an instance of circles or spheres as plain numbers, with the bounds
+// that follow from counting and from area or volume.
 package stock
 
 import (
@@ -16,24 +16,28 @@ const maxSearched = 50_000
 
 // Stock has the bin types and the items of an instance, in its order.
 type Stock struct {
-	_msgpack struct{} `msgpack:",as_array"` //nolint:unused // msgpack reads the tag
-
 	Bins  []Bin
 	Items []Item
 }
 
 // Bin is a type of bin, with the count and the whole cost of its slot.
 type Bin struct {
-	_msgpack struct{} `msgpack:",as_array"` //nolint:unused // msgpack reads the tag
-
-	oracle.Bin `msgpack:",noinline"`
-	Count      int
-	Cost       float64
+	oracle.Bin
+	Count int
+	Cost  float64
 }
 
 // Holds reports whether a circle fits the bin alone. Rounding keeps order, so
 // this is true whenever it is for the exact decimals.
-func (b Bin) Holds(radius float64) bool { return 2*radius <= min(b.Width, b.Height) }
+func (b Bin) Holds(radius float64) bool { return 2*radius <= slices.Min(b.Sides()) }
+
+// Scaled returns the factor by which an area, or in a box a volume, grows with its lengths.
+func (b Bin) Scaled(ratio float64) float64 {
+	if b.Depth != 0 {
+		return ratio * ratio * ratio
+	}
+	return ratio * ratio
+}
 
 // Item is Count equal circles.
 type Item = oracle.Part
@@ -65,7 +69,7 @@ func (s *Stock) RelativeArea(item int, radius float64) float64 {
 	// Halving everything keeps the sums finite.
 	rim := s.Bins[0].Spacing / 4
 	ratio := (s.Items[item].Radius/2 + rim) / (radius/2 + rim)
-	return ratio * ratio
+	return s.Bins[0].Scaled(ratio)
 }
 
 // Improvable reports whether the local search can help: with one bin in all, the
@@ -76,4 +80,22 @@ func (s *Stock) Improvable() bool {
 }
 
 // Encode returns the shared part of an [oracle.Search].
-func (s *Stock) Encode() (proto.Raw, error) { return proto.Encode(s) }
+func (s *Stock) Encode() (proto.Raw, error) {
+	type bin struct {
+		_msgpack struct{} `msgpack:",as_array"` //nolint:unused // msgpack reads the tag
+
+		Bin   oracle.Bin
+		Count int
+		Cost  float64
+	}
+	shared := struct {
+		_msgpack struct{} `msgpack:",as_array"` //nolint:unused // msgpack reads the tag
+
+		Bins  []bin
+		Items []Item
+	}{Items: s.Items}
+	for _, b := range s.Bins {
+		shared.Bins = append(shared.Bins, bin{Bin: b.Bin, Count: b.Count, Cost: b.Cost})
+	}
+	return proto.Encode(shared)
+}

@@ -54,7 +54,9 @@ var whole = strconv.Itoa
 
 func (p *Packing) table(row func(...string)) {
 	shape := []string{"width", "height", "rotated"}
-	if p.Round {
+	if p.Solid {
+		shape = []string{"z", "radius"}
+	} else if p.Round {
 		shape = []string{"radius"}
 	}
 	header := append([]string{"bin", "bin_type", "bin_name", "item", "name", "x", "y"}, shape...)
@@ -65,6 +67,9 @@ func (p *Packing) table(row func(...string)) {
 			rows[k] = []string{
 				"", whole(layout.Type), report.Cell(p.Types[layout.Type].Name),
 				whole(piece.Item), report.Cell(p.Items[piece.Item].Name), figure(piece.X), figure(piece.Y),
+			}
+			if p.Solid {
+				rows[k] = append(rows[k], figure(piece.Z))
 			}
 			if width, height := p.Extent(piece); p.Round {
 				rows[k] = append(rows[k], figure(width/2))

@@ -12,11 +12,11 @@ import (
 	"github.com/oraclefarm/oraclefarm/problem/rect"
 )
 
-// Packing has bins of rectangles or, if Round, of circles.
+// Packing has bins of rectangles or, if Round, of circles. If Solid, those are spheres.
 type Packing struct {
-	Round bool
-	Types []packing.Bin
-	Items []Item
+	Round, Solid bool
+	Types        []packing.Bin
+	Items        []Item
 	// Layouts are in the order in which the text result numbers the bins.
 	Layouts []Layout
 	// LeftOut has an item for each piece that is in no bin.
@@ -32,8 +32,8 @@ type Item struct {
 	Material      string
 }
 
-// Layout is Count equal bins, numbered from First. Its pieces are in order of y,
-// then x.
+// Layout is Count equal bins, numbered from First. Its pieces are in order of z,
+// y, then x.
 type Layout struct {
 	packing.Packed
 	First, Count int
@@ -66,7 +66,7 @@ func readRectangles(in *rect.Instance, bins []packing.Packed) *Packing {
 }
 
 func readCircles(in *circle.Instance, bins []packing.Packed) *Packing {
-	p := &Packing{Round: true, Types: in.Bins, Layouts: layouts(bins)}
+	p := &Packing{Round: true, Solid: in.Bins[0].Depth != nil, Types: in.Bins, Layouts: layouts(bins)}
 	for _, item := range in.Items {
 		p.Items = append(p.Items, Item{Name: item.Name, Width: 2 * item.Radius, Height: 2 * item.Radius, Material: item.Material})
 	}
@@ -100,6 +100,7 @@ func (l Layout) Key(kind func(item int) int) string {
 		key = binary.AppendUvarint(key, uint64(turned))
 		key = binary.BigEndian.AppendUint64(key, math.Float64bits(piece.X))
 		key = binary.BigEndian.AppendUint64(key, math.Float64bits(piece.Y))
+		key = binary.BigEndian.AppendUint64(key, math.Float64bits(piece.Z))
 	}
 	return string(key)
 }
@@ -107,7 +108,9 @@ func (l Layout) Key(kind func(item int) int) string {
 func layouts(bins []packing.Packed) (all []Layout) {
 	seen := map[string]int{}
 	for _, bin := range bins {
-		slices.SortFunc(bin.Items, func(a, b packing.Placed) int { return cmp.Or(cmp.Compare(a.Y, b.Y), cmp.Compare(a.X, b.X)) })
+		slices.SortFunc(bin.Items, func(a, b packing.Placed) int {
+			return cmp.Or(cmp.Compare(a.Z, b.Z), cmp.Compare(a.Y, b.Y), cmp.Compare(a.X, b.X))
+		})
 		layout := Layout{Packed: bin}
 		key := layout.Key(func(item int) int { return item })
 		if _, ok := seen[key]; !ok {

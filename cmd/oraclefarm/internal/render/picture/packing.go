@@ -87,6 +87,9 @@ func (y *yard) size(item answer.Item) string {
 
 // areas returns that of a layout's pieces and that of its bin.
 func (y *yard) areas(layout answer.Layout) (used, whole float64) {
+	if y.Solid {
+		return y.volumes(layout)
+	}
 	for _, piece := range layout.Items {
 		used += y.Items[piece.Item].Width * y.Items[piece.Item].Height
 	}
@@ -174,14 +177,18 @@ func bins(found *answer.Packing) *Picture {
 		p.Summary = join(p.Summary, svg.Count(len(designs), "layout"))
 	}
 
-	width, scale := y.arrange(designs)
+	arrange, draw := y.arrange, y.draw
+	if y.Solid {
+		arrange, draw = y.arrangeViews, y.drawViews
+	}
+	width, scale := arrange(designs)
 	drawn := 0
 	for _, d := range designs {
 		if len(p.Panels) == maxLayouts || drawn > maxPieces {
 			p.Note = "Not drawn: " + svg.Count(count, "more bin") + ". The CSV and JSON results have them all. "
 			break
 		}
-		panel := Panel{Detail: join(svg.Count(len(d.Items), "piece"), fullness(y.areas(d.Layout))), Drawing: y.draw(d.Packed, width, scale)}
+		panel := Panel{Detail: join(svg.Count(len(d.Items), "piece"), fullness(y.areas(d.Layout))), Drawing: draw(d.Packed, width, scale)}
 		if panel.Caption, panel.Badge = d.caption(); len(types) > 1 {
 			panel.Detail = join(y.binName(d.Type), panel.Detail)
 		}
@@ -197,7 +204,11 @@ func bins(found *answer.Packing) *Picture {
 
 func (y *yard) binName(typ int) string {
 	bin := y.Types[typ]
-	return strings.TrimSpace(svg.Shorten(bin.Name, 1, 14) + " " + dimensions(bin.Width, bin.Height))
+	size := dimensions(bin.Width, bin.Height)
+	if y.Solid {
+		size += " × " + svg.Number(float64(*bin.Depth))
+	}
+	return strings.TrimSpace(svg.Shorten(bin.Name, 1, 14) + " " + size)
 }
 
 func (y *yard) legend() (keys []Key) {
