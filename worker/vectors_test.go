@@ -61,6 +61,10 @@ func TestTheOraclesOnTheProtocolPage(t *testing.T) {
 			solve: circle.Solve, verdict: proto.Yes, rows: 3, width: 2,
 			body: documented(t, circle.Question{Bin: circle.Bin{Width: 12, Height: 10}, Parts: []circle.Part{{Radius: 2.5, Count: 3}}}),
 		},
+		circle.SphereKind: {
+			solve: circle.Solve, verdict: proto.Yes, rows: 3, width: 3,
+			body: documented(t, circle.Question{Bin: circle.Bin{Width: 12, Height: 10, Depth: 8}, Parts: []circle.Part{{Radius: 3, Count: 3}}}),
+		},
 		tsp.Kind: {
 			solve: tsp.Solve, verdict: proto.Yes, rows: 3, width: 1, bound: 7,
 			body: documented(t, tsp.Question{Counts: []int{1, 2}, Cost: []int64{0, 4, 3, 1}, Start: []int64{2, 5}}),

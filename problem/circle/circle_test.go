@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -174,11 +175,21 @@ func draw(random *rand.Rand, items, most int, least float64) *Instance {
 	return in
 }
 
+// deepen gives every bin a depth.
+func deepen(in *Instance, depth func() float64) {
+	for i := range in.Bins {
+		in.Bins[i].Depth = new(problem.Decimal(depth()))
+	}
+}
+
 func TestStartIsValidAndAboveTheBound(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
-	for range 60 {
+	for round := range 100 {
 		in := draw(random, 1+random.IntN(12), 1+random.IntN(100), 0.1)
 		in.Bins = append(in.Bins, packing.Bin{Width: 6, Height: 20, Cost: new(problem.Decimal(9))})
+		if round%2 == 1 {
+			deepen(in, func() float64 { return 6 + 6*random.Float64() })
+		}
 		a := declare(t, in)
 		start, bound := cost(t, in, a, a.Start(t.Context())), a.Bound(t.Context(), math.Inf(1))/a.Scale
 		if math.IsInf(start, 1) || bound > start {
@@ -232,14 +243,17 @@ func improve(t *testing.T, a *model.Assignment, start model.Plan, bound float64,
 
 func TestHeuristicsAreValidAtExtremeSizes(t *testing.T) {
 	random := rand.New(rand.NewPCG(4, 4))
-	for range 300 {
+	for round := range 400 {
 		unit := math.Pow(10, 400*random.Float64()-200)
 		spread := []float64{2, 8, 16}[random.IntN(3)]
 		size := func() float64 { return unit * math.Pow(10, -spread*random.Float64()) }
 		bin := packing.Bin{Width: problem.Decimal(size()), Height: problem.Decimal(size())}
 		in := &Instance{Bins: []packing.Bin{bin}, Spacing: float64(random.IntN(2)) * size()}
+		if round%2 == 1 {
+			deepen(in, size)
+		}
 		for range 1 + random.IntN(4) {
-			radius := min(size(), float64(min(bin.Width, bin.Height))/2)
+			radius := min(size(), float64(slices.Min(in.Bins[0].Sides()))/2)
 			in.Items = append(in.Items, Item{Radius: radius, Count: new(1 + random.IntN(20))})
 		}
 		a := declare(t, in)
@@ -259,6 +273,9 @@ func TestStartAndBoundOnPlainCases(t *testing.T) {
 		`{"bins":[{"width":9e200,"height":8e200}],"items":[{"radius":2.5e200,"count":6},{"radius":1e-99}]}`: 3,
 		`{"bins":[{"width":9,"height":8}],"items":[{"radius":1,"count":5}],"spacing":1e300}`:                5,
 		`{"bins":[{"width":9,"height":8,"count":2}],"items":[{"radius":3,"count":3}]}`:                      math.Inf(1),
+		`{"bins":[{"width":0.4,"height":0.4,"depth":0.4}],"items":[{"radius":0.1,"count":400}]}`:            50,
+		`{"bins":[{"width":30,"height":30,"depth":30}],"items":[{"radius":0.5,"count":35000}]}`:             1,
+		`{"bins":[{"width":10,"height":10,"depth":10}],"items":[{"radius":5},{"radius":0.2,"count":3000}]}`: 1,
 		`{"bins":[{"width":9,"height":8}],"items":[]}`:                                                      0,
 	} {
 		in := parse(t, text)
@@ -337,8 +354,11 @@ func holds(t *testing.T, slot model.Slot, pieces []model.Part, set int) bool {
 
 func TestMasterAgainstEnumeration(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 3))
-	for range 30 {
+	for round := range 40 {
 		in := draw(random, 3, 2, 1.6)
+		if round >= 30 {
+			deepen(in, func() float64 { return float64(4 + random.IntN(5)) })
+		}
 		a := declare(t, in)
 		want := enumerate(t, a)
 		if bound := a.Bound(t.Context(), math.Inf(1)) / a.Scale; bound > want {
@@ -352,8 +372,9 @@ func TestMasterAgainstEnumeration(t *testing.T) {
 			}
 		}
 		for _, mode := range []master.Mode{master.Plain, master.Auto} {
+			kind := a.Slots[0].Subproblem.Kind
 			farm := localfarm.New(1, map[string]localfarm.Oracle{
-				oracle.Kind: oracle.Solve, proto.SplitKind(oracle.Kind): oracle.Split, proto.SearchKind(oracle.Kind): oracle.Search,
+				kind: oracle.Solve, proto.SplitKind(kind): oracle.Split, proto.SearchKind(kind): oracle.Search,
 			})
 			result, err := master.Solve(t.Context(), a, farm, master.Options{Mode: mode})
 			farm.Close()

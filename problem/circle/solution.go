@@ -19,6 +19,9 @@ import (
 // shownDigits is the precision of a coordinate for people to read.
 const shownDigits = 7
 
+// fewDiscs is the most that are checked without being divided.
+const fewDiscs = 2000
+
 // centre returns the place of a piece. That of a circle has a z of 0.
 func (in *Instance) centre(piece model.Piece) (centre [3]float64, err error) {
 	switch {
@@ -87,12 +90,10 @@ type disc struct {
 }
 
 // checkLayout returns the first fault in a bin, beyond a tolerance that is a
-// share of its longest side. It sweeps along that side, and reorders the discs.
+// share of its longest side. It reorders the discs.
 func checkLayout(bin oracle.Bin, discs []disc, tolerance float64, label func(item int) string) error {
 	sides := bin.Sides()
-	long := slices.Index(sides, slices.Max(sides))
-	across := (long + 1) % len(sides)
-	slack := tolerance * sides[long]
+	slack := tolerance * slices.Max(sides)
 	name := func(d disc) string {
 		if len(sides) == 3 {
 			return fmt.Sprintf("%s at (%g, %g, %g)", label(d.item), d.centre[0], d.centre[1], d.centre[2])
@@ -106,6 +107,54 @@ func checkLayout(bin oracle.Bin, discs []disc, tolerance float64, label func(ite
 			}
 		}
 	}
+	parts := [][]disc{discs}
+	if len(sides) == 3 {
+		parts = divide(discs, bin.Spacing)
+	}
+	for _, part := range parts {
+		if err := sweep(part, bin, slack, name); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// divide returns groups of discs, such that any two that are too close share one.
+// A sweep through a whole box would compare each sphere with a full layer of others.
+func divide(discs []disc, spacing float64) [][]disc {
+	if len(discs) <= fewDiscs {
+		return [][]disc{discs}
+	}
+	var best [2][]disc
+	for axis := range 3 {
+		var halves [2][]disc
+		middle := 0.0
+		for _, d := range discs {
+			middle += d.centre[axis] / float64(len(discs))
+		}
+		for _, d := range discs {
+			if d.centre[axis]-d.radius-spacing <= middle {
+				halves[0] = append(halves[0], d)
+			}
+			if d.centre[axis]+d.radius+spacing >= middle {
+				halves[1] = append(halves[1], d)
+			}
+		}
+		if axis == 0 || max(len(halves[0]), len(halves[1])) < max(len(best[0]), len(best[1])) {
+			best = halves
+		}
+	}
+	if 3*max(len(best[0]), len(best[1])) > 2*len(discs) {
+		return [][]disc{discs}
+	}
+	return append(divide(best[0], spacing), divide(best[1], spacing)...)
+}
+
+// sweep checks the pairs of some discs, along the bin's longest side.
+func sweep(discs []disc, bin oracle.Bin, slack float64, name func(disc) string) error {
+	sides := bin.Sides()
+	long := slices.Index(sides, slices.Max(sides))
+	across := (long + 1) % len(sides)
 	slices.SortFunc(discs, func(a, b disc) int { return cmp.Compare(a.centre[long]-a.radius, b.centre[long]-b.radius) })
 	for k, a := range discs {
 		for _, b := range discs[k+1:] {

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -37,7 +39,7 @@ func ask(t testing.TB, q Question, effort proto.Effort) proto.Answer {
 		t.Fatalf("%v: %+v, %v", q, answer, err)
 	}
 	if answer.Verdict == proto.Yes {
-		if worst := overlap(q, answer.Witness); !(worst <= 0.91*Tolerance*max(q.Bin.Width, q.Bin.Height)) {
+		if worst := overlap(q, answer.Witness); !(worst <= 0.91*Tolerance*slices.Max(q.Bin.Sides())) {
 			t.Fatalf("%v: the witness overlaps by %g", q, worst)
 		}
 	}
@@ -56,9 +58,14 @@ func overlap(q Question, centres [][]float64) float64 {
 	}
 	worst := 0.0
 	for i, c := range centres {
-		worst = max(worst, radii[i]-min(c[0], c[1], q.Bin.Width-c[0], q.Bin.Height-c[1]))
+		if len(c) != len(q.Bin.Sides()) {
+			return math.Inf(1)
+		}
+		for axis, side := range q.Bin.Sides() {
+			worst = max(worst, radii[i]-min(c[axis], side-c[axis]))
+		}
 		for j, d := range centres[:i] {
-			worst = max(worst, radii[i]+radii[j]+q.Bin.Spacing-math.Hypot(c[0]-d[0], c[1]-d[1]))
+			worst = max(worst, radii[i]+radii[j]+q.Bin.Spacing-floats.Distance(c, d, 2))
 		}
 	}
 	return worst
@@ -245,11 +252,12 @@ func TestBadQuestionsAreRefused(t *testing.T) {
 }
 
 func FuzzSolve(f *testing.F) {
-	f.Add(12.0, 10.0, 0.0, 2.5, uint8(3), 1.6, uint8(4))
-	f.Add(1.0, 1e-12, 1e-3, 1e-13, uint8(40), 1e-300, uint8(4))
-	f.Fuzz(func(t *testing.T, width, height, spacing, first float64, firsts uint8, second float64, seconds uint8) {
-		q := question(width, height, spacing, part(int(firsts), first), part(int(seconds), second))
-		if _, err := q.validate(); err == nil {
+	f.Add(12.0, 10.0, 7.0, 0.0, 2.5, uint8(3), 1.6, uint8(4))
+	f.Add(12.0, 10.0, 0.0, 0.0, 2.5, uint8(3), 1.6, uint8(4))
+	f.Add(1.0, 1e-12, 0.0, 1e-3, 1e-13, uint8(40), 1e-300, uint8(4))
+	f.Fuzz(func(t *testing.T, width, height, depth, spacing, first float64, firsts uint8, second float64, seconds uint8) {
+		q := boxed(width, height, depth, spacing, part(int(firsts), first), part(int(seconds), second))
+		if _, err := q.validate(); err == nil && (depth == 0 || positive(depth)) {
 			ask(t, q, 1000)
 		}
 	})

@@ -41,7 +41,7 @@ func onFarm(t *testing.T, farm portfoliotest.Farm, split oracle, q Question) pro
 	if err != nil {
 		t.Fatalf("%v: %v", q, err)
 	}
-	if answer.Verdict == proto.Yes && !(overlap(q, answer.Witness) <= 0.91*Tolerance*max(q.Bin.Width, q.Bin.Height)) {
+	if answer.Verdict == proto.Yes && !(overlap(q, answer.Witness) <= 0.91*Tolerance*slices.Max(q.Bin.Sides())) {
 		t.Fatalf("%v: the witness overlaps by %g", q, overlap(q, answer.Witness))
 	}
 	return answer

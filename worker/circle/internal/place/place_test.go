@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/worker/circle/internal/scene"
 )
@@ -15,10 +17,12 @@ func plainEnergy(circles []scene.Circle, x []float64) float64 {
 	total := 0.0
 	add := func(over float64) { total += max(0, over) * max(0, over) }
 	for i, c := range circles {
-		add(math.Abs(x[2*i]) - c.Room[0])
-		add(math.Abs(x[2*i+1]) - c.Room[1])
+		n := c.Axes
+		for axis := range n {
+			add(math.Abs(x[n*i+axis]) - c.Room[axis])
+		}
 		for j, d := range circles[:i] {
-			add(c.Reach + d.Reach - math.Hypot(x[2*i]-x[2*j], x[2*i+1]-x[2*j+1]))
+			add(c.Reach + d.Reach - floats.Distance(x[n*i:][:n], x[n*j:][:n], 2))
 		}
 	}
 	return total
@@ -27,13 +31,16 @@ func plainEnergy(circles []scene.Circle, x []float64) float64 {
 func TestEnergyAndGradientAlongARandomWalk(t *testing.T) {
 	const step = 1e-6
 	random := rand.New(rand.NewPCG(1, 1))
-	for range 20 {
-		radii := make([]float64, 1+random.IntN(50))
-		x, gradient := make([]float64, 2*len(radii)), make([]float64, 2*len(radii))
+	for round := range 30 {
+		radii, axes := make([]float64, 1+random.IntN(50)), 2+round%2
+		x, gradient := make([]float64, axes*len(radii)), make([]float64, axes*len(radii))
 		for i := range radii {
-			radii[i], x[2*i], x[2*i+1] = 0.2*random.Float64()*random.Float64(), random.Float64()-0.5, random.Float64()-0.5
+			radii[i] = 0.2 * random.Float64() * random.Float64()
 		}
-		circles := scene.New([]float64{1, 0.8}, 0.01, radii).Circles
+		for k := range x {
+			x[k] = random.Float64() - 0.5
+		}
+		circles := scene.New([]float64{1, 0.8, 0.6}[:axes], 0.01, radii).Circles
 		s := newSprings(circles, effort.New(t.Context(), 0))
 		for range 30 {
 			for k := range x {

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/worker/circle/internal/place"
 	"github.com/oraclefarm/oraclefarm/worker/circle/internal/scene"
@@ -15,11 +17,15 @@ const ample = 5_000_000
 
 // draw returns a random question as a function of the scale of its radii, and
 // the scale at which the largest circle alone fills the bin. Many have equal
-// circles or a square bin.
+// circles or a square bin. Half are of spheres, and have fewer.
 func draw(random *rand.Rand, n int) (at func(scale float64) []scene.Circle, top float64) {
 	height := []float64{1, 0.3 + 0.7*random.Float64()}[random.IntN(2)]
 	spacing := []float64{0, 0, 0.03}[random.IntN(3)]
 	sizes := []float64{1, 1 - 0.3*random.Float64(), 1 - 0.7*random.Float64()}[:1+random.IntN(3)]
+	sides := []float64{1, height}
+	if random.IntN(2) == 0 {
+		sides, n = append(sides, []float64{1, height, 0.3 + 0.7*random.Float64()}[random.IntN(3)]), min(n, 5)
+	}
 	radii := make([]float64, n)
 	for i := range radii {
 		radii[i] = sizes[random.IntN(len(sizes))]
@@ -29,16 +35,18 @@ func draw(random *rand.Rand, n int) (at func(scale float64) []scene.Circle, top 
 		for i := range scaled {
 			scaled[i] *= scale
 		}
-		return scene.New([]float64{1, height}, spacing, scaled).Circles
-	}, height / 2 / slices.Max(radii)
+		return scene.New(sides, spacing, scaled).Circles
+	}, slices.Min(sides) / 2 / slices.Max(radii)
 }
 
 func overlap(circles []scene.Circle, x []float64) float64 {
-	worst := 0.0
+	worst, n := 0.0, circles[0].Axes
 	for i, c := range circles {
-		worst = max(worst, math.Abs(x[2*i])-c.Room[0], math.Abs(x[2*i+1])-c.Room[1])
+		for axis := range n {
+			worst = max(worst, math.Abs(x[n*i+axis])-c.Room[axis])
+		}
 		for j, d := range circles[:i] {
-			worst = max(worst, c.Reach+d.Reach-math.Hypot(x[2*i]-x[2*j], x[2*i+1]-x[2*j+1]))
+			worst = max(worst, c.Reach+d.Reach-floats.Distance(x[n*i:][:n], x[n*j:][:n], 2))
 		}
 	}
 	return worst
@@ -61,7 +69,7 @@ func runArcs(t *testing.T, circles []scene.Circle) Outcome {
 	s := arcs{program: program{meter: meter, axes: circles[0].Axes}, walk: walk{stop: meter.Out}}
 	boxes, need := make([]box, len(circles)), make([][]float64, len(circles))
 	for i, c := range circles {
-		boxes[i] = box{scene.Point{-c.Room[0], -c.Room[1]}, c.Room}
+		boxes[i] = box{scene.Point{-c.Room[0], -c.Room[1], -c.Room[2]}, c.Room}
 		for _, d := range circles {
 			need[i] = append(need[i], c.Reach+d.Reach-scene.Slack)
 		}
@@ -81,7 +89,11 @@ func bisect(circles []scene.Circle, lo, hi []float64, steps *int) Outcome {
 	far := func(a, b int) float64 { return max(hi[a]-lo[b], hi[b]-lo[a]) }
 	for i, c := range circles {
 		for j, d := range circles[:i] {
-			if math.Hypot(far(2*i, 2*j), far(2*i+1, 2*j+1)) < c.Reach+d.Reach {
+			farthest := 0.0
+			for axis := range c.Axes {
+				farthest = math.Hypot(farthest, far(c.Axes*i+axis, c.Axes*j+axis))
+			}
+			if farthest < c.Reach+d.Reach {
 				return Refuted
 			}
 		}
@@ -108,7 +120,9 @@ func TestAgainstBisection(t *testing.T) {
 		circles := at(top * (0.3 + 0.5*random.Float64()))
 		var lo, hi []float64
 		for _, c := range circles {
-			lo, hi = append(lo, -c.Room[0], -c.Room[1]), append(hi, c.Room[0], c.Room[1])
+			for _, room := range c.Room[:c.Axes] {
+				lo, hi = append(lo, -room), append(hi, room)
+			}
 		}
 		steps := 2000
 		want := bisect(circles, lo, hi, &steps)
@@ -125,7 +139,7 @@ func TestAgainstBisection(t *testing.T) {
 // methods may find a layout.
 func TestNoLayoutLiesBeyondTheFirstRefutation(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
-	for range 40 {
+	for range 60 {
 		at, refuted := draw(random, 3+random.IntN(4))
 		if run(t, at(refuted)) == Found {
 			continue
@@ -145,7 +159,7 @@ func TestNoLayoutLiesBeyondTheFirstRefutation(t *testing.T) {
 				t.Fatalf("%v was refuted, but has the layout %v", beyond, layout)
 			}
 		}
-		if len(below) <= 4 && (runArcs(t, below) != Found || runArcs(t, beyond) != Refuted) {
+		if len(below)*below[0].Axes <= 9 && (runArcs(t, below) != Found || runArcs(t, beyond) != Refuted) {
 			t.Fatalf("%v: the arcs alone put the threshold elsewhere", below)
 		}
 	}
@@ -181,20 +195,60 @@ func TestBoxesAndChordsKeepEveryValidPoint(t *testing.T) {
 	}
 }
 
-func TestEachOrbitOfCellsIsKeptOnce(t *testing.T) {
-	c := scene.Circle{Room: scene.Point{0.4, 0.4}, Axes: 2}
-	g := newGrid(c, 0.4)
-	kept := 0
-	for a := range g.cells {
-		for b := a + 1; b < len(g.cells); b++ {
-			if g.stabiliser([]int{a, b}, mirrorsOf([]scene.Circle{c})) != 0 {
-				kept++
+func TestBoxesAndLidsKeepEveryValidPoint(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 5))
+	for range 5000 {
+		a, b := randomBox(random), randomBox(random)
+		for _, solid := range []*box{&a, &b} {
+			other := randomBox(random)
+			solid.lo[2], solid.hi[2] = other.lo[0], other.hi[0]
+		}
+		p, q := sample(random, a), sample(random, b)
+		offset, span := scene.Point{q[0] - p[0], q[1] - p[1], q[2] - p[2]}, b.minus(&a)
+		patch := pair{need: math.Sqrt(offset.Dot(offset)), from: span.lo, to: span.hi}
+		for range 12 {
+			branch := patch.splitPatch(offset, 1)[0]
+			for _, r := range []row{patch.lid(), branch.chord, branch.side} {
+				if r.normal.Dot(offset) < r.offset {
+					t.Fatalf("%+v, of the patch %+v, cuts off %v", r, patch, offset)
+				}
+			}
+			patch = branch.pair
+		}
+		_, left := b.avoidInSpace(&a, patch.need)
+		for axis := range q {
+			if !left || q[axis] < b.lo[axis] || q[axis] > b.hi[axis] {
+				t.Fatalf("avoiding %v lost %v", a, q)
 			}
 		}
 	}
-	// Two marks on a 3 x 3 board make 8 patterns, up to turns and mirrors.
-	if len(g.cells) != 9 || kept != 8 {
-		t.Errorf("%d cells, %d pairs kept", len(g.cells), kept)
+}
+
+func TestEachOrbitOfCellsIsKeptOnce(t *testing.T) {
+	// Two marks make so many patterns, up to turns and mirrors.
+	for _, c := range []struct {
+		room            scene.Point
+		axes            int
+		need            float64
+		cells, patterns int
+	}{
+		{scene.Point{0.4, 0.4}, 2, 0.4, 9, 8},
+		{scene.Point{0.4, 0.4, 0.4}, 3, 0.7, 8, 3},
+		{scene.Point{0.4, 0.3, 0.3}, 3, 0.6, 8, 5},
+		{scene.Point{0.4, 0.35, 0.3}, 3, 0.62, 8, 7},
+	} {
+		circle := scene.Circle{Room: c.room, Axes: c.axes}
+		g, kept := newGrid(circle, c.need), 0
+		for a := range g.cells {
+			for b := a + 1; b < len(g.cells); b++ {
+				if g.stabiliser([]int{a, b}, mirrorsOf([]scene.Circle{circle})) != 0 {
+					kept++
+				}
+			}
+		}
+		if len(g.cells) != c.cells || kept != c.patterns {
+			t.Errorf("%+v: %d cells, %d pairs kept", c, len(g.cells), kept)
+		}
 	}
 }
 
@@ -211,6 +265,8 @@ func inParts(t *testing.T, circles []scene.Circle, random *rand.Rand, ways int, 
 			// Whatever else such a step says must count for nothing.
 			step := &from.Path[len(from.Path)-1-random.IntN(min(len(from.Path), 3))]
 			step.Mark, step.Next = step.Mark+1, step.End-1
+			// Each repeats some jobs, so at a steady rate they need never end.
+			altered *= 0.9
 		}
 		s := New(circles, from, effort.New(t.Context(), ample))
 		outcome, _ := s.Run(func() bool { steps--; nodes++; return steps < 0 })
