@@ -63,7 +63,7 @@ func TestTheOraclesOnTheProtocolPage(t *testing.T) {
 		},
 		circle.SphereKind: {
 			solve: circle.Solve, verdict: proto.Yes, rows: 3, width: 3,
-			body: documented(t, circle.Question{Bin: circle.Bin{Width: 12, Height: 10, Depth: 8}, Parts: []circle.Part{{Radius: 3, Count: 3}}}),
+			body: documented(t, circle.Question{Bin: circle.Bin{Width: 12, Height: 10, Depth: 8}, Parts: []circle.Part{{Radius: 2.5, Count: 3}}}),
 		},
 		tsp.Kind: {
 			solve: tsp.Solve, verdict: proto.Yes, rows: 3, width: 1, bound: 7,

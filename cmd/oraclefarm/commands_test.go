@@ -40,6 +40,7 @@ func TestEveryFormatIsSolvedAndVerified(t *testing.T) {
 		want           float64
 	}{
 		"rect":     {squares, "", 3},
+		"box":      {`{"problem":"sphere","bins":[{"width":4,"height":3,"depth":4}],"items":[{"radius":1,"count":4}]}`, "", 1},
 		"sphere":   {`{"problem":"sphere","bins":[{"width":4,"height":3}],"items":[{"radius":1,"count":3}]}`, "", 2},
 		"schedule": {twoJobs, "", 5},
 		"knapsack": {`{"problem":"knapsack","capacity":[10,8],"weight":[4,4,6],"cost":[[1,1,3],[2,2,1]]}`, "", 3},

@@ -132,6 +132,13 @@ func TestEveryKindOfSolution(t *testing.T) {
 			"bin,bin_type,bin_name,item,name,x,y,width,height,rotated\n1,0,,0,,0,0,4,2,false\n2,0,,1,door,0,1,10,2.5,true\n3,0,,2,,0,0,4,2,false\n",
 			[]string{"3 pieces in 3 bins", "Bins 1, 3", "× 2", ">Bin 2<", ">door<", "50% full", "2 layouts"},
 		},
+		"spheres": {
+			parse[circle.Instance](`{"bins":[{"width":2,"height":3,"depth":5}],"items":[{"name":"ball","radius":1,"count":4}]}`),
+			`{"bins":[{"type":0,"items":[{"item":0,"x":1,"y":2,"z":3},{"item":0,"x":1,"y":2,"z":1}]},
+				{"type":0,"items":[{"item":0,"x":1,"y":2,"z":1},{"item":0,"x":1,"y":2,"z":4}]}]}`,
+			"bin,bin_type,bin_name,item,name,x,y,z,radius\n1,0,,0,ball,1,2,1,1\n1,0,,0,ball,1,2,3,1\n2,0,,0,ball,1,2,1,1\n2,0,,0,ball,1,2,4,1\n",
+			[]string{"4 pieces in 2 bins", "2 × 3 × 5", "27.9% full", ">Bin 2<", ">Front<", ">Right<", ">Top<"},
+		},
 		"circles": {
 			parse[circle.Instance](`{"bins":[{"name":"crate","width":4,"height":4}],"items":[{"radius":2,"count":2}]}`),
 			`{"bins":[{"type":0,"items":[{"item":0,"x":2,"y":2}]},{"type":0,"items":[{"item":0,"x":2,"y":2}]}]}`,
