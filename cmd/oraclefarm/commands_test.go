@@ -46,6 +46,7 @@ func TestEveryFormatIsSolvedAndVerified(t *testing.T) {
 		"knapsack": {`{"problem":"knapsack","capacity":[10,8],"weight":[4,4,6],"cost":[[1,1,3],[2,2,1]]}`, "", 3},
 		"cut list": {"\ufeffQty;Height;Width\r\n2;9,5;4,5\r\n", "--bin 9.5x9.5 --spacing 0.6", 2},
 		"turned":   {"w,h,qty\n4,10,2\n", "--bin 10x8 --rotate", 1},
+		"balls":    {"diameter\tcount\n2\t5\n", "--bin 5x3x5 --margin 1/2", 2},
 		"circles":  {"diameter\tcount\n2\t2\n", "--bin 4x2", 1},
 		"2bp":      {"1\n1\n1 1\n5 5\n5 5\n\n1\n2\n2 2\n5 5\n3 3\n3 3\n", "--instance 2", 2},
 		"vallada":  {"2 1 1\n1\n0 4\n0 7\nSSD\nM0\n0 2\n3 0\n", "", 13},

@@ -35,11 +35,11 @@ func (p *parsed) Set(value string) error {
 // inputFlags registers the flags that say how to read an instance.
 func inputFlags(flags *pflag.FlagSet) *format.Options {
 	o := &format.Options{Problems: problems()}
-	flags.Var(&parsed{form: "WxH", parse: func(value string) error {
+	flags.Var(&parsed{form: "WxH[xD]", parse: func(value string) error {
 		sides, err := format.ParseBin(value)
 		o.Bins = append(o.Bins, sides)
 		return err
-	}}, "bin", "a size of bin for a cut list or circle list; may be repeated")
+	}}, "bin", "a size of bin for a cut list or circle list, with a depth for spheres; may be repeated")
 	flags.Var(&parsed{form: "FILE", parse: func(value string) error {
 		if o.Stock != "" {
 			return errors.New("it is given twice; put all the stock into one list")

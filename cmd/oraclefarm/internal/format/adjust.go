@@ -104,13 +104,20 @@ func (s *Source) adjustCircles(in *circle.Instance, o Options) error {
 	if in.Fractions = in.Fractions || s.ruler.fractions; err != nil || o.Most == "" {
 		return err
 	}
+	// What a sphere takes up is its volume.
+	area := func(radius float64) float64 {
+		if len(in.Bins) > 0 && in.Bins[0].Depth != nil {
+			return 4.0 / 3 * math.Pi * radius * radius * radius
+		}
+		return math.Pi * radius * radius
+	}
 	largest := 0.0
 	for _, item := range in.Items {
-		largest = max(largest, math.Pi*item.Radius*item.Radius)
+		largest = max(largest, area(item.Radius))
 	}
 	scale := math.Pow10(max(0, areaDigits-int(math.Ceil(math.Log10(max(largest, 1e-9))))))
 	return s.fitMost(o.Most, in.Bins, len(in.Items), func(j int) (**problem.Decimal, problem.Decimal) {
-		return &in.Items[j].Penalty, problem.Decimal(math.Round(math.Pi*in.Items[j].Radius*in.Items[j].Radius*scale) / scale)
+		return &in.Items[j].Penalty, problem.Decimal(math.Round(area(in.Items[j].Radius)*scale) / scale)
 	})
 }
 

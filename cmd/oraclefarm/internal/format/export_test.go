@@ -96,6 +96,16 @@ func withStock(t *testing.T, content string) Options {
 	return Options{Stock: "s"}
 }
 
+func TestADepthMakesSpheres(t *testing.T) {
+	const balls, boxes = "diameter (mm)\n4\n", `"bins":[{"width":90,"height":80,"depth":70}],"items":[{"radius":2}]`
+	for _, o := range []Options{flags(t, "", "", "9x8x7cm"), withStock(t, "Width (cm),Height (cm),Depth (cm)\n9,8,7\n")} {
+		wantInstance(t, balls, o, boxes)
+	}
+	wantErrors(t, flags(t, "", "", "9x8x7"), map[string]string{"w,h\n3,2\n": "f: --bin: only spheres"})
+	wantErrors(t, flags(t, "", "", "9x8x7", "9x8"), map[string]string{balls: "f: --bin: only one of bins 0 and 1 has a depth"})
+	wantErrors(t, withStock(t, "w,h,depth\n9,8,7\n9,8,\n"), map[string]string{balls: `s:3: the cell under "depth" is empty`})
+}
+
 func TestStock(t *testing.T) {
 	const parts = "l (mm),w,material,thickness\n3,2,Ply,18\n3,2,Ply,6\n3,2,Oak,18\n"
 	const items = `"items":[{"width":3,"height":2,"material":"Ply, 18"},{"width":3,"height":2,"material":"Ply, 6"},{"width":3,"height":2,"material":"Oak, 18"}]`

@@ -37,6 +37,8 @@ const (
 	rolePrice     role = "price"
 	rolePenalty   role = "penalty"
 	roleValue     role = "value"
+	// roleDepth makes the bins of a stock list boxes.
+	roleDepth role = "depth"
 	// roleInStock is the quantity of a stock list.
 	roleInStock role = "stock"
 )
@@ -47,6 +49,7 @@ var headings = map[role]string{
 	roleWidth:    "width w wide wd breadth breite largeur ancho larghezza largura breedte",
 	roleHeight:   "height h high ht hgt höhe hoehe hauteur alto altezza altura hoogte",
 	roleLength:   "length l len long länge laenge longueur largo lunghezza comprimento lengte",
+	roleDepth:    "depth deep tiefe profondeur profundidad profondità diepte",
 	roleRadius:   "radius r rad radii rayon radio raggio",
 	roleDiameter: "diameter d dia diam ø ⌀ od durchmesser diamètre diámetro diametro",
 	roleCount: "quantity qty qnty quant q count copies pieces pcs amount demand n " +

@@ -109,8 +109,8 @@ func ParseBin(value string) ([]Size, error) {
 		}
 		sides = append(sides, size)
 	}
-	if len(sides) != 2 {
-		return nil, errors.New(`expected a width and a height above 0, such as 2440x1220, "96 1/2x48" or 8ftx4ft`)
+	if len(sides) != 2 && len(sides) != 3 {
+		return nil, errors.New(`expected a width and a height above 0, such as 2440x1220, "96 1/2x48" or 8ftx4ft, and for spheres a depth, as in 30x20x15`)
 	}
 	for at, side := range sides {
 		if side.Unit == "" {

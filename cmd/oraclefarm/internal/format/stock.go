@@ -62,6 +62,10 @@ func (s *sheet) bin(sides []Size) (bin packing.Bin, err error) {
 	if bin.Width, err = s.ruler.measure(sides[0]); err == nil {
 		bin.Height, err = s.ruler.measure(sides[1])
 	}
+	if err == nil && len(sides) == 3 {
+		bin.Depth = new(problem.Decimal)
+		*bin.Depth, err = s.ruler.measure(sides[2])
+	}
 	return bin, err
 }
 
@@ -79,9 +83,20 @@ func (s *sheet) addStock(all *stock, t *table) error {
 	if t.quantity == nil {
 		t.note(t.line, "no column is called quantity, so there is any number of each")
 	}
+	// Round parts without a thickness of their own may be spheres.
+	var depth *column
+	if len(s.sides) == 1 && s.thickness == nil {
+		if depth, err = t.take(roleDepth, "size along z"); err != nil {
+			return err
+		}
+	}
 	servedBy := map[material]material{}
 	for _, p := range t.rows {
 		sides, err := t.sizesOf(p)
+		if err == nil && depth != nil {
+			sides = append(sides, Size{})
+			sides[2], err = t.size(p, depth)
+		}
 		if err != nil {
 			return err
 		}

@@ -29,9 +29,11 @@ const mostDXFRunes = 250
 
 // Flat reports whether an instance has a plan that [WriteDXF] can draw.
 func Flat(instance problem.Instance) bool {
-	switch instance.(type) {
-	case *rect.Instance, *circle.Instance:
+	switch in := instance.(type) {
+	case *rect.Instance:
 		return true
+	case *circle.Instance:
+		return in.Bins[0].Depth == nil
 	}
 	return false
 }
@@ -52,8 +54,8 @@ func WriteDXF(result *report.Result, w io.Writer) error {
 			return err
 		}
 		p, ok := answer.(*Packing)
-		if !ok {
-			return errors.New("only a packing can be drawn as DXF")
+		if !ok || p.Solid {
+			return errors.New("only a flat packing can be drawn as DXF")
 		}
 		bottom := 0.0
 		for _, layout := range p.Layouts {

@@ -63,10 +63,6 @@ func newYard(p *answer.Packing) *yard {
 	return y
 }
 
-func dimensions[T ~float64](width, height T) string {
-	return svg.Number(float64(width)) + " × " + svg.Number(float64(height))
-}
-
 func (y *yard) length(length float64) string {
 	if y.Fractions {
 		return packing.Length(length, true)
@@ -204,9 +200,9 @@ func bins(found *answer.Packing) *Picture {
 
 func (y *yard) binName(typ int) string {
 	bin := y.Types[typ]
-	size := dimensions(bin.Width, bin.Height)
+	size := y.dimensions(float64(bin.Width), float64(bin.Height))
 	if y.Solid {
-		size += " × " + svg.Number(float64(*bin.Depth))
+		size += " × " + y.length(float64(*bin.Depth))
 	}
 	return strings.TrimSpace(svg.Shorten(bin.Name, 1, 14) + " " + size)
 }
