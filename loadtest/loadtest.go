@@ -94,7 +94,7 @@ func Run(ctx context.Context, farm *dispatch.Dispatcher, c Case) (Result, error)
 	}
 	slots := farm.Slots(Kind)
 	if slots == 0 {
-		return Result{}, fmt.Errorf("no worker takes questions of kind %s; start 'oraclefarm worker', or use local slots", Kind)
+		return Result{}, fmt.Errorf("no worker takes questions of kind %s; start 'oraclefarm worker', or use local worker slots", Kind)
 	}
 	// Two batches' worth for each slot: one runs while the other travels.
 	perSlot := min(max(int(4*time.Millisecond/max(c.Cost, 1)), 2), 512)

@@ -161,7 +161,7 @@ func newWorker(conn *nats.Conn, o Options) (*worker, error) {
 		identity.Slowdown = o.Slowdown
 	}
 	if o.Slots < 1 || o.Slots > proto.MaxList {
-		return nil, fmt.Errorf("a worker has 1 to %d slots, not %d", proto.MaxList, o.Slots)
+		return nil, fmt.Errorf("a worker has 1 to %d worker slots, not %d", proto.MaxList, o.Slots)
 	}
 	err := proto.CheckName(o.Name)
 	for _, kind := range identity.Kinds {

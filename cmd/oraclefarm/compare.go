@@ -3,9 +3,11 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -42,7 +44,9 @@ time with an empty pool. It prints a row for each problem and setting. An MPS or
 file with a .blocks file of the same name beside it is read as the master of those blocks.
 
 Ctrl-C prints the runs that have finished. If two runs contradict each other, the exit
-status is 1.`,
+status is 1.
+
+The modes:` + describeModes(),
 		Example: `  oraclefarm compare examples/*.json
   oraclefarm compare instances --modes plain,pool,efcons --symmetry on --time-limit 5s --csv`,
 		Args: cobra.MinimumNArgs(1),
@@ -133,4 +137,12 @@ func (f *compareFlags) print(comparison *compare.Report) error {
 		return comparison.WriteCSV(os.Stdout, f.eachRun)
 	}
 	return comparison.WriteTable(os.Stdout, f.eachRun)
+}
+
+func describeModes() string {
+	var lines strings.Builder
+	for _, m := range compare.Meanings() {
+		fmt.Fprintf(&lines, "\n  %-7s %s", m.Mode, m.Does)
+	}
+	return lines.String()
 }

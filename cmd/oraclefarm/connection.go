@@ -56,7 +56,7 @@ type farmFlags struct {
 func (f *farmFlags) register(flags *pflag.FlagSet) {
 	f.flags = flags
 	flags.IntVar(&f.workers, "workers", 0, "`N` local worker slots (default one a core, or none with --nats)")
-	flags.DurationVar(&f.delay, "delay", 0, "wait added to each question in the local slots, to stand in for a costly oracle")
+	flags.DurationVar(&f.delay, "delay", 0, "wait added to each question in the local worker slots, to stand in for a costly oracle")
 	slowdownFlag(flags, &f.slowdown)
 	flags.StringVar(&f.listen, "listen", "", "open the embedded NATS server to remote workers on `HOST:PORT`")
 	f.access.registerMember(flags, &f.url)
@@ -87,7 +87,7 @@ func (f *farmFlags) open(ctx context.Context, oracles map[string]worker.Oracle, 
 	case f.delay < 0:
 		return nil, usagef("--delay cannot be negative")
 	case (f.delay > 0 || f.slowdown > 1) && slots == 0:
-		return nil, usagef("--delay and --slowdown apply to local slots, and there are none; add --workers, or give it to 'oraclefarm worker'")
+		return nil, usagef("--delay and --slowdown apply to local worker slots, and there are none; add --workers, or give it to 'oraclefarm worker'")
 	}
 	makeRoom(slots)
 	opened, err := farm.Open(ctx, farm.Config{

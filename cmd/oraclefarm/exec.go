@@ -34,7 +34,7 @@ type execFlags struct {
 
 func (f *execFlags) register(flags *pflag.FlagSet) {
 	f.flags = flags
-	flags.StringVar(&f.options.Command, "exec", "", "shell `COMMAND` of an external oracle, kept running once for each slot")
+	flags.StringVar(&f.options.Command, "exec", "", "shell `COMMAND` of an external oracle, kept running once for each worker slot")
 	flags.DurationVar(&f.options.Timeout, "exec-timeout", 10*time.Minute, "restart the --exec program if a reply takes longer; 0 for no limit")
 }
 
@@ -106,7 +106,7 @@ func (f *searchFlags) checkExec(sources ...*format.Source) error {
 	case f.exec.given() && name == "":
 		return usagef(`--exec is for instances with "problem": "external", and for models with --blocks; leave the flag out`)
 	case f.exec.given() && f.farm.slots() == 0:
-		return usagef("--exec applies to local slots, and there are none; add --workers, or give it to 'oraclefarm worker'")
+		return usagef("--exec applies to local worker slots, and there are none; add --workers, or give it to 'oraclefarm worker'")
 	}
 	return nil
 }

@@ -164,7 +164,7 @@ func TestExternalMistakesExitWithTwo(t *testing.T) {
 		"solve jobs.json":                               `needs the external oracle "windows"`,
 		"compare jobs.json":                             "--exec COMMAND",
 		"solve jobs.json --exec=":                       "is empty",
-		"solve jobs.json --exec cat" + server:           "local slots",
+		"solve jobs.json --exec cat" + server:           "local worker slots",
 		"solve jobs.json --exec cat --exec-timeout -1s": "negative",
 		"worker --exec cat" + server:                    "one --kind",
 		"worker --exec cat --kind a.b" + server:         "cannot name an oracle",

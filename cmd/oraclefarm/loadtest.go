@@ -45,8 +45,8 @@ func newLoadtestCommand() *cobra.Command {
 row for each combination of --slots, --cost, --hit-rate and --open. With none of the four
 it runs a standard series. Each row stops at --questions or --duration.
 
-With --nats it measures that server and the workers on it, and adds local slots only if
---slots says so.`,
+With --nats it measures that server and the workers on it, and adds local worker slots
+only if --slots says so.`,
 		Example: `  oraclefarm loadtest
   oraclefarm loadtest --slots 1,16,256 --cost 1ms,100ms
   oraclefarm loadtest --nats nats://127.0.0.1:4222 --cost 50ms --json`,
@@ -60,10 +60,10 @@ With --nats it measures that server and the workers on it, and adds local slots 
 		},
 	}
 	flags := command.Flags()
-	flags.IntSliceVar(&f.slots, "slots", nil, "`LIST` of numbers of local slots (default one a core, or none with --nats)")
+	flags.IntSliceVar(&f.slots, "slots", nil, "`LIST` of numbers of local worker slots (default one a core, or none with --nats)")
 	flags.DurationSliceVar(&f.costs, "cost", nil, "`LIST` of simulated times of a question (default 0s)")
 	flags.Float64SliceVar(&f.hitRates, "hit-rate", nil, "`LIST` of shares of lookups that the pool answers, from 0 to 1 (default 0)")
-	flags.IntSliceVar(&f.open, "open", nil, "`LIST` of numbers of questions kept open (default enough to fill the slots)")
+	flags.IntSliceVar(&f.open, "open", nil, "`LIST` of numbers of questions kept open (default enough to fill the worker slots)")
 	for _, name := range []string{"cost", "hit-rate"} {
 		flags.Lookup(name).DefValue = "" // Help would add "(default [])".
 	}
@@ -175,11 +175,11 @@ func (f *loadFlags) measure(ctx context.Context, c loadCase, logger *slog.Logger
 func loadRow(r loadtest.Result, first bool) string {
 	row := ""
 	if first {
-		row = fmt.Sprintf("%5s %6s %5s %4s %9s %8s %8s %8s %8s %6s %8s %9s %11s\n",
-			"slots", "cost", "open", "hits", "questions", "a second", "p50 ms", "p90 ms", "p99 ms", "busy", "messages", "bytes", "heap MB")
+		row = fmt.Sprintf("%12s %6s %5s %4s %9s %8s %8s %8s %8s %6s %8s %9s %11s\n",
+			"worker slots", "cost", "open", "hits", "questions", "a second", "p50 ms", "p90 ms", "p99 ms", "busy", "messages", "bytes", "heap MB")
 	}
 	const milli, mega = 1e3, 1e6
-	return row + fmt.Sprintf("%5d %6v %5d %3.0f%% %9d %8.0f %8.3f %8.3f %8.3f %5.1f%% %8d %9d %11s\n",
+	return row + fmt.Sprintf("%12d %6v %5d %3.0f%% %9d %8.0f %8.3f %8.3f %8.3f %5.1f%% %8d %9d %11s\n",
 		r.Slots, time.Duration(r.SimulatedCost*float64(time.Second)).Round(time.Microsecond), r.Open,
 		100*float64(r.Hits)/float64(max(r.Lookups, 1)), r.Questions, r.PerSecond,
 		r.P50*milli, r.P90*milli, r.P99*milli, 100*r.Utilisation, r.Messages, r.Bytes,

@@ -53,7 +53,7 @@ func TestOutputSaysWhenWorkersAreSlowed(t *testing.T) {
 	stdout, stderr := d.run(exitOK, "solve --mode pool --slowdown 2.5 --verbose"+rest)
 	wantText(t, stdout, said, " of 3 worker slots busy on average")
 	wantText(t, stderr, said)
-	wantText(t, d.read("page"), said, "Searches", "Workers busy", "% of 3 slots")
+	wantText(t, d.read("page"), said, "Searches", "Workers busy", "% of 3 worker slots")
 	if s := decode[report.Result](t, d.read("result")).Stats; s.Slowdown != 2.5 || s.WorkerSlots != 3 || s.BusySeconds <= 0 {
 		t.Errorf("got %+v", s)
 	}
@@ -101,7 +101,7 @@ func TestSlowdownMistakesExitWithTwo(t *testing.T) {
 		}
 	}
 	_, stderr := d.run(exitBadInput, "solve a --slowdown 2 --workers 0 --listen "+anyPort)
-	wantText(t, stderr, "apply to local slots")
+	wantText(t, stderr, "apply to local worker slots")
 }
 
 // The README and the demo both rest on this example.

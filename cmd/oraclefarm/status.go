@@ -60,7 +60,7 @@ func printStatus(out io.Writer, status farm.Status) error {
 		}
 		page.WriteString(columns + "\n")
 	}
-	heading(len(status.Workers), "WORKER\tSTATE\tSLOTS\tBUSY\tANSWERED\tFAILED\tKINDS", "No workers.")
+	heading(len(status.Workers), "WORKER\tSTATE\tWORKER SLOTS\tBUSY\tANSWERED\tFAILED\tKINDS", "No workers.")
 	for _, w := range status.Workers {
 		state := "ready"
 		if w.Draining {
@@ -77,7 +77,7 @@ func printStatus(out io.Writer, status farm.Status) error {
 		fmt.Fprintf(&page, "%s\t%d\t%d\n", m.Name, m.Waiting, m.InFlight)
 	}
 	page.WriteString("\n")
-	heading(len(status.Queues), "QUEUE\tSLOTS\tWAITING\tIN FLIGHT\tBATCHES QUEUED\tBATCHES HELD", "No queues.")
+	heading(len(status.Queues), "QUEUE\tWORKER SLOTS\tWAITING\tIN FLIGHT\tBATCHES QUEUED\tBATCHES HELD", "No queues.")
 	for _, q := range status.Queues {
 		fmt.Fprintf(&page, "%s\t%d\t%d\t%d\t%d\t%d\n", q.Kind, q.Slots, q.Waiting, q.InFlight, q.BatchesQueued, q.BatchesHeld)
 	}

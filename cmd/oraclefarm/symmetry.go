@@ -16,8 +16,8 @@ func newSymmetryCommand() *cobra.Command {
 		Short: "Show the symmetry of an instance",
 		Long: `Symmetry detects the symmetries of an instance without solving it. It prints the order of
 the group, the classes of interchangeable items and slots, each slot's own classes of
-items, and generators. Items and slots count from 0. With --blocks the items are the
-model's columns, and the slots are its blocks.`,
+items, and generators. A slot is a bin or a machine. Items and slots count from 0. With
+--blocks the items are the model's columns, and the slots are its blocks.`,
 		Example: `  oraclefarm symmetry examples/paint.json
   oraclefarm symmetry examples/vans.json --dot | dot -Tsvg > graph.svg`,
 		Args: arguments(1),

@@ -59,7 +59,7 @@ and hands back the rest.`,
 		},
 	}
 	flags := command.Flags()
-	flags.IntVar(&f.options.Slots, "slots", 0, "`N` questions at once (default one a core)")
+	flags.IntVar(&f.options.Slots, "slots", 0, "`N` worker slots, each of which takes one question or job at a time (default one a core)")
 	flags.StringSliceVar(&f.kinds, "kind", nil, "take only these `KINDS` of question (default all); with --exec, the oracle's name")
 	f.exec.register(flags)
 	flags.StringVar(&f.options.Name, "name", "", "`NAME` in the farm's status (default host:pid)")

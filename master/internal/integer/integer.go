@@ -178,7 +178,7 @@ func (p *Problem) ask(request desk.Request, done func(proto.Answer)) *desk.Ticke
 	if !p.warned && !p.desk.Offers(mip.Kind) && p.desk.Offers(p.model.Blocks[0].Recourse.Kind) {
 		p.warned = true
 		p.run.Log.Warn("waiting for a worker with the MIP oracle, which integer blocks need; "+
-			"upgrade a worker, or add local slots with --workers", "kind", mip.Kind)
+			"upgrade a worker, or add local worker slots with --workers", "kind", mip.Kind)
 	}
 	return p.desk.Ask(request, func(reply desk.Reply) {
 		answer := proto.Answer{Verdict: reply.Verdict, Witness: reply.Witness, Bound: reply.Bound, Work: reply.Effort}

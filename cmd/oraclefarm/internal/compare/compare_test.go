@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -74,5 +75,13 @@ func TestSummaryHasShiftedGeometricMeans(t *testing.T) {
 		"rect,pool,on,1,2,3,0,9,20,0.25,0.1,0,0,0,2,1,0.25,8\ntour,pool,on,1,1,0,0,0,0,0,0,0,0,0,0,0,0,1\n"
 	if out.String() != want {
 		t.Errorf("got\n%swant\n%s", &out, want)
+	}
+}
+
+func TestEveryModeHasItsMeaning(t *testing.T) {
+	for _, mode := range master.Modes() {
+		if !slices.ContainsFunc(Meanings(), func(m Meaning) bool { return m.Mode == mode }) {
+			t.Errorf("%s has none", mode)
+		}
 	}
 }

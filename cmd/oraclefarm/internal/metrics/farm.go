@@ -39,8 +39,8 @@ func (s *Server) WatchFarm(snapshot func() dispatch.Snapshot) {
 			slots, busy = slots+w.Slots, busy+w.Busy
 		}
 		out.gauge("master_workers", "Live workers.", float64(len(farm.Workers)))
-		out.gauge("master_slots", "Slots of the live workers.", float64(slots))
-		out.gauge("master_busy_slots", "Slots in use, by any master.", float64(busy))
+		out.gauge("master_slots", "Worker slots of the live workers.", float64(slots))
+		out.gauge("master_busy_slots", "Worker slots in use, by any master.", float64(busy))
 		out.counter("master_answers_total", "Answers received.", float64(farm.Answered))
 		out.counter("master_retries_total", "Questions sent again after a fault.", float64(farm.Traffic.Retries))
 		out.counter("master_messages_total", "NATS messages, both ways.", float64(farm.Traffic.Messages))
@@ -60,7 +60,7 @@ func (s *Server) WatchSolve(latest func() master.Stats) {
 		out.counter("master_oracle_calls_total", "Questions sent, retries apart.", float64(stats.OracleCalls))
 		out.counter("master_searches_total", "Jobs sent to look for loads and plans.", float64(stats.Searches))
 		out.counter("master_parts_total", "Jobs sent for parts of hard questions.", float64(stats.Parts))
-		out.counter("master_busy_seconds_total", "Slot time of this master's questions and jobs that have ended.", stats.BusySeconds)
+		out.counter("master_busy_seconds_total", "Worker slot time of this master's questions and jobs that have ended.", stats.BusySeconds)
 		out.gauge("master_slowdown", "The largest --slowdown of any worker so far; 1 for none.", max(1, stats.Slowdown))
 	}))
 }
@@ -69,11 +69,11 @@ func (s *Server) WatchSolve(latest func() master.Stats) {
 func (s *Server) WatchWorker(latest func() proto.WorkerBeat) {
 	s.registry.MustRegister(collector(func(out scrape) {
 		w := latest()
-		out.gauge("worker_slots", "Slots of this worker.", float64(w.Slots))
-		out.gauge("worker_busy_slots", "Slots in use.", float64(w.Busy))
+		out.gauge("worker_slots", "Worker slots of this worker.", float64(w.Slots))
+		out.gauge("worker_busy_slots", "Worker slots in use.", float64(w.Busy))
 		out.gauge("worker_slowdown", "This worker's --slowdown; 1 for none.", max(1, w.Slowdown))
 		out.counter("worker_answers_total", "Questions answered.", float64(w.Answered))
 		out.counter("worker_failures_total", "Answers that were errors.", float64(w.Failed))
-		out.counter("worker_busy_seconds_total", "Slot time of the questions that have ended.", float64(w.BusyMicros)/1e6)
+		out.counter("worker_busy_seconds_total", "Worker slot time of the questions that have ended.", float64(w.BusyMicros)/1e6)
 	}))
 }

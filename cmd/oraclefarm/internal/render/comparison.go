@@ -46,11 +46,18 @@ func WriteComparison(r *compare.Report, w io.Writer) error {
 			contests = append(contests, newContest(r, s.Problem))
 		}
 	}
+	var modes []tile
+	for _, m := range compare.Meanings() {
+		if slices.ContainsFunc(r.Summary, func(s compare.Summary) bool { return s.Mode == m.Mode }) {
+			modes = append(modes, tile{Name: string(m.Mode), Value: m.Does})
+		}
+	}
 	return write(w, "comparison", struct {
 		Head          head
 		Disagreements []string
+		Modes         []tile
 		Contests      []contest
-	}{h, r.Disagreements, contests})
+	}{h, r.Disagreements, modes, contests})
 }
 
 func modeIndex(s compare.Setting) int { return max(0, slices.Index(master.Modes(), s.Mode)) }

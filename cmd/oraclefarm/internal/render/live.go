@@ -84,7 +84,7 @@ func Figures(m Moment) (template.HTML, error) {
 		if slots += w.Slots; k >= maxWorkers {
 			continue
 		}
-		detail := count(w.Busy) + " of " + svg.Count(w.Slots, "slot") + " busy · " + count(w.Answered) + " answered"
+		detail := count(w.Busy) + " of " + svg.Count(w.Slots, "worker slot") + " in use now · " + count(w.Answered) + " answered"
 		if w.Failed > 0 {
 			detail += " · " + count(w.Failed) + " failed"
 		}
@@ -94,7 +94,7 @@ func Figures(m Moment) (template.HTML, error) {
 		if w.Draining {
 			detail += " · draining"
 		}
-		workers = append(workers, bar{cmp.Or(strings.TrimSpace(w.Name), w.ID), detail, percent(w.Load), []part{{Class: "green", Share: w.Load}}})
+		workers = append(workers, bar{cmp.Or(strings.TrimSpace(w.Name), w.ID), detail, percent(w.Load) + " busy", []part{{Class: "green", Share: w.Load}}})
 	}
 	traffic, queue := farmPlots(m.Pulses)
 	return fragment("figures", struct {
@@ -103,7 +103,7 @@ func Figures(m Moment) (template.HTML, error) {
 		Lookups                 lookups
 		Farm                    string
 		Workers                 []bar
-	}{h, newHistory(m.Result), traffic, queue, newLookups(m.Result.Stats), svg.Count(len(m.Workers), "worker") + " with " + svg.Count(slots, "slot"), workers})
+	}{h, newHistory(m.Result), traffic, queue, newLookups(m.Result.Stats), svg.Count(len(m.Workers), "worker") + " with " + svg.Count(slots, "worker slot"), workers})
 }
 
 func farmPlots(pulses []Pulse) (traffic, queue *plot) {

@@ -295,7 +295,8 @@ func TestReportFigures(t *testing.T) {
 		History: []master.Point{{Seconds: 0, Objective: 5, Bound: 0}, {Seconds: 0, Objective: 5, Bound: 1}, {Seconds: 1, Objective: 4, Bound: 1}, {Seconds: 1, Objective: 4, Bound: 3}},
 	}
 	for order, shown := range map[*big.Int]string{
-		big.NewInt(720): "<b>720</b>", new(big.Int).MulRange(1, 100): "9.33 × 10<sup>157</sup>", big.NewInt(9999e12): "1.00 × 10<sup>16</sup>",
+		big.NewInt(1): "<b>No symmetry</b>", big.NewInt(720): "<b>720</b>",
+		new(big.Int).MulRange(1, 100): "9.33 × 10<sup>157</sup>", big.NewInt(9999e12): "1.00 × 10<sup>16</sup>",
 	} {
 		found := &master.Symmetry{Order: order, ItemGroups: [][]int{{0, 1, 2, 4}, {3}}, SlotGroups: [][]int{{0}}}
 		want(t, written(t, func(w io.Writer) error { return render.WriteReport(w, r, found) }), shown, "5 in 2 classes", "<li>0-2 4</li>",
@@ -317,6 +318,7 @@ func TestComparison(t *testing.T) {
 		},
 	}
 	want(t, written(t, func(w io.Writer) error { return render.WriteComparison(r, w) }), "Stopped early", "62.5%", "2.5 kB", "1 of 1",
+		"<dt>plain</dt><dd>Textbook Benders", "<dt>pool</dt>",
 		`class="mark green" x="0.00%" width="25.00%"`, `class="line grey faint" d="M0 1000L1000 1000"`, `class="line green" d="M0 1000L0 1000L0 0L1000 0"`)
 }
 

@@ -118,7 +118,7 @@ func newLookups(s master.Stats) lookups {
 		{Name: "Retries", Value: count(s.Retries)}, {Name: "Messages", Value: count(s.Messages)}, {Name: "Traffic", Value: terminal.Bytes(float64(s.Bytes))},
 	}
 	if s.WorkerSlots > 0 {
-		farm = append(farm, tile{Name: "Workers busy", Value: percent(report.Busy(s)) + " of " + svg.Count(s.WorkerSlots, "slot")})
+		farm = append(farm, tile{Name: "Workers busy", Value: percent(report.Busy(s)) + " of " + svg.Count(s.WorkerSlots, "worker slot")})
 	}
 	if s.Lookups == 0 {
 		return lookups{Farm: farm}

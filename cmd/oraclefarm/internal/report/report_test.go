@@ -60,3 +60,11 @@ generators:
 		t.Errorf("got %s, %v", &out, err)
 	}
 }
+
+func TestAGroupOfOrderOneIsNoSymmetry(t *testing.T) {
+	var out strings.Builder
+	err := NewSymmetry(&master.Symmetry{Order: big.NewInt(1)}).WriteText(&out)
+	if err != nil || !strings.HasPrefix(out.String(), "order: 1 (no symmetry)\n") {
+		t.Errorf("got %s, %v", &out, err)
+	}
+}

@@ -59,6 +59,8 @@ func (s *Symmetry) WriteText(w io.Writer) error {
 	order := s.Order
 	if len(order) > shownDigits {
 		order = fmt.Sprintf("about %s.%se%d (--json has every digit)", order[:1], order[1:5], len(order)-1)
+	} else if order == "1" {
+		order = "1 (no symmetry)"
 	}
 	fmt.Fprintf(&out, "order: %s\nitem classes: %s\nslot classes: %s\n", order, classes(s.ItemGroups, s.items), classes(s.SlotGroups, Members))
 

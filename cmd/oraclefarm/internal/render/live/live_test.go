@@ -60,7 +60,7 @@ func TestRoutesOnlyRead(t *testing.T) {
 	if code := request(mux, http.MethodGet, "/job.json").Code; code != http.StatusNotFound {
 		t.Errorf("another path: %d", code)
 	}
-	want(t, request(mux, http.MethodGet, "/").Body.String(), ">running<", "No solution yet", "7 waiting", "1 in flight", "north", "<b>25%</b>")
+	want(t, request(mux, http.MethodGet, "/").Body.String(), ">running<", "No solution yet", "7 waiting", "1 in flight", "north", "<b>25% busy</b>", "1 worker with 4 worker slots")
 	v.Progress(master.Result{Status: master.Unknown, Objective: math.Inf(1), Bound: 2, Stats: master.Stats{Seconds: 1}})
 	want(t, request(mux, http.MethodGet, "/state.json").Body.String(), `{"ended":false,"status":"unknown","objective":null,"bound":2,"stats":{"seconds":1,`)
 }
@@ -124,5 +124,5 @@ func TestThePageShowsJobsAndASlowdown(t *testing.T) {
 	if v.Progress(master.Result{Objective: math.Inf(1), Stats: stats}); v.Stats() != stats {
 		t.Errorf("got %+v", v.Stats())
 	}
-	want(t, request(mux, http.MethodGet, "/").Body.String(), "Searches</dt><dd>17<", "Parts</dt><dd>23<", "75% of 4 slots", "8 times slower", "· slowdown 8")
+	want(t, request(mux, http.MethodGet, "/").Body.String(), "Searches</dt><dd>17<", "Parts</dt><dd>23<", "75% of 4 worker slots", "8 times slower", "· slowdown 8")
 }
