@@ -18,7 +18,7 @@ FUZZTIME ?= 10s
 # Go's own installer leaves it here, off the PATH.
 export PATH := $(PATH):/usr/local/go/bin
 
-.PHONY: build demo test lint fuzz bench setup-build setup-test clean
+.PHONY: build demo test lint fuzz bench setup-build setup-bench setup-test clean
 
 build: setup-build
 	go build -tags $(STATIC_TAGS) -ldflags '$(LDFLAGS)' -o $(BINARY) ./cmd/oraclefarm
@@ -35,11 +35,19 @@ lint: setup-test
 fuzz: setup-build
 	scripts/fuzz.sh $(FUZZTIME)
 
-bench: build
+bench: setup-bench build
+ifeq ($(DIR),)
+	$(if $(SETS),$(error SETS picks among the sets of a folder; add DIR=FOLDER))
+	scripts/headline.py $(BINARY) --figures='$(FIGURES)' --limit='$(LIMIT)' --flags='$(FLAGS)'
+else
 	scripts/bench.py $(BINARY) '$(DIR)' --figures='$(FIGURES)' --sets='$(SETS)' --limit='$(LIMIT)' --flags='$(FLAGS)'
+endif
 
 setup-build:
 	@scripts/setup.sh build
+
+setup-bench:
+	@scripts/setup.sh bench
 
 setup-test:
 	@scripts/setup.sh test

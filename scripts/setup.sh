@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs the system packages that are missing, and checks the version of Go.
 #
-#   scripts/setup.sh build|static|test
+#   scripts/setup.sh build|static|bench|test
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -82,7 +82,8 @@ check_go
 case ${1:-} in
 build) need_build ;;
 static) need_build && need_static ;;
+bench) need_build && need_command python3 python3 ;;
 test) need_build && need_static && need_test ;;
-*) fail "usage: scripts/setup.sh build|static|test" ;;
+*) fail "usage: scripts/setup.sh build|static|bench|test" ;;
 esac
 ((${#missing[@]} == 0)) || install_missing
