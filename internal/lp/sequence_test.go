@@ -138,7 +138,7 @@ func (s *sequence) known() (cost, size float64, ok bool) {
 }
 
 // Every solve must come back by itself, and none may deny a known solution. For
-// a longer run, or one under a memory checker, see docs/architecture.md.
+// a longer run, or one under a memory checker, see docs/contributing.md.
 func TestRandomSequences(t *testing.T) {
 	const questions, hung = 15, time.Minute
 	// In these, CLP offers a ray that all but proves a feasible program infeasible.
