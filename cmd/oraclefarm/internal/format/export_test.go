@@ -101,6 +101,7 @@ func TestADepthMakesSpheres(t *testing.T) {
 	for _, o := range []Options{flags(t, "", "", "9x8x7cm"), withStock(t, "Width (cm),Height (cm),Depth (cm)\n9,8,7\n")} {
 		wantInstance(t, balls, o, boxes)
 	}
+	wantInstance(t, balls, withStock(t, "w,h,depth\nmm,mm,cm\n90,80,7\n"), boxes)
 	wantErrors(t, flags(t, "", "", "9x8x7"), map[string]string{"w,h\n3,2\n": "f: --bin: only spheres"})
 	wantErrors(t, flags(t, "", "", "9x8x7", "9x8"), map[string]string{balls: "f: --bin: only one of bins 0 and 1 has a depth"})
 	wantErrors(t, withStock(t, "w,h,depth\n9,8,7\n9,8,\n"), map[string]string{balls: `s:3: the cell under "depth" is empty`})

@@ -236,6 +236,11 @@ func (t *table) takeUnits(p row) bool {
 	for at, side := range t.sides {
 		t.sides[at].unit = unitOf(side)
 	}
+	for at, c := range t.columns {
+		if c.role == roleDepth && c.unit == "" {
+			t.columns[at].unit = unitOf(c)
+		}
+	}
 	return true
 }
 
