@@ -41,21 +41,19 @@ func disagreement(r Result, optimum float64, mustClose bool) error {
 	return nil
 }
 
-// cbcSoon sends every component to CBC after its root.
-func cbcSoon(t *testing.T) {
+// With one tick, a component that cannot be shrunk goes to CBC after its root.
+func setPlainTicks(t *testing.T, ticks effort.Ticks) {
 	old := plainTicks
-	plainTicks = 1
+	plainTicks = ticks
 	t.Cleanup(func() { plainTicks = old })
 }
 
 // Four worker slots each take sequences of questions about one shared program. Some
 // get too little effort, and some are cancelled.
 func TestOracleAgreesWithEnumeration(t *testing.T) {
-	for _, engine := range []string{"plain", "cbc"} {
+	for engine, ticks := range map[string]effort.Ticks{"plain": plainTicks, "shrunk": 50_000, "cbc": 1} {
 		t.Run(engine, func(t *testing.T) {
-			if engine == "cbc" {
-				cbcSoon(t)
-			}
+			setPlainTicks(t, ticks)
 			const slots, length = 4, 4
 			var group sync.WaitGroup
 			var optima [slots][]float64
@@ -214,7 +212,7 @@ func TestEffortAndCancellationEndASearch(t *testing.T) {
 	if again.Work != first.Work || !slices.Equal(slices.Concat(again.Witness...), slices.Concat(first.Witness...)) {
 		t.Error("the same question got another answer")
 	}
-	cbcSoon(t)
+	setPlainTicks(t, 1)
 	ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
 	defer cancel()
 	if result, err := ask(ctx, t, p, p, math.MaxInt64); err != nil || result.Solved() {

@@ -27,6 +27,8 @@ const (
 	maxOpen = 1 << 18
 	// plungeShare is how far into the gap a node may lie and still be plunged into.
 	plungeShare = 0.5
+	// stepSlack is the share of a step by which a bound may be too high.
+	stepSlack = 1e-3
 )
 
 type change struct {
@@ -39,8 +41,11 @@ type node struct {
 	parent *node
 	// changes starts, below the root, with the branching decision.
 	changes []change
-	bound   float64
-	depth   int
+	// propagated counts the changes that the rows have seen. The children take over the rest.
+	propagated int
+	// level is the bound, raised to the next value that a solution can have.
+	bound, level float64
+	depth        int
 	// distance is how far the branching moved the parent's value.
 	distance float64
 }
@@ -53,7 +58,7 @@ func (h *nodeHeap) Push(n any)   { *h = append(*h, n.(*node)) }
 func (h *nodeHeap) Pop() any     { return popLast((*[]*node)(h)) }
 
 func (h nodeHeap) Less(a, b int) bool {
-	return h[a].bound < h[b].bound || h[a].bound == h[b].bound && h[a].depth > h[b].depth
+	return h[a].level < h[b].level || h[a].level == h[b].level && h[a].depth > h[b].depth
 }
 
 func popLast(nodes *[]*node) *node {
@@ -130,16 +135,23 @@ func (s *search) restart(cost []float64) {
 	if s.value = infinity; s.best != nil {
 		s.value, _ = dot(s.Cost, s.best)
 	}
-	s.stack, s.open = append(s.stack[:0], &node{bound: -infinity}), s.open[:0]
+	s.stack, s.open = append(s.stack[:0], &node{bound: -infinity, level: -infinity}), s.open[:0]
 	s.floor, s.abandoned, s.unbounded = -infinity, infinity, false
 }
 
 // margin is the least by which a solution must improve on the best.
 func (s *search) margin() float64 {
 	if s.best == nil {
-		return max(gap, s.step*(1-1e-3))
+		return max(gap, s.step*(1-stepSlack))
 	}
-	return max(gap*max(1, math.Abs(s.value)), s.step*(1-1e-3))
+	return max(gap*max(1, math.Abs(s.value)), s.step*(1-stepSlack))
+}
+
+func (s *search) level(bound float64) float64 {
+	if s.step == 0 || notFinite(bound) {
+		return bound
+	}
+	return s.step * math.Ceil(bound/s.step-stepSlack-gap*math.Abs(bound/s.step))
 }
 
 func (s *search) cutoff() float64 { return s.value - s.margin() }
@@ -148,9 +160,9 @@ func (s *search) cutoff() float64 { return s.value - s.margin() }
 func (s *search) bound() float64 {
 	bound := s.abandoned
 	for _, n := range slices.Concat(s.stack, s.open[:min(1, len(s.open))]) {
-		bound = min(bound, n.bound)
+		bound = min(bound, n.level)
 	}
-	if bound = max(bound, s.floor); bound >= s.cutoff() {
+	if bound = max(bound, s.level(s.floor)); bound >= s.cutoff() {
 		return s.value
 	}
 	return bound
@@ -177,9 +189,12 @@ func (s *search) activate(n *node) bool {
 	copy(box.lower, s.Lower)
 	copy(box.upper, s.Upper)
 	for above := n.parent; above != nil; above = above.parent {
-		for _, c := range above.changes {
+		for _, c := range above.changes[:above.propagated] {
 			box.lower[c.column], box.upper[c.column] = max(box.lower[c.column], c.lower), min(box.upper[c.column], c.upper)
 		}
+	}
+	if p := n.parent; p != nil && len(n.changes) == 1 {
+		n.changes = append(n.changes, p.changes[p.propagated:]...)
 	}
 	for _, c := range n.changes {
 		if !box.tighten(c.column, c.lower, c.upper) {
@@ -202,6 +217,7 @@ func (s *search) activate(n *node) bool {
 			s.engine.SetBounds(int(j), lower, upper)
 		}
 	}
+	n.propagated = len(n.changes)
 	return true
 }
 
@@ -253,7 +269,7 @@ func (s *search) expect(j int32, distance float64) float64 {
 	if h.count == 0 {
 		h = s.average[direction(distance)]
 	}
-	return math.Abs(distance) * (h.gain + integrality) / max(1, h.count)
+	return math.Abs(distance) * (h.gain/max(1, h.count) + gap)
 }
 
 // branch splits a node whose LP is solved, unless its point is a solution.
@@ -266,12 +282,8 @@ func (s *search) branch(n *node, bound float64) {
 			if product := s.expect(j, -part) * s.expect(j, 1-part); product > score {
 				choice, score = j, product
 			}
-		} else if cost := reduced[j]; math.Abs(cost)*(upper-lower) > room && !notFinite(box.end(j, cost)) {
-			if steps := math.Floor(room/math.Abs(cost) + integrality); cost > 0 {
-				n.changes = append(n.changes, change{j, lower, lower + steps})
-			} else {
-				n.changes = append(n.changes, change{j, upper - steps, upper})
-			}
+		} else if c, tighter := fix(change{j, lower, upper}, reduced[j], room); tighter {
+			n.changes = append(n.changes, c)
 		}
 	}
 	if choice >= 0 {
@@ -279,6 +291,20 @@ func (s *search) branch(n *node, bound float64) {
 	} else if !s.offer(values, n.bound) {
 		s.branchBlindly(n, values)
 	}
+}
+
+// fix returns the range of an integer column within which its reduced cost adds at
+// most room to the bound, and whether that is tighter.
+func fix(c change, reduced, room float64) (change, bool) {
+	steps := math.Floor(room/math.Abs(reduced) + integrality)
+	switch {
+	case !(steps < c.upper-c.lower):
+	case reduced > 0 && c.lower > -infinity:
+		return change{c.column, c.lower, c.lower + steps}, true
+	case reduced < 0 && c.upper < infinity:
+		return change{c.column, c.upper - steps, c.upper}, true
+	}
+	return c, false
 }
 
 // branchBlindly splits a node that has no fractional column to go by. That happens
@@ -303,6 +329,7 @@ func (s *search) branchBlindly(n *node, values []float64) {
 func (s *search) split(n *node, j int32, at, value float64) {
 	far := &node{parent: n, changes: []change{{j, -infinity, at}}, bound: n.bound, depth: n.depth + 1, distance: at - value}
 	near := &node{parent: n, changes: []change{{j, at + 1, infinity}}, bound: n.bound, depth: n.depth + 1, distance: at + 1 - value}
+	far.level, near.level = s.level(n.bound), s.level(n.bound)
 	if near.distance > 0.5 {
 		far, near = near, far
 	}
@@ -312,55 +339,9 @@ func (s *search) split(n *node, j int32, at, value float64) {
 	}
 	heap.Push(&s.open, far)
 	// A plunge along a column without bounds might never end.
-	if least := s.open[0].bound; n.bound-least <= plungeShare*(s.value-least) && n.depth < 4*len(s.integers) {
+	if least := s.open[0].level; near.level-least <= plungeShare*(s.value-least) && n.depth < 4*len(s.integers) {
 		s.stack = append(s.stack, near)
 	} else {
 		heap.Push(&s.open, near)
 	}
-}
-
-// offer keeps the solution nearest to a point, if there is one and it is the best.
-// It reports whether that meets the bound.
-func (s *search) offer(point []float64, bound float64) bool {
-	values := s.rounded(point)
-	meets := func() bool {
-		value, err := s.Check(values)
-		if err == nil && value < s.value {
-			s.best, s.value = values, value
-		}
-		_, size := dot(s.Cost, values)
-		return err == nil && value-bound <= leafGap*max(1, math.Abs(value))+gap*size
-	}
-	if met := meets(); met || len(s.integers) == len(values) {
-		return met
-	}
-	// The continuous columns may make up for the rounding, or for an LP's scaling.
-	fixed := s.Within(nil, nil)
-	for _, j := range s.integers {
-		fixed.Lower[j], fixed.Upper[j] = values[j], values[j]
-	}
-	basis := s.engine.Basis(nil)
-	for _, scaling := range []lp.Scaling{lp.Unscaled, lp.Scaled} {
-		engine := fixed.relaxation(scaling)
-		defer engine.Close()
-		engine.SetBasis(basis)
-		if engine.Dual(s.meter.Context(), lp.Limits{}) == lp.Optimal {
-			if values = s.rounded(engine.Values()); meets() {
-				return true
-			}
-		}
-		s.meter.Spend(s.pivot * (engine.Iterations() + solvePivots))
-	}
-	return false
-}
-
-func (s *search) rounded(point []float64) []float64 {
-	values := make([]float64, len(point))
-	for j, value := range point {
-		if s.Integer[j] {
-			value = math.Round(value)
-		}
-		values[j] = min(max(value, s.Lower[j]), s.Upper[j]) + 0
-	}
-	return values
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/oraclefarm/oraclefarm/internal/cbc"
 	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/internal/lp"
 )
@@ -114,7 +113,7 @@ func (s *solver) minimise(cost, start []float64, ticks effort.Ticks) Result {
 			part.offer(own, infinity)
 		}
 		// Each gets at least its root, or the whole would have no bound.
-		switch part.run(max(1, min(plainTicks, ticks/effort.Ticks(len(s.searches))))); {
+		switch part.run(max(1, min(plainTicks/quickShare, ticks/effort.Ticks(len(s.searches))))); {
 		case part.unbounded:
 			return s.descend(cost, scaled, ticks)
 		case part.bound() == infinity:
@@ -144,24 +143,6 @@ func (s *solver) minimise(cost, start []float64, ticks effort.Ticks) Result {
 		bound = value
 	}
 	return Result{Solution: values, Value: value, Bound: min(bound, value)}
-}
-
-// finish spends some ticks on a component that the plain search has not closed.
-func (s *search) finish(ticks effort.Ticks) {
-	until := s.meter.Spent() + ticks
-	if ticks >= plainTicks && len(s.integers) > 0 && s.bound() > -infinity && s.Tame() {
-		claim := cbc.Solve(s.meter, ticks, (*cbc.Problem)(s.Program), s.value, s.margin())
-		if claim.Solution != nil {
-			// A solution that does not hold up may have pruned the true optimum.
-			if value, _ := dot(s.Cost, claim.Solution); !s.offer(claim.Solution, value) {
-				claim = cbc.Outcome{Bound: -infinity}
-			}
-		}
-		if s.floor = claim.Bound; claim.Finished {
-			s.floor = infinity
-		}
-	}
-	s.run(until - s.meter.Spent())
 }
 
 // descend settles a program whose relaxation seems unbounded.

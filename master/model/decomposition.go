@@ -57,7 +57,8 @@ type Recourse struct {
 	// row, their values; any other witness must then have more rows.
 	Program func() ([]Column, []Row)
 	// Integer says that Program has integer columns. Convex must be set: it,
-	// Question and Check are then about the relaxation of φ, which only gives bounds.
+	// Question and Check are then about the relaxation of φ, which only gives bounds. Its
+	// cuts need hold only where the integer columns of the master are integral.
 	Integer bool
 
 	// Shared, if set, goes with every question and travels once.

@@ -24,6 +24,12 @@ func (p part) integrality() string {
 
 func (r *recourse) isInteger(column int) bool { return r.integer != "" && r.integer[column] == 1 }
 
+// own returns the matrix of the block's own columns.
+func (r *recourse) own() entries {
+	m := r.program.Matrix
+	return entries{m.Starts, m.Columns, m.Coefs}
+}
+
 // mip is the Program of the recourse.
 func (r *recourse) mip() ([]model.Column, []model.Row) {
 	p := r.program
@@ -31,7 +37,7 @@ func (r *recourse) mip() ([]model.Column, []model.Row) {
 	for j := range columns {
 		columns[j] = model.Column{Lower: p.Lower[j], Upper: p.Upper[j], Cost: p.Cost[j], Integer: r.isInteger(j)}
 	}
-	own := entries{p.Matrix.Starts, p.Matrix.Columns, p.Matrix.Coefs}
+	own := r.own()
 	terms := make([]model.Term, 0, len(own.coefs)+len(r.links.coefs))
 	for i := range rows {
 		for part, matrix := range []*entries{&r.links.entries, &own} {

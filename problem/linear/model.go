@@ -45,6 +45,7 @@ func (in *Instance) Model() (model.Model, error) {
 	for _, kin := range b.families {
 		kin.declare()
 	}
+	b.sharpenCuts(d)
 	return d, nil
 }
 
@@ -67,6 +68,8 @@ type builder struct {
 	families  map[string]*family
 	linkages  map[string]*linkage
 	recourses map[recourseKey]*model.Recourse
+	// integer has the recourses with integer columns.
+	integer []*recourse
 
 	own, linked entries
 	program     lp.Program
@@ -157,7 +160,10 @@ func (b *builder) block(p part) (model.Block, error) {
 	b.key = program.AppendChanges(b.key[:0], kin.program)
 	key := recourseKey{kin, links, string(b.key), p.integrality()}
 	if b.recourses[key] == nil {
-		b.recourses[key] = kin.add(&recourse{keep(program, kin.program), kin, links, key.integer}, key.changes)
+		r := &recourse{program: keep(program, kin.program), family: kin, links: links, integer: key.integer}
+		if b.recourses[key] = kin.add(r, key.changes); r.integer != "" {
+			b.integer = append(b.integer, r)
+		}
 	}
 	block.Recourse = b.recourses[key]
 	return block, nil

@@ -34,6 +34,8 @@ type recourse struct {
 	links   *linkage
 	// integer is from [part.integrality].
 	integer string
+	// secants is set if the cuts need hold only at binary points.
+	secants func() *secants
 }
 
 func (r *recourse) declare() *model.Recourse {
@@ -132,6 +134,9 @@ func (r *recourse) cut(certificate lp.Certificate) (constant float64, slope []fl
 			slope[k] = 0
 		}
 	}
+	if r.secants != nil && !math.IsInf(certificate.Value, 1) {
+		constant = r.secants().sharpen(certificate.Multipliers, constant, slope)
+	}
 	return constant, slope
 }
 
@@ -147,7 +152,7 @@ func (r *recourse) graph() *symmetry.Graph {
 			g.AddColor(columns[j], symmetry.Tint("lp.integer"))
 		}
 	}
-	own := entries{p.Matrix.Starts, p.Matrix.Columns, p.Matrix.Coefs}
+	own := r.own()
 	inRow := make([]bool, len(columns))
 	for i := range p.RowLower {
 		row := g.AddNode(symmetry.Tint("lp.row", p.RowLower[i], p.RowUpper[i]))

@@ -103,12 +103,8 @@ func (s *solver) judge(c *tree.Candidate) {
 	}
 	e.priority, c.Moot = -c.Bound, e.cancel
 	e.start(func() {
-		separated := false
-		for row := range e.cuts() {
-			separated = violated(row, c.Values) && c.Cut(row, tree.Stored) || separated
-		}
 		switch {
-		case separated:
+		case e.separates(c):
 			c.Resolve(tree.Judged)
 		case math.IsNaN(e.value):
 			c.Resolve(tree.Abandoned)
@@ -120,4 +116,13 @@ func (s *solver) judge(c *tree.Candidate) {
 			c.Resolve(unsettled)
 		}
 	})
+}
+
+// separates gives the tree the cuts that a candidate violates, and reports whether they
+// remove it.
+func (e *evaluation) separates(c *tree.Candidate) (separated bool) {
+	for row := range e.cuts() {
+		separated = violated(row, c.Values) && c.Cut(row, tree.Stored) || separated
+	}
+	return separated
 }

@@ -42,6 +42,8 @@ type solver struct {
 	// relaxed says that some blocks are integer. Their findings are then only bounds:
 	// no evaluation is a solution, and none may close a node.
 	relaxed bool
+	// tried has the points at which their MIPs have been asked about.
+	tried map[string]bool
 
 	// columns has the model's columns and then the value variables.
 	columns  []model.Column
@@ -148,7 +150,7 @@ func weigh(weight, value float64) float64 {
 }
 
 func newSolver(l *oracles, m *model.Decomposition, members []member, seeking bool) *solver {
-	s := &solver{oracles: l, model: m, seeking: seeking, relaxed: hasIntegerBlock(m)}
+	s := &solver{oracles: l, model: m, seeking: seeking, relaxed: hasIntegerBlock(m), tried: map[string]bool{}}
 	factor := sense(m)
 	if seeking {
 		factor = 0

@@ -21,6 +21,15 @@ import (
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
+const (
+	// relaxedValues is the most value variables for integer blocks. Their tree has many
+	// rounds of cuts, and its LP would outweigh the workers'.
+	relaxedValues = 50
+	// promise is how far into the gap the bound of a node may lie for it to be tried
+	// ahead of its turn.
+	promise = 0.4
+)
+
 func hasIntegerBlock(m *model.Decomposition) bool {
 	return slices.ContainsFunc(m.Blocks, func(b model.Block) bool { return b.Recourse.Integer })
 }
@@ -77,6 +86,18 @@ func (s *solver) branchOnBoxes(ctx context.Context, root *relaxation) {
 
 // judgeExactly resolves a candidate that the relaxations of the blocks let pass.
 func (s *solver) judgeExactly(c *tree.Candidate, e *evaluation, unsettled tree.Outcome) {
+	// MIPs are dear, so they are for the best node. Another gets one go, for the sake of
+	// the incumbent, if it promises much.
+	key := string(appendBits(nil, e.point...))
+	waits := func() bool {
+		ahead := c.Ahead()
+		return ahead < c.Bound && (s.tried[key] || c.Bound-ahead > promise*(s.run.Cutoff()-ahead))
+	}
+	if waits() {
+		c.Resolve(tree.Deferred)
+		return
+	}
+	s.tried[key] = true
 	trial := &integer.Trial{Point: e.point, Queries: s.queries(e.point), Priority: -c.Bound, Hasty: true}
 	relaxed := slices.Clone(e.lookups)
 	for b, k := range relaxed {
@@ -93,21 +114,19 @@ func (s *solver) judgeExactly(c *tree.Candidate, e *evaluation, unsettled tree.O
 	conclude = func() {
 		for b, k := range relaxed {
 			if s.blocks[b].Recourse.Integer {
-				e.lookups[b] = &lookup{recourse: k.recourse, query: k.query, finding: s.lift(k, e.order[b], trial.Results[b].Bound)}
+				e.lookups[b] = &lookup{recourse: k.recourse, query: k.query, finding: e.lift(k, e.order[b], trial.Results[b].Bound)}
 			}
 		}
-		separated := false
-		for row := range e.cuts() {
-			separated = violated(row, c.Values) && c.Cut(row, tree.Stored) || separated
-		}
 		switch {
-		case separated:
+		case e.separates(c):
 			// If a MIP was cut short, the point comes back once its bound is the best again.
 			c.Resolve(tree.Judged)
 		case trial.Meets(c.Bound):
 			c.Resolve(tree.Solved)
 		case trial.Failed:
 			c.Resolve(tree.Abandoned)
+		case trial.Undecided && waits():
+			c.Resolve(tree.Deferred)
 		case trial.Undecided:
 			s.mips.Start(trial, conclude)
 		case trial.Settled():
@@ -127,8 +146,8 @@ func heightOf(finding *model.Finding, point []float64) float64 {
 	return height
 }
 
-// lift returns the finding of a lookup, raised at its point to the bound of the MIP.
-func (s *solver) lift(k *lookup, columns []model.Var, bound float64) *model.Finding {
+// lift returns the finding of a lookup, raised at the point to the bound of the MIP.
+func (e *evaluation) lift(k *lookup, columns []model.Var, bound float64) *model.Finding {
 	lifted := model.Finding{Value: bound, Constant: k.finding.Constant, Slope: slices.Clone(k.finding.Slope)}
 	rise := bound - heightOf(k.finding, k.query.Point)
 	switch {
@@ -139,7 +158,7 @@ func (s *solver) lift(k *lookup, columns []model.Var, bound float64) *model.Find
 	}
 	lifted.Constant += rise
 	for at, j := range columns {
-		if column, value := s.columns[j], k.query.Point[at]; value < column.Upper {
+		if column, value := e.columns[j], e.point[j]; value < column.Upper {
 			lifted.Constant, lifted.Slope[at] = lifted.Constant+rise*value, lifted.Slope[at]-rise
 		} else if value > column.Lower {
 			lifted.Constant, lifted.Slope[at] = lifted.Constant-rise*value, lifted.Slope[at]+rise

@@ -38,6 +38,9 @@ func (s *solver) addValues() {
 		} else if s.stabilised() {
 			most = min(most, boxValues)
 		}
+		if s.relaxed {
+			most = min(most, relaxedValues)
+		}
 		size = max(1, (len(weighted)+most-1)/most)
 	}
 	for bundle := range slices.Chunk(weighted, size) {

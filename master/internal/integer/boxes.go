@@ -13,10 +13,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/oraclefarm/oraclefarm/internal/lp"
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
 	"github.com/oraclefarm/oraclefarm/master/internal/linear"
-	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/master/internal/tree"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/proto"
@@ -24,8 +22,10 @@ import (
 
 const (
 	// A box is split once a round of cuts gains less than leastGain of its gap. The
-	// cuts may fall short by shortfall of it.
-	leastGain, shortfall = 0.3, 0.1
+	// cuts may fall short by shortfall of it, or of what their point loses.
+	leastGain, shortfall = 0.3, 0.03
+	// pull is how far a point is moved towards the incumbent before it is cut.
+	pull = 0.25
 	// openGap is the relative gap that is assumed while there is no solution.
 	openGap = 0.01
 	// A continuous column is split only where both sides are wider than narrowest,
@@ -33,8 +33,9 @@ const (
 	narrowest, evenness = 1e-7, 0.1
 	// maxRetries is how often a box that cannot be split is cut more finely.
 	maxRetries = 5
-	// maxAge is the number of rounds for which a cut may stay slack.
-	maxAge = 3
+	// A cut that has been slack for restAge rounds enters the master's LP only when it is
+	// violated, and one that has been for maxAge is dropped.
+	restAge, maxAge = 1, 60
 	// firstMaster is the effort for one solve of the master.
 	firstMaster proto.Effort = 200_000
 	// mostEffort, which is days, ends the growth of an envelope's effort.
@@ -59,6 +60,8 @@ type box struct {
 	// cuts hold within the box.
 	cuts    []cut
 	retries int
+	// plain says that the next round is to be at the master's own point.
+	plain bool
 }
 
 type cut struct {
@@ -71,6 +74,8 @@ type boxSearch struct {
 	*Problem
 	Relaxation
 	groups []*group
+	// groupOf has the index of each block's group.
+	groupOf []int
 	// open is in order of falling bounds.
 	open      []*box
 	abandoned float64
@@ -123,132 +128,13 @@ func (s *boxSearch) gather() {
 			g = &group{Block: model.Block{Reads: block.Reads, Recourse: block.Recourse}, value: model.Var(len(s.model.Columns) + len(s.groups))}
 			byName[name], s.groups = g, append(s.groups, g)
 		}
+		s.groupOf = append(s.groupOf, int(g.value)-len(s.model.Columns))
 		if !s.seeking && block.Weight > 0 {
 			g.Weight, g.member = g.Weight+block.Weight, b
 		} else if g.Weight == 0 {
 			g.member = b
 		}
 	}
-}
-
-// firstBox gives the columns that the blocks read the bounds that the master's rows imply.
-func (s *boxSearch) firstBox(ctx context.Context) *box {
-	b, engine := &box{bound: -infinity}, lp.New(lp.Scaled)
-	defer engine.Close()
-	columns, rows := make([]lp.Column, len(s.model.Columns)), make([]lp.Row, len(s.Rows))
-	for j := range columns {
-		columns[j] = lp.Column{Lower: s.Columns[j].Lower, Upper: s.Columns[j].Upper}
-		b.lower, b.upper = append(b.lower, columns[j].Lower), append(b.upper, columns[j].Upper)
-	}
-	for i, row := range s.Rows {
-		rows[i] = tree.Compress(row)
-	}
-	engine.AddColumns(columns)
-	engine.AddRows(rows)
-	probed := map[model.Var]bool{}
-	for _, g := range s.groups {
-		for _, j := range g.Reads {
-			if probed[j] || len(probed) == maxProbes {
-				continue
-			}
-			probed[j] = true
-			implied := s.Columns[j]
-			for k, end := range []*float64{&implied.Lower, &implied.Upper} {
-				sign := float64(1 - 2*k)
-				if engine.SetCost(int(j), sign); engine.Primal(ctx, lp.Limits{}) == lp.Optimal {
-					*end = sign * max(sign**end, engine.Bound())
-				}
-			}
-			engine.SetCost(int(j), 0)
-			if implied.Integer {
-				implied.Lower, implied.Upper = implied.Lower-narrowest, implied.Upper+narrowest
-			}
-			implied = linear.Tight(implied)
-			b.lower[j], b.upper[j] = implied.Lower, implied.Upper
-		}
-	}
-	return b
-}
-
-// master returns the MIP of a box: the model's columns, a value for each group, and
-// the relaxation for as long as nothing else bounds it.
-func (s *boxSearch) master(b *box) tree.Config {
-	n := len(s.model.Columns)
-	config := tree.Config{Columns: slices.Clone(s.Columns[:n]), Rows: slices.Clone(s.Rows), Offset: s.Offset, Scale: true}
-	for j := range config.Columns {
-		config.Columns[j].Lower, config.Columns[j].Upper = b.lower[j], b.upper[j]
-	}
-	bounded := make([]bool, len(s.groups))
-	for _, c := range b.cuts {
-		if config.Rows = append(config.Rows, c.row); len(c.row.Terms) > 0 && int(c.row.Terms[0].Var) >= n {
-			bounded[int(c.row.Terms[0].Var)-n] = true
-		}
-	}
-	needed := false
-	for k, g := range s.groups {
-		config.Columns = append(config.Columns, model.Column{Lower: g.Recourse.Lower, Upper: infinity, Cost: g.Weight})
-		endless := slices.ContainsFunc(g.Reads, func(j model.Var) bool { return b.upper[j]-b.lower[j] == infinity })
-		needed = needed || g.Weight > 0 && (endless || !bounded[k])
-	}
-	if !needed {
-		return config
-	}
-	link := model.Row{Upper: infinity}
-	for j := n; j < len(config.Columns); j++ {
-		link.Terms, config.Columns[j].Cost = append(link.Terms, model.Term{Var: model.Var(j), Coef: -config.Columns[j].Cost}), 0
-	}
-	for _, column := range s.Columns[n:] {
-		link.Terms = append(link.Terms, model.Term{Var: model.Var(len(config.Columns)), Coef: column.Cost})
-		config.Columns = append(config.Columns, column)
-	}
-	for _, row := range s.Cuts {
-		row.Terms = slices.Clone(row.Terms)
-		for k, term := range row.Terms {
-			if int(term.Var) >= n {
-				row.Terms[k].Var += model.Var(len(s.groups))
-			}
-		}
-		config.Rows = append(config.Rows, row)
-	}
-	config.Rows = append(config.Rows, linear.Magnified(link))
-	return config
-}
-
-// solveMaster raises the bound of a box, and returns the best point found, or nil.
-func (s *boxSearch) solveMaster(ctx context.Context, b *box) (point []float64, value float64, end tree.End) {
-	config, ledger := s.master(b), run.New(run.Settings{})
-	config.Check = func(c *tree.Candidate) {
-		if !linear.Admits(s.model.Columns, s.model.Rows, clamped(c.Values, b)) {
-			c.Resolve(tree.Unsettled)
-			return
-		}
-		value := s.Offset
-		for j, column := range config.Columns {
-			value += column.Cost * c.Values[j]
-		}
-		ledger.Offer(value, model.Solution{Values: c.Values})
-		if value-c.Bound <= stalledGap/10*max(1, math.Abs(value)) {
-			c.Resolve(tree.Solved)
-		} else {
-			c.Resolve(tree.Unsettled)
-		}
-	}
-	ledger.Offer(s.run.State().Objective, model.Solution{})
-	t := tree.New(ledger, config)
-	defer t.Close()
-	end = t.Search(ctx, s.masterEffort)
-	state := ledger.State()
-	b.bound = max(b.bound, state.Bound)
-	return state.Solution.Values, state.Objective, end
-}
-
-// clamped returns the master's columns of a point, within a box.
-func clamped(values []float64, b *box) []float64 {
-	point := make([]float64, len(b.lower))
-	for j := range point {
-		point[j] = min(max(values[j], b.lower[j]), b.upper[j]) + 0
-	}
-	return point
 }
 
 // visit gives a box one round: a solve of the master, a trial of its point, and cuts
@@ -272,23 +158,49 @@ func (s *boxSearch) visit(ctx context.Context, b *box) bool {
 	}
 	b.retire(values, b.bound > before)
 	point := clamped(values, b)
-	trial, finished := &Trial{Point: point, Queries: s.represent(point), Effort: s.cutEffort}, false
-	s.Start(trial, func() { finished = true })
-	if !s.wait(ctx, func() bool { return finished }) || s.run.Closed() {
+	pending := 0
+	try := func(point []float64, hasty bool) *Trial {
+		trial := &Trial{Point: point, Queries: s.represent(point), Effort: s.cutEffort, Hasty: hasty}
+		floors := s.heights(b, point)
+		for at := range trial.Queries {
+			if k := s.groupOf[at]; s.groups[k].Weight > 0 && !trial.Queries[at].Costless {
+				trial.Queries[at].Floor = floors[k]
+			}
+		}
+		pending++
+		s.Start(trial, func() { pending-- })
+		return trial
+	}
+	between := slices.Clone(point)
+	blended := !b.plain && s.blend(between, b)
+	vertex := try(point, blended)
+	trial := vertex
+	if blended {
+		trial = try(between, false)
+	}
+	for _, corner := range s.corners(point, b) {
+		try(corner, true)
+	}
+	if !s.wait(ctx, func() bool { return pending == 0 }) || s.run.Closed() {
 		return false
 	}
-	if trial.Meets(b.bound) {
+	if vertex.Meets(b.bound) {
 		return true
 	}
 	gap := s.run.State().Objective - value
 	if gap == infinity {
 		gap = openGap * max(1, math.Abs(value))
 	}
-	r := s.cutRound(b, trial, values, shortfall*max(gap, 0)*math.Pow(shortfall, float64(b.retries)))
+	// Rough cuts will do at a point that is far worse than the incumbent.
+	tolerance := shortfall * max(gap, 0) * math.Pow(shortfall, float64(b.retries))
+	if loss, _ := trial.value(); blended && loss < infinity {
+		tolerance = max(tolerance, shortfall*(loss-s.run.State().Objective))
+	}
+	r := s.cutRound(b, trial, values, tolerance)
 	if !s.wait(ctx, func() bool { return r.pending == 0 }) {
 		return false
 	}
-	own, _ := trial.masterCost()
+	own, _ := vertex.masterCost()
 	gain := own + r.height - value
 	if end == tree.Paused && gain < value-b.bound {
 		s.masterEffort *= 2
@@ -296,8 +208,11 @@ func (s *boxSearch) visit(ctx context.Context, b *box) bool {
 	if r.unfinished > len(s.groups)/4 && s.cutEffort < mostEffort {
 		s.cutEffort *= 2
 	}
-	switch {
+	switch b.plain = false; {
 	case r.separated || gain > max(leastGain*gap, stalledGap/10*max(1, math.Abs(value))) && r.violated:
+		s.push(b)
+	case blended:
+		b.plain = true
 		s.push(b)
 	case s.split(b, point, r.spread):
 	case end == tree.Paused:
@@ -314,26 +229,49 @@ func (s *boxSearch) visit(ctx context.Context, b *box) bool {
 	return true
 }
 
+// blend moves the continuous columns of a point towards the incumbent, and reports
+// whether any has moved. The master's own points leap about, and give poor cuts.
+func (s *boxSearch) blend(point []float64, b *box) (moved bool) {
+	best := s.run.State().Solution.Values
+	if best == nil {
+		return false
+	}
+	for j, value := range clamped(best, b) {
+		if step := pull * (value - point[j]); !s.Columns[j].Integer && math.Abs(step) > narrowest*max(1, math.Abs(value)) {
+			point[j], moved = point[j]+step, true
+		}
+	}
+	return moved
+}
+
+// corners returns the other solutions of the master that come from rounding the
+// continuous columns of a point to the ends of the box, where the envelopes are exact:
+// those that are near one, all upwards, and all downwards.
+func (s *boxSearch) corners(point []float64, b *box) (found [][]float64) {
+	for _, reach := range [][2]float64{{evenness, evenness}, {narrowest, 1}, {1 - narrowest, 1}} {
+		corner := slices.Clone(point)
+		for j, value := range point {
+			switch width := b.upper[j] - b.lower[j]; {
+			case s.Columns[j].Integer || width == infinity:
+			case value-b.lower[j] < reach[0]*width:
+				corner[j] = b.lower[j]
+			case b.upper[j]-value < reach[1]*width:
+				corner[j] = b.upper[j]
+			}
+		}
+		same := func(other []float64) bool { return slices.Equal(corner, other) }
+		if !same(point) && !slices.ContainsFunc(found, same) && linear.Admits(s.model.Columns, s.model.Rows, corner) {
+			found = append(found, corner)
+		}
+	}
+	return found
+}
+
 func (s *boxSearch) wait(ctx context.Context, finished func() bool) bool {
 	for s.Race(ctx); !finished() && s.desk.Wait(ctx); {
 		s.Race(ctx)
 	}
 	return finished()
-}
-
-// retire ages the optimality cuts that are slack at a point. To be sure of an end, it
-// drops old ones only if the bound has risen.
-func (b *box) retire(values []float64, risen bool) {
-	for k := range b.cuts {
-		c := &b.cuts[k]
-		excess, size := linear.Violation(c.row, values)
-		if c.age++; excess > -narrowest*(1+size) || len(c.row.Terms) == 0 || int(c.row.Terms[0].Var) < len(b.lower) {
-			c.age = 0
-		}
-	}
-	if risen {
-		b.cuts = slices.DeleteFunc(b.cuts, func(c cut) bool { return c.age > maxAge })
-	}
 }
 
 // split divides a box at the point, along the column with the most spread, and reports

@@ -17,6 +17,8 @@ const (
 	leastViolation, violationNoise = 2e-7, 1e-11
 	// leastSpread lets a column be split although no solutions differ in it.
 	leastSpread = 1e-6
+	// noHeight stands for that of a group with no cut, in a sum that proves nothing.
+	noHeight = -1e9
 )
 
 // group is the blocks that are one function of the same columns.
@@ -52,14 +54,14 @@ func (s *boxSearch) cutRound(b *box, trial *Trial, values []float64, tolerance f
 	for _, g := range s.groups {
 		total += g.Weight
 	}
-	known := s.heights(b, values)
+	known, here := s.heights(b, clamped(values, b)), s.heights(b, trial.Point)
 	for k, g := range s.groups {
 		exact := trial.Results[g.member]
 		envelope := &mip.Envelope{Point: pick(trial.Point, g.Reads), Slope: g.slope, Tolerance: tolerance / max(total, math.SmallestNonzeroFloat32)}
-		if g.Weight > 0 {
+		if known[k] = max(known[k], min(noHeight, values[g.value])); g.Weight > 0 {
 			r.height += g.Weight * known[k]
 		}
-		if exact.Solution != nil && (g.Weight == 0 || exact.Value-known[k] <= envelope.Tolerance) {
+		if exact.Solution != nil && (g.Weight == 0 || exact.Value-here[k] <= envelope.Tolerance) {
 			continue
 		}
 		envelope.Known = g.within(b)
@@ -86,19 +88,16 @@ func (s *boxSearch) cutRound(b *box, trial *Trial, values []float64, tolerance f
 	return r
 }
 
-// heights returns, for each group, the highest of its cuts at the master's solution.
-// It is a finite stand-in, far too low, if there is none.
-func (s *boxSearch) heights(b *box, values []float64) []float64 {
-	const none = -1e9
+// heights returns, for each group, the highest of its cuts at a point of a box.
+func (s *boxSearch) heights(b *box, point []float64) []float64 {
 	heights := make([]float64, len(s.groups))
 	for k, g := range s.groups {
-		heights[k] = max(g.Recourse.Lower, min(none, values[g.value]))
+		heights[k] = g.Recourse.Lower
 	}
 	for _, c := range b.cuts {
-		if len(c.row.Terms) > 0 && int(c.row.Terms[0].Var) >= len(b.lower) {
-			value := c.row.Terms[0].Var
-			excess, _ := linear.Violation(c.row, values)
-			heights[int(value)-len(b.lower)] = max(heights[int(value)-len(b.lower)], values[value]+excess)
+		if terms := c.row.Terms; len(terms) > 0 && int(terms[0].Var) >= len(point) {
+			height, _ := linear.Violation(model.Row{Terms: terms[1:], Lower: c.row.Lower, Upper: infinity}, point)
+			heights[int(terms[0].Var)-len(point)] = max(heights[int(terms[0].Var)-len(point)], height)
 		}
 	}
 	return heights

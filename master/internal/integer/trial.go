@@ -66,6 +66,10 @@ func (p *Problem) Start(t *Trial, done func()) {
 	for b := range t.Queries {
 		t.count(b, 1)
 	}
+	if t.Hasty && t.lost() {
+		done()
+		return
+	}
 	t.pending, t.then = 1, func() { t.complete(done) }
 	for b := 0; b < len(t.Queries) && t.pending > 0; b++ {
 		t.ask(t.Queries[b], func(result mip.Result) {

@@ -24,6 +24,9 @@ const (
 	// hold better points even with every integer column fixed. Such a node is
 	// abandoned.
 	Unsettled
+	// Deferred puts the node back among the open ones, to be judged in its turn. It is
+	// only for a candidate whose bound is above [Candidate.Ahead].
+	Deferred
 )
 
 // Candidate is a point of the LP whose integer columns are integral.
@@ -61,6 +64,15 @@ func (c *Candidate) Cut(row model.Row, lifetime Lifetime) bool {
 	return true
 }
 
+// Ahead returns the least bound of the nodes that would come before the candidate's if
+// that were deferred, or +Inf if there are none.
+func (c *Candidate) Ahead() float64 {
+	if open := &c.tree.open; open.bytes < open.limit && len(open.stack) == 0 && open.bound() < c.tree.run.Round(c.node.bound) {
+		return open.bound()
+	}
+	return math.Inf(1)
+}
+
 // Resolve ends the handler's work on the candidate. Later calls do nothing.
 func (c *Candidate) Resolve(outcome Outcome) {
 	if c.resolved {
@@ -77,6 +89,10 @@ func (c *Candidate) Resolve(outcome Outcome) {
 
 // conclude acts on the outcome, and reports whether the node needs more work.
 func (c *Candidate) conclude() bool {
+	if c.outcome == Deferred {
+		c.tree.enqueue(c.node)
+		return false
+	}
 	c.node.exhausted, c.node.unsettled = !c.separated, c.outcome == Unsettled
 	if c.outcome == Abandoned {
 		c.tree.abandoned = min(c.tree.abandoned, c.node.bound)

@@ -96,6 +96,10 @@ func TestAgainstEnumeration(t *testing.T) {
 		}
 		config.Check = func(c *tree.Candidate) {
 			answer := func() {
+				if c.Ahead() < c.Bound && seed%5 == 0 {
+					c.Resolve(tree.Deferred)
+					return
+				}
 				if k := violated(m.hidden, c.Values); k < 0 {
 					r.Offer(cost(m.columns, c.Values), model.Solution{Values: c.Values})
 				} else if rng.IntN(4) > 0 {

@@ -1,0 +1,141 @@
+package linear
+
+// A dual prices a binary argument by the tangent of the block's value, which overrates
+// a large capacity many times over. Where a row has one argument, its multiplier may
+// depend on that: with the others held, the best for 0 and the best for 1 each solve a
+// continuous knapsack, and the line between them is valid at both (Van Roy, 1986, for
+// facility location). Rows that share no column gain independently.
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/oraclefarm/oraclefarm/master/model"
+)
+
+// flatCost is the share of its terms within which a reduced cost is 0.
+const flatCost = 1e-12
+
+// secants sharpens the optimality cuts of a block whose arguments are all binary. The
+// cuts then hold only at binary points.
+type secants struct {
+	*recourse
+	// rows share no column, and each has one argument. lower and upper are the
+	// columns' bounds, with those fixed that a row leaves no choice.
+	rows         []int
+	lower, upper []float64
+}
+
+func (r *recourse) findSecants() *secants {
+	p := r.program
+	s := &secants{recourse: r, lower: slices.Clone(p.Lower), upper: slices.Clone(p.Upper)}
+	own, taken := r.own(), make([]bool, len(p.Cost))
+	for i := range p.RowLower {
+		columns, coefs := own.row(i)
+		switch arguments, _ := r.links.row(i); {
+		case len(arguments) == 0 && !slices.ContainsFunc(coefs, func(a float64) bool { return a < 0 }):
+			if least, _ := own.product(i, p.Lower); least == p.RowUpper[i] {
+				for _, j := range columns {
+					s.upper[j] = s.lower[j]
+				}
+			}
+		case len(arguments) == 1 && !slices.ContainsFunc(columns, func(j int32) bool { return taken[j] }):
+			for _, j := range columns {
+				taken[j] = true
+			}
+			s.rows = append(s.rows, i)
+		}
+	}
+	return s
+}
+
+// item is a column of a row that is turned to read "at least".
+type item struct{ cost, coef, lower, upper float64 }
+
+// knapsack is such a row, with the reduced costs that the other rows leave.
+type knapsack []item
+
+// bound is the Lagrangian bound at a multiplier, and the size of its terms.
+func (k knapsack) bound(multiplier, side float64) (sum, size float64) {
+	sum, size = multiplier*side, math.Abs(multiplier*side)
+	for _, it := range k {
+		if reduced := it.cost - multiplier*it.coef; math.Abs(reduced) > flatCost*math.Abs(it.cost) {
+			term := min(reduced*it.lower, reduced*it.upper)
+			sum, size = sum+term, size+math.Abs(term)
+		}
+	}
+	return sum, size
+}
+
+// multiplier returns the best one. The items must be in order of cost over coefficient.
+func (k knapsack) multiplier(side float64) (best float64) {
+	for _, it := range k {
+		if it.cost/it.coef > 0 {
+			side -= min(it.coef*it.lower, it.coef*it.upper)
+		} else {
+			side -= max(it.coef*it.lower, it.coef*it.upper)
+		}
+	}
+	for _, it := range k {
+		if ratio := it.cost / it.coef; ratio > 0 && side > 0 {
+			best, side = ratio, side-math.Abs(it.coef)*(it.upper-it.lower)
+		}
+	}
+	return best
+}
+
+// sharpen raises the cut of some multipliers in place, and returns its new constant.
+func (s *secants) sharpen(multipliers []float64, constant float64, slope []float64) float64 {
+	p, own := s.program, s.own()
+	reduced := slices.Clone(p.Cost)
+	for i, multiplier := range multipliers {
+		if columns, coefs := own.row(i); multiplier != 0 {
+			for k, j := range columns {
+				reduced[j] -= multiplier * coefs[k]
+			}
+		}
+	}
+	var k knapsack
+	for _, i := range s.rows {
+		sign, side := 1.0, p.RowLower[i]
+		if multipliers[i] < 0 || multipliers[i] == 0 && math.IsInf(side, -1) {
+			sign, side = -1, -p.RowUpper[i]
+		}
+		k = k[:0]
+		columns, coefs := own.row(i)
+		for at, j := range columns {
+			if s.lower[j] == s.upper[j] {
+				side -= sign * coefs[at] * s.lower[j]
+			} else {
+				k = append(k, item{reduced[j] + multipliers[i]*coefs[at], sign * coefs[at], s.lower[j], s.upper[j]})
+			}
+		}
+		slices.SortFunc(k, func(a, b item) int { return cmp.Compare(max(0, a.cost/a.coef), max(0, b.cost/b.coef)) })
+		arguments, links := s.links.row(i)
+		var gains [2]float64
+		for value := range gains {
+			side := side - sign*links[0]*float64(value)
+			old, oldSize := k.bound(sign*multipliers[i], side)
+			best, size := k.bound(k.multiplier(side), side)
+			if gain := best - old - cancellation*(size+oldSize); gain > 0 && finite(gain) {
+				gains[value] = gain
+			}
+		}
+		constant += gains[0]
+		slope[arguments[0]] += gains[1] - gains[0]
+	}
+	return constant
+}
+
+// sharpenCuts gives the integer blocks their secants, if the model allows it. Blocks
+// share cuts through their symmetry, so the arguments of all must be binary.
+func (b *builder) sharpenCuts(d *model.Decomposition) {
+	general := func(j model.Var) bool { c := d.Columns[j]; return !c.Integer || c.Lower < 0 || c.Upper > 1 }
+	if !slices.ContainsFunc(d.Blocks, func(block model.Block) bool { return slices.ContainsFunc(block.Reads, general) }) {
+		for _, r := range b.integer {
+			r.secants = sync.OnceValue(r.findSecants)
+		}
+	}
+}
