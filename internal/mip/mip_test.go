@@ -240,6 +240,23 @@ func TestBigMIsNotRelaxed(t *testing.T) {
 	}
 }
 
+// With no costs every node ties, and a search that goes deep first never returns.
+func TestSolutionIsFoundAmongUnboundedIntegers(t *testing.T) {
+	for seed := range uint64(40) {
+		rng, p, sum := rand.New(rand.NewPCG(seed, 6)), New(), 0.0
+		for j := range 3 {
+			p.AddColumn(-infinity, infinity, 0, true)
+			p.AddTerm(j, float64(2+rng.IntN(7)))
+			sum += p.Coefs[j] * float64(rng.IntN(7)-3)
+		}
+		p.EndRow(sum, sum)
+		setPlainTicks(t, effort.Of(ample))
+		if result, err := ask(t.Context(), t, p, p, ample/10); err != nil || result.Solution == nil {
+			t.Errorf("seed %d: got %+v, %v", seed, result, err)
+		}
+	}
+}
+
 func TestFalseAnswersAreRefused(t *testing.T) {
 	p := New()
 	p.AddColumn(0, infinity, -1, true)

@@ -27,6 +27,8 @@ const (
 	maxOpen = 1 << 18
 	// plungeShare is how far into the gap a node may lie and still be plunged into.
 	plungeShare = 0.5
+	// deep is the depth, for each integer column, at which plunging stops.
+	deep = 4
 	// stepSlack is the share of a step by which a bound may be too high.
 	stepSlack = 1e-3
 )
@@ -45,7 +47,8 @@ type node struct {
 	propagated int
 	// level is the bound, raised to the next value that a solution can have.
 	bound, level float64
-	depth        int
+	// rank orders nodes of one level, higher first.
+	depth, rank int
 	// distance is how far the branching moved the parent's value.
 	distance float64
 }
@@ -58,7 +61,7 @@ func (h *nodeHeap) Push(n any)   { *h = append(*h, n.(*node)) }
 func (h *nodeHeap) Pop() any     { return popLast((*[]*node)(h)) }
 
 func (h nodeHeap) Less(a, b int) bool {
-	return h[a].level < h[b].level || h[a].level == h[b].level && h[a].depth > h[b].depth
+	return h[a].level < h[b].level || h[a].level == h[b].level && h[a].rank > h[b].rank
 }
 
 func popLast(nodes *[]*node) *node {
@@ -330,6 +333,10 @@ func (s *search) split(n *node, j int32, at, value float64) {
 	far := &node{parent: n, changes: []change{{j, -infinity, at}}, bound: n.bound, depth: n.depth + 1, distance: at - value}
 	near := &node{parent: n, changes: []change{{j, at + 1, infinity}}, bound: n.bound, depth: n.depth + 1, distance: at + 1 - value}
 	far.level, near.level = s.level(n.bound), s.level(n.bound)
+	// A descent along a column without bounds might never end, so deep nodes go breadth first.
+	if far.rank, near.rank = far.depth, near.depth; n.depth >= deep*len(s.integers) {
+		far.rank, near.rank = -far.depth, -near.depth
+	}
 	if near.distance > 0.5 {
 		far, near = near, far
 	}
@@ -338,8 +345,7 @@ func (s *search) split(n *node, j int32, at, value float64) {
 		return
 	}
 	heap.Push(&s.open, far)
-	// A plunge along a column without bounds might never end.
-	if least := s.open[0].level; near.level-least <= plungeShare*(s.value-least) && n.depth < 4*len(s.integers) {
+	if least := s.open[0].level; near.level-least <= plungeShare*(s.value-least) && near.rank > 0 {
 		s.stack = append(s.stack, near)
 	} else {
 		heap.Push(&s.open, near)

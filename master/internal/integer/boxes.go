@@ -76,7 +76,7 @@ type boxSearch struct {
 	groups []*group
 	// groupOf has the index of each block's group.
 	groupOf []int
-	// open is in order of falling bounds.
+	// open is in order of falling bounds, and the oldest is last among equals.
 	open      []*box
 	abandoned float64
 	// cutEffort is what an envelope gets, and masterEffort a solve of the master.
@@ -114,7 +114,7 @@ func (s *boxSearch) prove(bound float64) {
 }
 
 func (s *boxSearch) push(b *box) {
-	at, _ := slices.BinarySearchFunc(s.open, b, func(x, y *box) int { return cmp.Or(cmp.Compare(y.bound, x.bound), -1) })
+	at, _ := slices.BinarySearchFunc(s.open, b, func(x, y *box) int { return cmp.Compare(y.bound, x.bound) })
 	s.open = slices.Insert(s.open, at, b)
 }
 
