@@ -140,7 +140,6 @@ func (s *boxSearch) gather() {
 // visit gives a box one round: a solve of the master, a trial of its point, and cuts
 // there. What is left of the box goes back. It reports false if the search is to stop.
 func (s *boxSearch) visit(ctx context.Context, b *box) bool {
-	s.run.Nodes.Add(1)
 	before := b.bound
 	values, value, end := s.solveMaster(ctx, b)
 	switch s.prove(b.bound); {

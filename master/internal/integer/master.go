@@ -133,6 +133,7 @@ func (s *boxSearch) solveMaster(ctx context.Context, b *box) (point []float64, v
 		}
 	}
 	end = t.Search(ctx, s.masterEffort)
+	s.run.Nodes.Add(t.Nodes())
 	state := ledger.State()
 	b.bound = max(b.bound, state.Bound)
 	return state.Solution.Values, state.Objective, end

@@ -102,7 +102,7 @@ func (p *Problem) Lead(ctx context.Context) {
 // Race starts an attempt if one is due. Call it often, while the decomposition runs.
 func (p *Problem) Race(ctx context.Context) {
 	w := &p.whole
-	if w.out || w.over || w.shape != nil && !w.tame || !p.run.On(run.Direct) || p.seeking {
+	if w.out || w.over || w.shape != nil && !w.tame || !p.run.On(run.Direct) {
 		return
 	}
 	spent := float64(nodeEffort*p.run.Nodes.Load() + questionEffort*p.run.OracleCalls.Load())
