@@ -178,7 +178,7 @@ func (d *Decomposition) validateBlock(block Block, fresh func(Var) bool) error {
 		return errors.New("an Integer recourse needs a Program and a Convex relaxation")
 	case !(recourse.Lower < math.Inf(1)), !recourse.Convex && math.IsInf(recourse.Lower, -1):
 		return errors.New("the lower bound of a recourse must be finite, or -Inf if it is convex")
-	case recourse.Family != nil && !(recourse.Convex && recourse.Family.complete()):
+	case recourse.Family != nil && (!recourse.Convex || !recourse.Family.complete()):
 		return errors.New("a Family needs convex members, a Kind, a Question, a Check and a positive Most")
 	}
 	for _, j := range block.Reads {

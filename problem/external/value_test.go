@@ -278,9 +278,10 @@ func TestAPoolFileServesOtherObjectivesAndOrders(t *testing.T) {
 			if err != nil {
 				t.Fatalf("seed %d, solve %d: %v", seed, k, err)
 			}
-			if k == 1 {
+			switch k {
+			case 1:
 				first += result.Stats.OracleCalls
-			} else if k == 3 {
+			case 3:
 				later += result.Stats.OracleCalls
 			}
 		}

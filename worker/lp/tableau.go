@@ -206,10 +206,10 @@ func (t *tableau) shift() {
 	for j, v := range t.nonbasic {
 		// Fibonacci hashing spreads the sizes between 1 and 2.
 		size := perturbation * (1 + float64(uint32(v)*2654435769)/(1<<32))
-		switch cost := t.reduced[j]; {
-		case t.value[v] == t.lower[v]:
+		switch cost := t.reduced[j]; t.value[v] {
+		case t.lower[v]:
 			t.shifted[j] = math.Abs(cost) + size
-		case t.value[v] == t.upper[v]:
+		case t.upper[v]:
 			t.shifted[j] = -math.Abs(cost) - size
 		default:
 			t.shifted[j] = 0

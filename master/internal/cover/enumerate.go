@@ -24,10 +24,10 @@ const (
 	narrowings = 4
 	// mostSent keeps the list of one slot within the usual limit on a NATS message.
 	mostSent = 20_000
-	// listWork is the effort for one slot's list at a node that can branch, and
-	// mostInspected the most patterns that are quicker to inspect than to search for.
-	listWork      proto.Effort = 20_000
-	mostInspected              = 100_000
+	// listWork is the effort for one slot's list at a node that can branch.
+	listWork proto.Effort = 20_000
+	// mostInspected is the most patterns that are quicker to inspect than to search for.
+	mostInspected int = 100_000
 	// retryShare is how far a gap must have narrowed before a list is tried again.
 	retryShare = 0.7
 )

@@ -186,12 +186,11 @@ func (e *engine) branches() bool {
 func (t *task) solveAndBranch(n *node) (children []*node, again bool) {
 	p := t.outer()
 	for !t.done() {
-		end := t.relax(n, t.work+relaxShare*n.budget, branching)
-		if end == pruned {
+		switch t.relax(n, t.work+relaxShare*n.budget, branching) {
+		case pruned:
 			return nil, true
-		} else if end == unfinished {
-			children = t.branchOnCopies(n)
-			return children, true
+		case unfinished:
+			return t.branchOnCopies(n), true
 		}
 		uses, whole := wholeParts(p.support())
 		doubts := p.doubts()

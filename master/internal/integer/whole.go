@@ -22,8 +22,7 @@ import (
 
 const (
 	// The first attempt gets firstAttempt, or effortPerEntry for each coefficient.
-	firstAttempt   proto.Effort = 400_000
-	effortPerEntry              = 20
+	firstAttempt, effortPerEntry = 400_000, 20
 	// With evenBlocks for each worker slot, an attempt starts once the solve has run
 	// for as long as it will take.
 	evenBlocks = 12

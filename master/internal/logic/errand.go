@@ -40,7 +40,7 @@ func (j *judge) send(b *Block, vector pool.Vector, priority float64, done func(p
 
 // shrinks reports whether to look for a smaller load than an entry's that is excluded too.
 func (j *judge) shrinks(b *Block, entry pool.Entry) bool {
-	return j.Run.On(run.Shrink) && b.Class.Monotone && !(entry.Verdict == proto.No && b.Shelf.Explains)
+	return j.Run.On(run.Shrink) && b.Class.Monotone && (entry.Verdict != proto.No || !b.Shelf.Explains)
 }
 
 // shrink calls done with an entry that excludes its load, which is minimal unless the

@@ -39,7 +39,7 @@ func (s *solver) offer(ctx context.Context, c *tree.Candidate, loads []space.Pat
 	}
 	values := clamped(columns, c.Values)
 	continuous := slices.ContainsFunc(columns, func(column model.Column) bool { return !column.Integer })
-	if continuous && !(slices.Equal(values, c.Values[:len(values)]) && linear.Admits(columns, s.Rows, values)) {
+	if continuous && (!slices.Equal(values, c.Values[:len(values)]) || !linear.Admits(columns, s.Rows, values)) {
 		switch s.complete(ctx, columns, values) {
 		case lp.Optimal:
 			values = clamped(columns, s.completion.Values())
