@@ -36,6 +36,7 @@ var exports = map[string]string{
 	"ID,WIDTH,HEIGHT,PROFIT,COPIES,ORIENTED\n0,5,4,9,1,1\n1,3,2,9,1,0\n":                `[{"name":"0","width":5,"height":4,"count":1,"rotate":false},{"name":"1","width":3,"height":2,"count":1,"rotate":true}]`,
 	// Written by hand.
 	"Length,Width\n\"2' 10 1/2\"\"\",1'-11-5/8\"\n3',⅞\"\n2 ft 1 in,34½ in\n": `[{"width":34.5,"height":23.625},{"width":36,"height":0.875},{"width":25,"height":34.5}],"fractions":true`,
+	"w,h,texture,orientation\n1,2,oak,portrait\n":                             `[{"width":1,"height":2,"rotate":false}]`,
 	"Length (ft),Width (in)\n2.5,7\n":                                         `[{"width":30,"height":7}]`,
 	"Length,Width\n2.5 ft,1 ft\n":                                             `[{"width":2.5,"height":1}]`,
 	"w;h\n1'200;30\n":                                                         `[{"width":1200,"height":30}]`,

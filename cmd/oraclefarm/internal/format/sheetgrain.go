@@ -31,7 +31,7 @@ func (t *table) direction(word string) (lie, bool) {
 		return horizontal, true
 	case "v", "vertical", "vert", "senkrecht", "vertikal", "↕":
 		return vertical, true
-	case "along", "lengthwise", "längs", "fixed":
+	case "along", "lengthwise", "längs", "fixed", "portrait", "landscape":
 		return asListed, true
 	case "across", "cross", "crosswise", "quer", "travers":
 		return across, true

@@ -59,7 +59,7 @@ var headings = map[role]string{
 	roleNumber:   "number num",
 	roleRotate:   "rotate rotation rotatable turn drehbar drehen drehung pivoter ignore+grain ignore+grain+direction",
 	roleOriented: "oriented no+rotate no+rotation lock+rotation rotation+locked fixed+orientation orientation+locked",
-	roleGrain: "grain grained grain+direction grain+dir direction orientation texture maserung faserrichtung maserrichtung " +
+	roleGrain: "grain grained grain+direction grain+dir orientation maserung faserrichtung maserrichtung " +
 		"fil sens+fil veta venatura",
 	roleMaterial: "material materials material+name mat materialname werkstoff matière matériau nom+matière materiale materiaal " +
 		"decor dekor species",
