@@ -39,14 +39,15 @@ func Nearest(word string, known []string) string {
 	if len(word) > quoteLimit {
 		return ""
 	}
-	best, least := "", len(word)/3+2
+	best, least := "", float64(len(word)/3+2)
 	for _, candidate := range known {
 		lower := strings.ToLower(candidate)
-		edits := editDistance(word, lower)
+		edits := float64(editDistance(word, lower))
 		if word != "" && (strings.HasPrefix(lower, word) || strings.HasPrefix(word, lower)) {
-			edits = min(edits, 1)
+			// One slip is likelier than a word that is cut short or runs on.
+			edits = min(edits, 1.5)
 		}
-		if edits < least && edits < len(lower) {
+		if edits < least && edits < float64(len(lower)) {
 			best, least = candidate, edits
 		}
 	}
