@@ -134,7 +134,7 @@ def load(path: Path) -> ModuleType:
 def sets(bench: Bench) -> None:
     header("Set", "Closed", "Wrong", "Mean s", "Slowest closed s", "Objectives against best known")
     for name in bench.chosen(sorted(str(path.parent.relative_to(bench.dir)) for path in bench.dir.rglob("answers.csv"))):
-        runs = bench.solve([(name, "")], 10)
+        runs = bench.solve([(name, "")], 30 if name == "hard/integer-recourse" else 10)
         slowest = max((run.seconds for run in runs if run.closed), default=math.nan)
         row(name, closed(runs), sum(bool(run.wrong) for run in runs), f"{mean(runs):.2f}", f"{slowest:.2f}", excess(runs))
 
@@ -190,16 +190,16 @@ def ablation(bench: Bench) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         priced = write_set(Path(scratch) / "priced", {f"{k}.json": json.dumps(order | {"bins": bins}) for k, order in enumerate(orders)})
         spill = write_set(Path(scratch) / "spill", {name: json.dumps(data | {"bins": [data["bins"][0] | {"count": 9}]}) for name, data in tight.items()})
-        model = bench.output("generate", "facility", "--facilities", "6", "--groups", "6", "--scenarios", "8000", "--scenario-groups", "8000")
         for title, sample, limit, always, names in [
-            ("packing", packing, 2, [], "bounds search cover shrink lift fill dive"),
+            ("packing", packing, 2, [], "bounds search cover shrink lift fill dive exchange restrict"),
             ("priced bins", priced, 2, [], "copies enumerate"),
+            ("hard priced bins", [("hard/priced-bins", "C[2459]_11")], 5, [], "assign dive restrict"),
             ("one bin or two", spill, 2, [], "whole"),
-            ("no heuristics", [("symmetric/rect", "-n(60|100)-"), ("public/class", r"0[35]\.2bp --instance 1[13]$")], 2, ["search", "fill"], "grow exchange restrict"),
-            ("cut lists", [("public/cutlists", "gcut|AVX|BSX|CLX")], 5, [], "exchange restrict"),
+            ("hard circles", [("hard/circles", "")], 2, [], "parts"),
+            ("planning", PLANNING, 5, [], "grow forecast dive exchange restrict"),
+            ("planning as an LP", [("own/planning", "(c20j4|de24j3|df24j3)m1.lp")], 5, [], "round dive cuts"),
             ("schedules", [("symmetric/schedule", "-n(60|80)-"), ("public/rabadi", "^(11on[68]|[46]0on2)")], 2, [], "split quotient tighten"),
-            ("long schedules", [("public/rabadi", "^(60|80|100)on2")], 10, [], "round"),
-            ("scenarios", write_set(Path(scratch) / "scenarios", {"model.mps": model}), 20, [], "bundle"),
+            ("two-stage", [("hard/two-stage", "4node-1024|env-8232|rand0-2000")], 5, [], "bundle batch trust warm"),
         ]:
             for name in ["", *names.split()] if re.search(bench.pattern, title) else []:
                 off = ",".join([*always, *name.split()])
