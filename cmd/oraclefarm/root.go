@@ -18,13 +18,19 @@ func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "oraclefarm",
 		Short: "An exact Benders solver that exploits symmetry and farms out its subproblems",
-		Long: `Oraclefarm solves packing, scheduling and two-stage problems to proven optimality.
+		Long: `Oraclefarm is an exact Benders solver that spreads its subproblems over a farm of workers.
+It takes your own oracle in any language, and has its own for packing, scheduling and
+two-stage problems.
+
+A slot is a bin or a machine, and its load is the pieces in it. A worker slot is one
+thread of a worker.
 
 Every flag can also be set in the environment: --time-limit is ORACLEFARM_TIME_LIMIT.
 Results go to standard output, progress and logs to standard error. The exit status is
 0 if a result was printed, 2 for bad input or usage, 1 for any other failure, and 130
 after Ctrl-C.`,
-		Example: `  oraclefarm solve parts.csv --bin 2440x1220
+		Example: `  oraclefarm solve jobs.json --exec 'python3 oracle.py'
+  oraclefarm solve parts.csv --bin 2440x1220
   oraclefarm generate schedule --items 20 | oraclefarm solve -`,
 		Version:       versionText(),
 		SilenceErrors: true,

@@ -83,7 +83,10 @@ FILE is JSON, a cut list or circle list as CSV or .xlsx, .2bp, Vallada-Ruiz, Rab
 TSPLIB, MPS, LP or SMPS, or - for standard input. With no --nats, solve runs its own NATS
 server and workers, and opens no port.
 
-Techniques of the mode auto, which --off switches off:` + describeTechniques(),
+The default mode is auto; "oraclefarm compare --help" explains the others. These are its
+techniques, which --off switches off. A slot is a bin or a machine, and a load is the
+pieces in one.
+` + describeTechniques(),
 		Example: `  oraclefarm solve examples/cabinets.json
   oraclefarm solve parts.csv --bin 2440x1220 --rotate --spacing 3 --time-limit 30s --svg parts.svg
   oraclefarm solve jobs.json --nats nats://127.0.0.1:4222 --pool answers.db --json

@@ -16,6 +16,6 @@ func Meanings() []Meaning {
 		{master.EFRow, "As pool, with columns that count equal items, so that one row stands for all symmetric cuts."},
 		{master.EFCons, "As efrow, but those rows are kept for good, and propagate."},
 		{master.Hybrid, "Starts as pool, and restarts as efcons once the incumbent stops improving."},
-		{master.Auto, "The default: the pool, with bounds, heuristics and branch and price on the workers."},
+		{master.Auto, "The default: the pool, with branch and price, stronger bounds, and heuristics on the workers."},
 	}
 }
