@@ -76,7 +76,14 @@ func TestTheExamplesAreSolvedAndLeaveNoFile(t *testing.T) {
 		name, flags, _ := strings.Cut(name, " ")
 		d.stdin = example(t, name)
 		stdout, stderr := d.run(exitOK, "solve - --quiet "+flags)
-		if wantText(t, stdout, want); stderr != "" {
+		wantText(t, stdout, want)
+		if strings.HasSuffix(name, ".csv") {
+			// A list always says how its columns were taken.
+			var note string
+			note, stderr, _ = strings.Cut(stderr, "\n")
+			wantText(t, note, `"Qty" as quantity`)
+		}
+		if stderr != "" {
 			t.Errorf("%s: standard error has %q", name, stderr)
 		}
 	}

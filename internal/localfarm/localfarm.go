@@ -78,7 +78,8 @@ func (f *Farm) take() (job, bool) {
 
 func (f *Farm) work() {
 	for j, ok := f.take(); ok; j, ok = f.take() {
-		if j.ctx.Err() != nil {
+		// As in a real farm, a kind that has no oracle gets no answer.
+		if j.ctx.Err() != nil || f.oracles[j.question.Kind] == nil {
 			continue
 		}
 		answer, err := f.oracles[j.question.Kind](j.ctx, j.question)
