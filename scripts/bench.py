@@ -241,8 +241,8 @@ def scaling(bench: Bench) -> None:
 def share(bench: Bench) -> None:
     """The master's part includes the NATS server."""
     header("Instance", "Seconds", "Workers' share", "Slots busy of 8")
-    for name in bench.chosen(["hard/schedules/I_100_10_S_1-124_3.txt", "hard/priced-bins/MB_C3_11.json", "hard/priced-bins/MB_C1_31.json",
-                              "hard/priced-bins/MB_C6_31.json", "hard/one-bin/k193-e2-n44-1.json", "own/planning/de28j3m1.json"]):
+    for name in bench.chosen(["hard/schedules/I_100_10_S_1-124_3.txt", "hard/priced-bins/MB_C3_11.json", "hard/priced-bins/MB_C4_31.json",
+                              "hard/priced-bins/MB_C6_31.json", "hard/one-bin/k192-e0-n36-1.json", "own/planning/de28j3m1.json"]):
         with socket.create_server(("127.0.0.1", 0)) as probe:
             address = f"127.0.0.1:{probe.getsockname()[1]}"
         program = ["--kind", "cumulative", "--exec", "exec " + bench.oracle, "--drain", "0s"] if name.startswith("own/") else []
