@@ -191,14 +191,16 @@ def ablation(bench: Bench) -> None:
         priced = write_set(Path(scratch) / "priced", {f"{k}.json": json.dumps(order | {"bins": bins}) for k, order in enumerate(orders)})
         spill = write_set(Path(scratch) / "spill", {name: json.dumps(data | {"bins": [data["bins"][0] | {"count": 9}]}) for name, data in tight.items()})
         for title, sample, limit, always, names in [
-            ("packing", packing, 2, [], "bounds search cover shrink lift fill dive exchange restrict"),
+            ("packing", packing, 2, [], "bounds search cover shrink lift dive"),
+            ("cut lists", [("public/cutlists", "CU1|AVX|BSX|CLX|gcut")], 4, [], "fill exchange restrict"),
             ("priced bins", priced, 2, [], "copies enumerate"),
-            ("hard priced bins", [("hard/priced-bins", "C[2459]_11")], 5, [], "assign dive restrict"),
+            ("hard priced bins", [("hard/priced-bins", "C[2459]_11")], 5, [], "assign fill exchange restrict"),
             ("one bin or two", spill, 2, [], "whole"),
-            ("hard circles", [("hard/circles", "")], 2, [], "parts"),
-            ("planning", PLANNING, 5, [], "grow forecast dive exchange restrict"),
+            ("hard circles", [("hard/circles", "-25")], 2, [], "parts"),
+            ("planning", PLANNING, 5, [], "forecast dive"),
             ("planning as an LP", [("own/planning", "(c20j4|de24j3|df24j3)m1.lp")], 5, [], "round dive cuts"),
             ("schedules", [("symmetric/schedule", "-n(60|80)-"), ("public/rabadi", "^(11on[68]|[46]0on2)")], 2, [], "split quotient tighten"),
+            ("long schedules", [("public/rabadi", "^(60|80|100)on2")], 6, [], "round"),
             ("two-stage", [("hard/two-stage", "4node-1024|env-8232|rand0-2000")], 5, [], "bundle batch trust warm"),
         ]:
             for name in ["", *names.split()] if re.search(bench.pattern, title) else []:
@@ -285,8 +287,8 @@ def linear(bench: Bench) -> None:
         row(cells[1].strip(), f"{run.seconds:.2f}" if run.closed else "open", "open" if "open" in cells[2] else cells[3].strip())
     print()
     header("Instance", "Seconds")
-    for run in bench.solve([("hard/two-stage", "")], 10):
-        row(run.name, f"{run.seconds:.1f}" if run.closed else "open")
+    for run in bench.solve([("hard/two-stage", "")], 10) + bench.solve([("hard/integer-recourse", "")], 30):
+        row(run.name, f"{run.seconds:.1f}" if run.closed else f"open at {run.objective}, best known {run.known:g}")
     print()
     header("Scenarios, of 4 kinds", "Calls in plain", "Calls in pool", "Saved")
     for scenarios in ["12", "20", "40"]:
