@@ -89,7 +89,7 @@ func (s *Stock) Encode() (proto.Raw, error) {
 		Cost  float64
 	}
 	shared := struct {
-		_msgpack struct{} `msgpack:",as_array"` //nolint:unused // msgpack reads the tag
+		_msgpack struct{} `msgpack:",as_array"`
 
 		Bins  []bin
 		Items []Item

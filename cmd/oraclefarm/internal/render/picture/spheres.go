@@ -37,7 +37,8 @@ var views = [...]view{{"Front", 0, 1, 2, false}, {"Right", 2, 1, 0, true}, {"Top
 // volumes is areas for spheres.
 func (y *yard) volumes(layout answer.Layout) (used, whole float64) {
 	for _, piece := range layout.Items {
-		used += math.Pi / 6 * math.Pow(y.Items[piece.Item].Width, 3)
+		diameter := y.Items[piece.Item].Width
+		used += math.Pi / 6 * diameter * diameter * diameter
 	}
 	sides := y.sides(layout.Type)
 	return used, sides[0] * sides[1] * sides[2]
