@@ -5,10 +5,10 @@
 #ifndef ORACLEFARM_AUDIT_HPP
 #define ORACLEFARM_AUDIT_HPP
 
-#include <ClpSimplex.hpp>
-#include <CoinPackedMatrix.hpp>
 #include <cmath>
 #include <vector>
+
+#include "matrix.hpp"
 
 class Audit {
  public:
@@ -49,8 +49,10 @@ class Audit {
     return std::isnan(total) ? -HUGE_VAL : total - error * size;
   }
 
-  // optimal reports whether the model's point is feasible and meets the bound.
-  bool optimal(const ClpSimplex *model, double bound) {
+  // optimal reports whether the model's point is feasible and meets the bound,
+  // within a relative error.
+  bool optimal(const ClpSimplex *model, double bound, double error) {
+    auto within = [=](double v, double lower, double upper, double size) { return v >= lower - error * size && v <= upper + error * size; };
     int rows = model->numberRows(), columns = model->numberColumns();
     const double *x = model->getColSolution(), *cost = model->getObjCoefficients();
     const double *lower = model->getColLower(), *upper = model->getColUpper();
@@ -75,36 +77,9 @@ class Audit {
   std::vector<double> reduced;
 
  private:
-  static constexpr double kInfinite = 1e20;
   static constexpr double kDual = 1e-6;       // relative dual infeasibility on a free side
   static constexpr double kRay = 1e-11;       // the same for a proof of infeasibility
   static constexpr double kRounding = 1e-14;  // relative error of the sums
-  static constexpr double kGross = 1e-5;      // relative error beyond any tolerance of the simplex
-
-  static bool within(double v, double lower, double upper, double size) {
-    return v >= lower - kGross * size && v <= upper + kGross * size;
-  }
-
-  class Matrix {
-   public:
-    explicit Matrix(const ClpSimplex *model) {
-      const CoinPackedMatrix *m = model->clpMatrix() ? model->matrix() : nullptr;
-      if (!m || m->getNumElements() == 0) return;
-      columns_ = m->getNumCols(), starts_ = m->getVectorStarts(), lengths_ = m->getVectorLengths();
-      rows_ = m->getIndices(), coefs_ = m->getElements();
-    }
-    template <typename Visit>
-    void each(int j, Visit visit) const {
-      if (j >= columns_) return;
-      for (CoinBigIndex k = starts_[j], end = k + lengths_[j]; k < end; k++) visit(rows_[k], coefs_[k]);
-    }
-
-   private:
-    int columns_ = 0;
-    const CoinBigIndex *starts_ = nullptr;
-    const int *lengths_ = nullptr, *rows_ = nullptr;
-    const double *coefs_ = nullptr;
-  };
 
   std::vector<double> prices_, activity_, size_;
 };

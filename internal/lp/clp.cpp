@@ -1,5 +1,5 @@
-// The shim around ClpSimplex. Its point is to keep the factorisation between
-// solves, which the C interface of CLP does not offer.
+// The shim around ClpSimplex. It keeps the factorisation between solves, which the
+// C interface of CLP does not offer, and gives small LPs to a tableau first.
 #include "clp.h"
 
 #include <ClpConfig.h>
@@ -9,17 +9,24 @@
 #include <cstdio>
 #include <cstdlib>
 #include <memory>
+#include <utility>
 
 #include "audit.hpp"
+#include "dense.hpp"
 #include "simplex.hpp"
 
 struct of_lp {
   Simplex *model = nullptr;
-  bool scale = false;
+  bool scale = false, tableaus = false;
   bool broken = false;  // a change was lost, so no solve can be trusted
   const int32_t *stop = nullptr;
   Audit audit;
   std::vector<double> ray;  // the proof of the last infeasible end
+  // dense is the model's tableau, if it has one. savings is the ticks that tableaus have
+  // saved, and may spend.
+  std::unique_ptr<Dense> dense;
+  int64_t savings = 0;
+  bool fresh = true;  // nothing has been solved yet
 };
 
 namespace {
@@ -32,6 +39,13 @@ const int kStatusMask = 7;
 const double kStranded = 1e5;   // below every stand-in bound, however scaled
 const double kStrictDual = 1e-10;
 const double kRayDust = 1e-11;  // the share of the largest multiplier that is noise
+// The audit allows CLP a relative error beyond any tolerance of its own, and a tableau next to none.
+const double kGross = 1e-5, kExact = 1e-9;
+
+// A tableau has at most kMaxCells. Starting a solve costs CLP about kStartPivots. A
+// tableau may spend what kFirstPivots would, one in kTrialShare of CLP's time, and what
+// it has saved, up to kMostPivots.
+const int64_t kMaxCells = 1 << 21, kStartPivots = 8, kFirstPivots = 32, kTrialShare = 16, kMostPivots = 2000;
 
 // Restart is how a new model takes over from one whose result is in doubt.
 struct Restart {
@@ -212,7 +226,37 @@ bool attempt(of_lp *lp, bool primal, int iterations, double cutoff, of_result *r
   }
   if (end == OF_INFEASIBLE && result->bound > cutoff) result->status = OF_STOPPED;
   if (result->status == OF_STOPPED) return model->status() != 1 || result->bound > cutoff;
-  return end == OF_OPTIMAL && audit.optimal(model, result->bound) && (primal || !stranded(model));
+  return end == OF_OPTIMAL && audit.optimal(model, result->bound, kGross) && (primal || !stranded(model));
+}
+
+// pivot_ticks is about how many nanoseconds a pivot takes CLP.
+int64_t pivot_ticks(const Simplex *model) {
+  return 1000 + 4 * (model->numberRows() + model->numberColumns()) + 3 * (model->trivial() ? 0 : model->getNumElements());
+}
+
+// attempt_dense is attempt on a tableau, if that is likely to be quicker than CLP.
+bool attempt_dense(of_lp *lp, int iterations, double cutoff, of_result *result) {
+  Simplex *model = lp->model;
+  int64_t cells = int64_t{model->numberRows()} * model->numberColumns(), per_pivot = pivot_ticks(model);
+  if (lp->fresh) lp->savings = kFirstPivots * per_pivot;
+  if (model->trivial() || cells > kMaxCells || (!lp->dense && lp->savings < 2 * cells)) return false;
+  if (!model->statusExists()) model->createStatus();
+  if (!lp->dense) lp->dense = std::make_unique<Dense>(model, lp->scale), model->forget();
+  Dense &dense = *lp->dense;
+  int end = dense.solve(model, {iterations, cutoff, lp->stop, lp->savings + kStartPivots * per_pivot, per_pivot});
+  result->status = end;
+  result->iterations += dense.pivots;
+  lp->ray.clear();
+  bool believed = end == OF_INFEASIBLE && refutes(lp, dense.ray.data());
+  if (!believed && end != OF_FAILED) {
+    result->bound = lp->audit.bound(model, model->dualRowSolution(), 1, 1);
+    believed = end == OF_OPTIMAL ? lp->audit.optimal(model, result->bound, kExact)
+                                 : end == OF_STOPPED && (result->bound > cutoff || dense.pivots >= iterations || __atomic_load_n(lp->stop, __ATOMIC_RELAXED));
+  }
+  result->ticks += dense.ticks + 2 * model->getNumElements();
+  lp->savings += (believed ? kStartPivots + dense.pivots : -kStartPivots) * per_pivot - std::exchange(dense.ticks, 0);
+  lp->savings = std::min(lp->savings, kMostPivots * per_pivot);
+  return believed;
 }
 
 }  // namespace
@@ -230,9 +274,9 @@ __attribute__((weak, noreturn)) void __assert_fail(const char *assertion, const 
 
 const char *of_version(void) { return CLP_VERSION; }
 
-of_lp *of_new(int scale) {
+of_lp *of_new(int scale, int tableaus) {
   of_lp *lp = new of_lp();
-  lp->scale = scale;
+  lp->scale = scale, lp->tableaus = tableaus;
   lp->model = blank(lp);
   return lp;
 }
@@ -247,14 +291,19 @@ void of_add(of_lp *lp, int rows, int count, const double *lower, const double *u
   reshape(lp, [&] {
     if (rows) {
       lp->model->addRows(count, lower, upper, starts, indices, coefs);
+      if (lp->dense) lp->dense->add_rows(count, starts, indices, coefs);
     } else {
+      lp->dense.reset();
       lp->model->addColumns(count, lower, upper, cost, starts, indices, coefs);
     }
   });
 }
 
 void of_delete(of_lp *lp, int rows, int count, const int *which) {
-  reshape(lp, [&] { rows ? lp->model->deleteRows(count, which) : lp->model->deleteColumns(count, which); });
+  reshape(lp, [&] {
+    rows ? lp->model->deleteRows(count, which) : lp->model->deleteColumns(count, which);
+    if (lp->dense && !(rows && lp->dense->delete_rows(count, which))) lp->dense.reset();
+  });
 }
 
 void of_apply(of_lp *lp, int count, const of_edit *edits) {
@@ -266,6 +315,7 @@ void of_apply(of_lp *lp, int count, const of_edit *edits) {
         lp->model->setRowBounds(e->index, e->lower, e->upper);
       } else {
         lp->model->setObjectiveCoefficient(e->index, e->lower);
+        if (lp->dense) lp->dense->priced = false;
       }
     }
   });
@@ -287,7 +337,18 @@ of_result of_solve(of_lp *lp, int count, const of_edit *edits, int primal, int i
     finished = guarded([&] { believed = attempt(lp, use_primal, iterations, limit, &result); });
     believed |= finished && result.status == OF_UNBOUNDED && (repeated || use_primal);
   };
-  run(primal, cutoff);
+  // A tableau that fails may only have gathered rounding errors, which a new one sheds.
+  for (int left = lp->dense ? 2 : 1; left > 0 && !believed; left--) {
+    if (lp->tableaus && !primal) guarded([&] { believed = attempt_dense(lp, iterations, cutoff, &result); });
+    if (!believed) lp->dense.reset();
+  }
+  if (!believed) {
+    int before = result.iterations;
+    run(primal, cutoff);
+    int64_t ticks = (kStartPivots + result.iterations - before) * pivot_ticks(lp->model);
+    result.ticks += ticks, lp->savings += ticks / kTrialShare;
+  }
+  lp->fresh = false;
   for (const Restart &restart : kRestarts) {
     if (believed) break;
     renew(lp, finished, restart.keep_basis && finished && result.status != OF_FAILED);
@@ -308,6 +369,7 @@ of_result of_solve(of_lp *lp, int count, const of_edit *edits, int primal, int i
   if (result.status == OF_UNBOUNDED) result.bound = -HUGE_VAL;
   Simplex *model = lp->model;
   result.solved = 1;
+  result.dense = lp->dense != nullptr;
   result.objective = model->objectiveValue();
   result.values = model->primalColumnSolution();
   result.activities = model->primalRowSolution();
@@ -331,8 +393,13 @@ void of_get_basis(of_lp *lp, unsigned char *basis) {
 
 void of_set_basis(of_lp *lp, const unsigned char *basis) {
   reshape(lp, [&] { lp->model->copyinStatus(basis); });
+  if (lp->dense) lp->dense->adopted = false;
 }
 
-void of_reset(of_lp *lp) { renew(lp, true, false); }
+void of_reset(of_lp *lp) {
+  renew(lp, true, false);
+  lp->dense.reset();
+  lp->savings = std::min<int64_t>(lp->savings, 0);
+}
 
 }  // extern "C"

@@ -47,9 +47,12 @@ type clp struct {
 	unwatch func() bool
 }
 
-// New returns an empty LP on COIN-OR CLP.
-func New(scaling Scaling) Engine {
-	return &clp{handle: C.of_new(flag(bool(scaling))), stop: new(int32), unwatch: func() bool { return true }}
+// New returns an empty LP on COIN-OR CLP, with a dense tableau for as long as that is
+// quicker.
+func New(scaling Scaling) Engine { return newEngine(scaling, true) }
+
+func newEngine(scaling Scaling, tableaus bool) Engine {
+	return &clp{handle: C.of_new(flag(bool(scaling)), flag(tableaus)), stop: new(int32), unwatch: func() bool { return true }}
 }
 
 func flag(b bool) C.int {
@@ -228,6 +231,8 @@ func view(p *C.double, n int) []float64 {
 
 func (e *clp) Objective() float64      { return float64(e.result.objective) }
 func (e *clp) Iterations() int         { return int(e.result.iterations) }
+func (e *clp) Ticks() int              { return int(e.result.ticks) }
+func (e *clp) Dense() bool             { return e.result.dense != 0 }
 func (e *clp) Values() []float64       { return view(e.result.values, e.columns) }
 func (e *clp) Activities() []float64   { return view(e.result.activities, e.rows) }
 func (e *clp) Duals() []float64        { return view(e.result.duals, e.rows) }

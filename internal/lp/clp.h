@@ -22,13 +22,15 @@ typedef struct {
 // of_result points into the model, and holds until the next call.
 typedef struct {
   int status, iterations;
+  int64_t ticks;  // about how many nanoseconds it took, by a count that repeats itself
   int solved;  // whether the rest holds; an empty LP has no arrays to show it
+  int dense;   // whether a tableau has found it
   double objective, bound;
   const double *values, *activities, *duals, *reduced;
 } of_result;
 
 const char *of_version(void);
-of_lp *of_new(int scale);
+of_lp *of_new(int scale, int tableaus);
 void of_free(of_lp *lp);
 void of_add(of_lp *lp, int rows, int count, const double *lower, const double *upper, const double *cost,
             const int *starts, const int *indices, const double *coefs);

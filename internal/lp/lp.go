@@ -89,6 +89,11 @@ type Engine interface {
 	Ray() []float64
 	// Iterations counts the pivots of the last solve.
 	Iterations() int
+	// Ticks is about how many nanoseconds it took, by a count that repeats itself.
+	Ticks() int
+	// Dense reports whether that solve ran on a tableau. To it, SetBasis costs a pivot
+	// for each difference from the last basis.
+	Dense() bool
 
 	// Basis appends the current basis to buffer[:0].
 	Basis(buffer Basis) Basis

@@ -140,6 +140,11 @@ func (s *sequence) known() (cost, size float64, ok bool) {
 // Every solve must come back by itself, and none may deny a known solution. For
 // a longer run, or one under a memory checker, see docs/contributing.md.
 func TestRandomSequences(t *testing.T) {
+	t.Run("CLP alone", func(t *testing.T) { randomSequences(t, lp.NewWithoutTableau) })
+	t.Run("with tableaus", func(t *testing.T) { randomSequences(t, lp.New) })
+}
+
+func randomSequences(t *testing.T, engine func(lp.Scaling) lp.Engine) {
 	const questions, hung = 15, time.Minute
 	// In these, CLP offers a ray that all but proves a feasible program infeasible.
 	seeds := []uint64{6029, 16216, 17521, 32646, 46517}
@@ -148,7 +153,7 @@ func TestRandomSequences(t *testing.T) {
 	}
 	ends := map[lp.Status]int{}
 	for _, seed := range seeds {
-		s := &sequence{rng: rand.New(rand.NewPCG(seed, 3)), engine: lp.New(seed%4 == 0)}
+		s := &sequence{rng: rand.New(rand.NewPCG(seed, 3)), engine: engine(seed%4 == 0)}
 		for range 1 + s.rng.IntN(10) {
 			s.addColumn()
 		}

@@ -300,7 +300,7 @@ func (m *mixture) solve(centre []float64, radius, pull float64) (status lp.Statu
 		}
 	}
 	status = m.Dual(m.meter.Context(), lp.Limits{})
-	if m.meter.Spend((pivotTicks + lineTicks*m.width + n*m.width/4) * (m.Iterations() + 4*solvePivots)); status != lp.Optimal {
+	if m.meter.Spend(4*solveTicks + m.Ticks()); status != lp.Optimal {
 		return status, false
 	}
 	values := m.Values()

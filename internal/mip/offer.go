@@ -36,7 +36,7 @@ func (s *search) offer(point []float64, bound float64) bool {
 				return true
 			}
 		}
-		s.meter.Spend(s.pivot * (engine.Iterations() + solvePivots))
+		s.meter.Spend(solveTicks + engine.Ticks())
 	}
 	return false
 }

@@ -21,8 +21,8 @@ const (
 	// which the LP runs unscaled.
 	wellScaled = 1e3
 	// A pivot takes about pivotTicks, and lineTicks for each row and column. A solve
-	// takes solvePivots more.
-	pivotTicks, lineTicks, solvePivots = 800, 8, 12
+	// takes solveTicks beside the engine's own.
+	pivotTicks, lineTicks, solveTicks = 800, 8, 3000
 	// maxOpen is the number of open nodes from which the search goes depth first.
 	maxOpen = 1 << 18
 	// plungeShare is how far into the gap a node may lie and still be plunged into.
@@ -227,7 +227,7 @@ func (s *search) activate(n *node) bool {
 func (s *search) solve(engine lp.Engine, limits lp.Limits) lp.Status {
 	limits.Iterations = int(min(s.meter.Left()/effort.Ticks(s.pivot), math.MaxInt32)) + 1
 	status := engine.Dual(s.meter.Context(), limits)
-	s.meter.Spend(s.pivot * (engine.Iterations() + solvePivots))
+	s.meter.Spend(solveTicks + engine.Ticks())
 	return status
 }
 

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	simplex "github.com/oraclefarm/oraclefarm/internal/lp"
@@ -13,20 +12,6 @@ import (
 
 // BatchKind names the job that solves many programs with one matrix.
 const BatchKind = "lp-batch"
-
-const (
-	// maxCells is the size of the largest tableau.
-	maxCells = 1 << 20
-	// exact is the relative error within which a tableau's optimum is taken.
-	exact = 1e-10
-	// A tableau is given up once it has failed maxFailures times more than it has
-	// succeeded of late, or if a pivot changes more cells on average than
-	// cellsPerWork for each unit of work that CLP would count for it.
-	maxFailures  = 8
-	cellsPerWork = 3000
-	// tableauPivots is the most pivots, for each row and column, of one solve.
-	tableauPivots = 10
-)
 
 // Batch is the body of that job, whose shared part is from [NewFamily].
 type Batch struct {
@@ -134,78 +119,19 @@ func (p *Program) flat() (*Program, []float64) {
 	return &flat, all
 }
 
-// solveMember tries the tableau as it is, then from the slack basis, and then CLP
-// from the basis that this member last had.
+// solveMember starts from the last member's basis on a tableau, and otherwise from
+// the basis that this member last had.
 func (s *solver) solveMember(ctx context.Context, p *Program, member int, withSolution bool) proto.Answer {
-	if s.pivots <= 0 || ctx.Err() != nil {
-		return proto.Answer{}
-	}
-	if t := s.tableauFor(p); t != nil {
-		for range 2 {
-			before := t.pivots
-			status := t.solve(ctx, p, min(s.pivots, tableauPivots*len(t.value)))
-			s.pivots -= 1 + t.pivots - before
-			if answer := s.readTableau(p, status, withSolution); answer.Verdict != proto.Undecided {
-				s.failures = max(0, s.failures-1)
-				return answer
-			}
-			if s.pivots <= 0 || ctx.Err() != nil {
-				return proto.Answer{}
-			}
-			t.reset()
-		}
-		s.failures++
-	}
-	if basis := s.bases.get(member); basis != nil {
-		s.engine().SetBasis(basis)
+	engine := s.engine()
+	if basis := s.bases.get(member); basis != nil && !engine.Dense() {
+		engine.SetBasis(basis)
 	}
 	answer := s.solve(ctx, p)
-	if answer.Verdict == proto.Yes {
-		s.bases.put(member, s.main.Basis(nil))
+	if answer.Verdict == proto.Yes && !engine.Dense() {
+		s.bases.put(member, engine.Basis(nil))
 	}
 	if answer.Verdict == proto.Yes && !withSolution && len(answer.Witness[rayRow]) == 0 {
 		answer.Witness[solutionRow] = nil
 	}
 	return answer
-}
-
-// tableauFor returns nil where CLP does better.
-func (s *solver) tableauFor(p *Program) *tableau {
-	if t := s.tableau; t != nil && t.updates > cellsPerWork*p.pivotWork()*(t.pivots+len(t.value)) {
-		s.failures = maxFailures
-	}
-	switch {
-	case s.failures >= maxFailures || len(p.Cost)*len(p.RowLower) > maxCells:
-		s.tableau = nil
-	case s.tableau == nil:
-		s.tableau, s.solution, s.duals = newTableau(p.Matrix), make([]float64, len(p.Cost)), make([]float64, len(p.RowLower))
-	}
-	return s.tableau
-}
-
-// readTableau returns the certificate that the tableau holds, if it is beyond doubt.
-func (s *solver) readTableau(p *Program, status simplex.Status, withSolution bool) proto.Answer {
-	switch t := s.tableau; status {
-	case simplex.Optimal:
-		t.read(s.solution, s.duals)
-		cost, costSize := p.cost(s.solution)
-		bound, boundSize := p.dualValue(s.duals, true)
-		if size := max(costSize, boundSize, 1/t.costScale); notFinite(size) || !(math.Abs(cost-bound) <= exact*size) || p.admits(s.solution, 10*feasible) != nil {
-			break
-		}
-		if withSolution {
-			return proto.Answer{Verdict: proto.Yes, Witness: witness(s.solution, s.duals, nil)}
-		}
-		return proto.Answer{Verdict: proto.Yes, Witness: witness(nil, s.duals, nil)}
-	case simplex.Infeasible:
-		for _, sign := range []float64{-1, 1} {
-			for i, multiplier := range t.ray {
-				s.duals[i] = sign * multiplier
-			}
-			if answer, margin := p.refute(s.duals); decisive(answer, margin) {
-				return answer
-			}
-		}
-	}
-	return proto.Answer{}
 }

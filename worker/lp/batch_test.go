@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	simplex "github.com/oraclefarm/oraclefarm/internal/lp"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -47,39 +46,6 @@ func scenarioOf(rng *rand.Rand, m *Matrix) *Program {
 		}
 	}
 	return p
-}
-
-// The tableau alone must settle all that has an optimum or no solution. It may now and
-// then decline an answer for the rounding errors of earlier programs, and start afresh.
-func TestTableauAgainstCLP(t *testing.T) {
-	seen, afresh := map[simplex.Status]int{}, 0
-	for seed := range uint64(60) {
-		rng := rand.New(rand.NewPCG(seed, 7))
-		m := randomMatrix(rng, 1+rng.IntN(14), rng.IntN(12))
-		s := &solver{}
-		for range 20 {
-			p := scenarioOf(rng, m)
-			want, status := optimumOf(t, p), s.tableauFor(p).solve(t.Context(), p, 1000)
-			if seen[status]++; want == -inf && status == simplex.Failed {
-				continue
-			}
-			answer := s.readTableau(p, status, true)
-			if answer.Verdict == proto.Undecided {
-				afresh++
-				s.tableau.reset()
-				answer = s.readTableau(p, s.tableau.solve(t.Context(), p, 1000), true)
-			}
-			if got, err := p.Check(answer); err != nil || !same(got.Value, want) {
-				t.Fatalf("seed %d: status %d, value %g, want %g: %v", seed, status, got.Value, want, err)
-			}
-		}
-	}
-	if afresh > 5 {
-		t.Errorf("%d of 1,200 programs needed a fresh start", afresh)
-	}
-	if min(seen[simplex.Optimal], seen[simplex.Infeasible], seen[simplex.Failed]) < 20 {
-		t.Errorf("the programs are too much alike: %v", seen)
-	}
 }
 
 func TestBatchAgainstSingleQuestions(t *testing.T) {

@@ -34,8 +34,8 @@ type cache struct {
 func (s *solver) bytes() int {
 	m := s.shared.Matrix
 	bytes := solverBytes + bytesPerEntry*(len(m.RowScale)+len(m.ColumnScale)+len(m.Coefs))
-	if s.tableau != nil {
-		bytes += 8 * len(s.tableau.cells)
+	if s.main != nil && s.main.Dense() {
+		bytes += 8 * len(m.RowScale) * len(m.ColumnScale)
 	}
 	return bytes
 }
@@ -59,8 +59,8 @@ func (c *cache) put(s *solver) {
 	defer c.mu.Unlock()
 	c.idle, c.bytes = append(c.idle, s), c.bytes+s.bytes()
 	for c.bytes > c.limit && len(c.idle) > 1 {
-		c.idle[0].close()
 		c.bytes -= c.idle[0].bytes()
+		c.idle[0].close()
 		c.idle = slices.Delete(c.idle, 0, 1)
 	}
 }

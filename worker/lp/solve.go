@@ -57,12 +57,8 @@ type solver struct {
 	main, elastic *engine
 	// pivots is what is left for the current question.
 	pivots int
-
-	// The rest is for batches.
-	bases           *bases
-	tableau         *tableau
-	failures        int
-	solution, duals []float64
+	// bases is for batches.
+	bases *bases
 }
 
 func newSolver(digest [32]byte, shared proto.Raw) (*solver, error) {
