@@ -7,7 +7,6 @@ package linear
 // facility location). Rows that share no column gain independently.
 
 import (
-	"cmp"
 	"math"
 	"slices"
 	"sync"
@@ -69,18 +68,40 @@ func (k knapsack) bound(multiplier, side float64) (sum, size float64) {
 	return sum, size
 }
 
-// multiplier returns the best one. The items must be in order of cost over coefficient.
-func (k knapsack) multiplier(side float64) (best float64) {
+// breakpoint is a multiplier from which an item adds some more to its row.
+type breakpoint struct{ ratio, amount float64 }
+
+// multiplier returns the best one: the least at which the items meet the side.
+func (k knapsack) multiplier(side float64, points []breakpoint) (best float64) {
 	for _, it := range k {
-		if it.cost/it.coef > 0 {
+		if ratio := it.cost / it.coef; ratio > 0 {
 			side -= min(it.coef*it.lower, it.coef*it.upper)
+			points = append(points, breakpoint{ratio, math.Abs(it.coef) * (it.upper - it.lower)})
 		} else {
 			side -= max(it.coef*it.lower, it.coef*it.upper)
 		}
 	}
-	for _, it := range k {
-		if ratio := it.cost / it.coef; ratio > 0 && side > 0 {
-			best, side = ratio, side-math.Abs(it.coef)*(it.upper-it.lower)
+	// That is a weighted median, which takes no sorting.
+	for side > 0 && len(points) > 0 {
+		pivot, below, above := points[len(points)/2].ratio, 0, len(points)
+		under, at := 0.0, 0.0
+		for next := 0; next < above; next++ {
+			switch point := points[next]; {
+			case point.ratio < pivot:
+				points[next], points[below] = points[below], point
+				below, under = below+1, under+point.amount
+			case point.ratio > pivot:
+				above--
+				points[next], points[above] = points[above], point
+				next--
+			default:
+				at += point.amount
+			}
+		}
+		if under >= side {
+			points = points[:below]
+		} else {
+			best, side, points = pivot, side-under-at, points[above:]
 		}
 	}
 	return best
@@ -98,6 +119,7 @@ func (s *secants) sharpen(multipliers []float64, constant float64, slope []float
 		}
 	}
 	var k knapsack
+	var points []breakpoint
 	for _, i := range s.rows {
 		sign, side := 1.0, p.RowLower[i]
 		if multipliers[i] < 0 || multipliers[i] == 0 && math.IsInf(side, -1) {
@@ -112,13 +134,13 @@ func (s *secants) sharpen(multipliers []float64, constant float64, slope []float
 				k = append(k, item{reduced[j] + multipliers[i]*coefs[at], sign * coefs[at], s.lower[j], s.upper[j]})
 			}
 		}
-		slices.SortFunc(k, func(a, b item) int { return cmp.Compare(max(0, a.cost/a.coef), max(0, b.cost/b.coef)) })
+		points = slices.Grow(points, len(k))
 		arguments, links := s.links.row(i)
 		var gains [2]float64
 		for value := range gains {
 			side := side - sign*links[0]*float64(value)
 			old, oldSize := k.bound(sign*multipliers[i], side)
-			best, size := k.bound(k.multiplier(side), side)
+			best, size := k.bound(k.multiplier(side, points), side)
 			if gain := best - old - cancellation*(size+oldSize); gain > 0 && finite(gain) {
 				gains[value] = gain
 			}

@@ -67,11 +67,8 @@ func (l *oracles) askBatch(family *model.Family, lookups []*lookup, solutions bo
 	request := l.request(family.Kind, family.Shared, body, priority, accept)
 	request.Effort, request.Batch = desk.Patience, len(lookups)
 	l.insist(request, func(ticket *desk.Ticket) { lookups[0].ticket = ticket }, func(reply desk.Reply) {
-		switch {
-		case lookups[0].finding != nil:
-			l.file(request, reply)
 		// The desk may have checked this answer for another batch.
-		case reply.Failed || accept(reply.Entry) != nil:
+		if lookups[0].finding == nil && (reply.Failed || accept(reply.Entry) != nil) {
 			l.failed[family] = l.desk.Offers(family.Kind)
 			for _, k := range lookups {
 				l.ask(k, priority, done)

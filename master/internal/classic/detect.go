@@ -45,11 +45,11 @@ func Detect(ctx context.Context, m *model.Decomposition) (*Symmetry, error) {
 	if err != nil {
 		return nil, err
 	}
-	graph, whole, err := merge(m, members, detectBudget)
+	graph, err := merge(m, members, detectBudget)
 	if err != nil {
 		return nil, err
 	}
-	if !whole || c.spent > c.budget {
+	if graph == nil || c.spent > c.budget {
 		return nil, fmt.Errorf("the blocks' graphs are too hard, or have more than the limit of %d nodes and edges", detectBudget)
 	}
 	group, err := symmetry.Detect(ctx, graph)
@@ -95,24 +95,25 @@ func (m member) columnGroups() [][]int {
 	return groups
 }
 
-// merge returns the merged SDG, and whether the budget held every block. The
-// columns of a block that is left out, or has no graph, stay in place.
-func merge(m *model.Decomposition, members []member, budget int) (*symmetry.Graph, bool, error) {
+// merge returns the merged SDG, or nil if the blocks are beyond the budget. The
+// columns of a block that has no graph stay in place.
+func merge(m *model.Decomposition, members []member, budget int) (*symmetry.Graph, error) {
 	// Blocks that are the same function of the same columns are drawn once.
 	var distinct []model.Block
-	position := map[string]int{}
+	position, kin := map[string]int{}, map[*model.Family]int{}
 	for b, block := range m.Blocks {
 		key := members[b].identity()
 		if at, ok := position[key]; ok {
 			distinct[at].Weight += block.Weight
 		} else {
 			position[key], distinct = len(distinct), append(distinct, block)
+			kin[block.Recourse.Family]++
 		}
 	}
-	parts, whole := []symmetry.Part{linear.Part(m.Columns, m.Rows)}, true
+	parts := []symmetry.Part{linear.Part(m.Columns, m.Rows)}
 	pinned := make([]bool, len(m.Columns))
 	for _, block := range distinct {
-		if whole = whole && (budget >= 0 || block.Recourse.Graph == nil); block.Recourse.Graph == nil || budget < 0 {
+		if block.Recourse.Graph == nil {
 			for _, j := range block.Reads {
 				pinned[j] = true
 			}
@@ -120,9 +121,15 @@ func merge(m *model.Decomposition, members []member, budget int) (*symmetry.Grap
 		}
 		graph, err := graphOf(block)
 		if err != nil {
-			return nil, false, err
+			return nil, err
+		}
+		// The graphs of a family are of about one size, so the first shows if they are too many.
+		family := block.Recourse.Family
+		if budget < 0 || family != nil && graph.Size()*(kin[family]-1) > budget {
+			return nil, nil
 		}
 		budget -= graph.Size()
+		kin[family]--
 		part := symmetry.Part{Graph: graph, Variables: make([]int, len(block.Reads))}
 		for k, j := range block.Reads {
 			part.Variables[k] = int(j)
@@ -136,7 +143,7 @@ func merge(m *model.Decomposition, members []member, budget int) (*symmetry.Grap
 			merged.Paint(merged.Variable(j), symmetry.Tint("classic.pinned", float64(j)))
 		}
 	}
-	return merged, whole, nil
+	return merged, nil
 }
 
 // handler returns the symmetry handling for the tree, or nil if there is none
@@ -149,12 +156,12 @@ func (s *solver) handler(ctx context.Context) *orbit.Handler {
 	for b := range members {
 		members[b] = s.blocks[b].member
 	}
-	graph, whole, err := merge(s.model, members, mergeBudget)
+	graph, err := merge(s.model, members, mergeBudget)
 	if err != nil {
 		s.fail(err)
 		return nil
 	}
-	if !whole || graph.Size() > 3*mergeBudget {
+	if graph == nil || graph.Size() > 3*mergeBudget {
 		return nil
 	}
 	group, err := linear.Bounded(ctx, func(ctx context.Context) (*symmetry.Group, error) { return symmetry.Detect(ctx, graph) })

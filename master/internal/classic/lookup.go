@@ -2,8 +2,6 @@ package classic
 
 import (
 	"cmp"
-	"crypto/sha256"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
@@ -17,45 +15,23 @@ import (
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
-const (
-	// shelfContext is the pool's class for answers that are filed under the
-	// digest of their question.
-	shelfContext = "question-sha256"
-	// poolBytes bounds what a solve adds to the pool. Real points seldom come
-	// again after long, so the oldest answers make room.
-	poolBytes = 256 << 20
-	// entryBytes is about what an answer takes beside its witness, and rowBytes
-	// a row of that beside its numbers.
-	entryBytes, rowBytes = 400, 24
-)
-
-// oracles takes queries to the desk. The key of an answer is the digest of its
-// question, which is content: it holds in any instance and any run.
+// oracles takes queries to the desk.
 type oracles struct {
 	run  *run.Run
 	desk *desk.Desk
 	// effort is the most that a question has needed. Blocks are alike enough for
 	// the next to start there.
-	effort  proto.Effort
-	shelves map[string]*desk.Shelf
+	effort proto.Effort
 	// failed has the families whose last batch failed.
 	failed map[*model.Family]bool
-	filed  []filed
-	bytes  int
 	err    error
 	// mips asks the MIP oracle. trouble is why a search has given up, if one has.
 	mips    *integer.Problem
 	trouble string
 }
 
-type filed struct {
-	shelf  *desk.Shelf
-	vector pool.Vector
-	bytes  int
-}
-
 func newOracles(r *run.Run, d *desk.Desk) *oracles {
-	return &oracles{run: r, desk: d, shelves: map[string]*desk.Shelf{}, failed: map[*model.Family]bool{}}
+	return &oracles{run: r, desk: d, failed: map[*model.Family]bool{}}
 }
 
 func (l *oracles) fail(err error) { l.err = cmp.Or(l.err, err) }
@@ -91,7 +67,6 @@ func (l *oracles) ask(k *lookup, priority float64, done func()) {
 		case reply.Failed:
 		case k.finding != nil:
 			l.effort = max(l.effort, reply.Effort)
-			l.file(request, reply)
 		default:
 			// The desk checked this answer for another lookup.
 			if err := k.accept(reply.Entry); err != nil {
@@ -105,14 +80,9 @@ func (l *oracles) ask(k *lookup, priority float64, done func()) {
 }
 
 func (l *oracles) request(kind string, shared *proto.Blob, body proto.Raw, priority float64, accept func(pool.Entry) error) desk.Request {
-	if l.shelves[kind] == nil {
-		l.shelves[kind] = l.desk.Shelf(pool.Class{Kind: kind, Context: shelfContext})
-	}
-	return desk.Request{
-		Shelf: l.shelves[kind], Vector: digest(shared, body), Priority: priority,
-		Question: func() (proto.Question, error) { return proto.Question{Body: body, Shared: shared}, nil },
-		Check:    func(entry pool.Entry) (float64, error) { return entry.Value, accept(entry) },
-	}
+	request := l.desk.Digested(kind, shared, body)
+	request.Priority, request.Check = priority, func(entry pool.Entry) (float64, error) { return entry.Value, accept(entry) }
+	return request
 }
 
 // insist asks with more and more effort until there is a verdict or a failure. It
@@ -165,35 +135,4 @@ func wellFormed(finding model.Finding, point []float64) error {
 		return errors.New("the cut needs a finite constant, and a finite slope for each argument")
 	}
 	return nil
-}
-
-func digest(shared *proto.Blob, body proto.Raw) pool.Vector {
-	hash, name := sha256.New(), [sha256.Size]byte{}
-	if shared != nil {
-		name = shared.Digest
-	}
-	hash.Write(name[:])
-	hash.Write(body)
-	sum := hash.Sum(name[:0])
-	vector := make(pool.Vector, len(sum)/8)
-	for k := range vector {
-		vector[k] = int(binary.BigEndian.Uint64(sum[8*k:]))
-	}
-	return vector
-}
-
-// file notes a fresh answer, and drops old ones past the budget.
-func (l *oracles) file(request desk.Request, reply desk.Reply) {
-	if reply.Effort == 0 {
-		return
-	}
-	entry := filed{request.Shelf, request.Vector, entryBytes}
-	for _, row := range reply.Witness {
-		entry.bytes += rowBytes + 8*len(row)
-	}
-	l.filed, l.bytes = append(l.filed, entry), l.bytes+entry.bytes
-	for ; l.bytes > poolBytes; l.filed = l.filed[1:] {
-		l.filed[0].shelf.Forget(l.filed[0].vector)
-		l.bytes -= l.filed[0].bytes
-	}
 }

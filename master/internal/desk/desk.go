@@ -101,6 +101,7 @@ type Shelf struct {
 	failed   map[string]bool
 	splits   map[string]*split
 	vetted   map[string]bool // vectors whose stored witness passed Check in this run
+	latest   latest
 }
 
 // Desk connects one run to a pool and a farm.
@@ -108,6 +109,8 @@ type Desk struct {
 	post
 	pool    *pool.Pool
 	shelves map[*pool.Shelf]*Shelf
+	// digested has the shelves of digests, by kind.
+	digested map[string]*Shelf
 	// short counts the flights within Patience.
 	short int
 	// splitting has the questions that want more jobs.
@@ -124,7 +127,7 @@ func New(r *run.Run, p *pool.Pool, farm Farm) *Desk {
 	}
 	return &Desk{
 		post: post{run: r, farm: farm, inbox: farm.Answers(), parcels: map[uint64]*parcel{}, early: map[uint64]proto.Answer{}},
-		pool: p, shelves: map[*pool.Shelf]*Shelf{}, reported: map[string]bool{},
+		pool: p, shelves: map[*pool.Shelf]*Shelf{}, digested: map[string]*Shelf{}, reported: map[string]bool{},
 	}
 }
 

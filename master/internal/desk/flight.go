@@ -170,6 +170,7 @@ func (d *Desk) receive(f *flight, answer proto.Answer) bool {
 		reply = Reply{Entry: pool.Entry{Vector: f.request.Vector}, Effort: f.question.Effort, Failed: true}
 	case reply.Verdict != proto.Undecided:
 		delete(shelf.tried, f.key)
+		f.request.makeRoom(reply.Entry)
 	case d.pooled():
 		shelf.tried[f.key] = f.question.Effort
 	}

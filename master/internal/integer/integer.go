@@ -7,7 +7,6 @@ package integer
 import (
 	"cmp"
 	"crypto/sha256"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
@@ -27,10 +26,6 @@ const (
 	// objective's terms.
 	stalledGap   = 5e-7
 	cancellation = 2e-9
-	// poolBytes bounds what a solve adds to the pool: the oldest answers make room.
-	// An answer takes about entryBytes beside its witness.
-	poolBytes  = 256 << 20
-	entryBytes = 400
 )
 
 var infinity = math.Inf(1)
@@ -44,26 +39,17 @@ type Problem struct {
 	// seeking says that only a solution is sought: see [Problem.Seek].
 	seeking bool
 
-	shelf    *desk.Shelf
 	programs map[programKey]*program
 	shapes   map[[sha256.Size]byte]*shape
-	filed    []filed
-	bytes    int
 	whole    whole
 	warned   bool
 	err      error
 }
 
-type filed struct {
-	vector pool.Vector
-	bytes  int
-}
-
 // New returns a problem on which no work has been done.
 func New(r *run.Run, d *desk.Desk, m *model.Decomposition) *Problem {
 	return &Problem{
-		run: r, desk: d, model: m, shelf: d.Shelf(pool.Class{Kind: mip.Kind, Context: "question-sha256"}),
-		programs: map[programKey]*program{}, shapes: map[[sha256.Size]byte]*shape{},
+		run: r, desk: d, model: m, programs: map[programKey]*program{}, shapes: map[[sha256.Size]byte]*shape{},
 	}
 }
 
@@ -154,22 +140,14 @@ func newShape(first *mip.Program) (*shape, error) {
 	return &shape{first, proto.NewBlob(data)}, err
 }
 
-// request files an answer under the digest of its question, which is content: it
-// holds in any instance and any run. An entry's value is the oracle's bound.
+// request returns a lookup whose entry has the oracle's bound as its value.
 func (p *Problem) request(s *shape, question mip.Question, check func(proto.Answer) error) desk.Request {
-	body, err := proto.Encode(question)
-	sum := sha256.Sum256(slices.Concat(s.blob.Digest[:], body))
-	vector := make(pool.Vector, len(sum)/8)
-	for k := range vector {
-		vector[k] = int(binary.BigEndian.Uint64(sum[8*k:]))
+	body, _ := proto.Encode(question) // numbers always encode
+	request := p.desk.Digested(mip.Kind, s.blob, body)
+	request.Check = func(entry pool.Entry) (float64, error) {
+		return entry.Value, check(proto.Answer{Verdict: entry.Verdict, Witness: entry.Witness, Bound: entry.Value})
 	}
-	return desk.Request{
-		Shelf: p.shelf, Vector: vector,
-		Question: func() (proto.Question, error) { return proto.Question{Body: body, Shared: s.blob}, err },
-		Check: func(entry pool.Entry) (float64, error) {
-			return entry.Value, check(proto.Answer{Verdict: entry.Verdict, Witness: entry.Witness, Bound: entry.Value})
-		},
-	}
+	return request
 }
 
 // ask is [desk.Desk.Ask]. The answer has passed the request's check, unless it has
@@ -184,24 +162,9 @@ func (p *Problem) ask(request desk.Request, done func(proto.Answer)) *desk.Ticke
 		answer := proto.Answer{Verdict: reply.Verdict, Witness: reply.Witness, Bound: reply.Bound, Work: reply.Effort}
 		if reply.Failed {
 			answer = proto.Answer{Error: "the question cannot be answered"}
-		} else if reply.Verdict != proto.Undecided && reply.Effort > 0 {
-			p.file(reply.Entry)
 		}
 		done(answer)
 	})
-}
-
-// file notes a fresh answer, and drops old ones past the budget.
-func (p *Problem) file(entry pool.Entry) {
-	fresh := filed{entry.Vector, entryBytes}
-	for _, row := range entry.Witness {
-		fresh.bytes += 8 * len(row)
-	}
-	p.filed, p.bytes = append(p.filed, fresh), p.bytes+fresh.bytes
-	for ; p.bytes > poolBytes; p.filed = p.filed[1:] {
-		p.shelf.Forget(p.filed[0].vector)
-		p.bytes -= p.filed[0].bytes
-	}
 }
 
 // Cost returns what a block's own columns cost, or why they are no solution at the

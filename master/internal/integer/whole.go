@@ -150,7 +150,7 @@ func (p *Problem) attempt(ctx context.Context) {
 	}
 	question.Start = p.incumbent()
 	job := desk.Job{Priority: math.MaxFloat64, Run: mip.Solve}
-	job.Question, _ = p.request(w.shape, question, check).Question() // numbers always encode
+	job.Question, _ = p.request(w.shape, question, check).Question() // it cannot fail
 	job.Question.Kind, job.Question.Effort = mip.Kind, w.effort
 	if !slices.Contains(w.first.Integer, true) {
 		job.Question.Effort = math.MaxInt64 // half an LP is of no use
@@ -170,7 +170,7 @@ func (p *Problem) attempt(ctx context.Context) {
 		w.out, w.pace, w.effort = false, float64(time.Since(began))/float64(max(1, answer.Work)), desk.Growth*w.effort
 		// One that ends undecided with effort to spare is in numerical trouble.
 		if w.over = answer.Work < job.Question.Effort/2; answer.Error == "" && p.conclude(answer) {
-			p.desk.Learn(p.shelf, pool.Entry{Vector: request.Vector, Verdict: answer.Verdict, Witness: answer.Witness, Value: answer.Bound})
+			p.desk.Learn(request.Shelf, pool.Entry{Vector: request.Vector, Verdict: answer.Verdict, Witness: answer.Witness, Value: answer.Bound})
 		}
 	})
 	if ticket != nil {
