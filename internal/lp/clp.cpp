@@ -23,10 +23,9 @@ struct of_lp {
   Audit audit;
   std::vector<double> ray;  // the proof of the last infeasible end
   // dense is the model's tableau, if it has one. savings is the ticks that tableaus have
-  // saved, and may spend.
+  // saved over CLP.
   std::unique_ptr<Dense> dense;
   int64_t savings = 0;
-  bool fresh = true;  // nothing has been solved yet
 };
 
 namespace {
@@ -42,10 +41,11 @@ const double kRayDust = 1e-11;  // the share of the largest multiplier that is n
 // The audit allows CLP a relative error beyond any tolerance of its own, and a tableau next to none.
 const double kGross = 1e-5, kExact = 1e-9;
 
-// A tableau has at most kMaxCells. Starting a solve costs CLP about kStartPivots. A
-// tableau may spend what kFirstPivots would, one in kTrialShare of CLP's time, and what
-// it has saved, up to kMostPivots.
-const int64_t kMaxCells = 1 << 21, kStartPivots = 8, kFirstPivots = 32, kTrialShare = 16, kMostPivots = 2000;
+// A tableau has at most kMaxCells, and kCellsPerTick for each tick of a pivot in CLP.
+const int64_t kMaxCells = 1 << 21, kCellsPerTick = 16;
+// In pivots of CLP: what it takes to start a solve, and the range of the savings. A tableau
+// that overdraws them is dropped, and one in kTrialShare of CLP's time then repays the debt.
+const int64_t kStartPivots = 8, kOverdraft = 40, kMostSavings = 2000, kTrialShare = 32;
 
 // Restart is how a new model takes over from one whose result is in doubt.
 struct Restart {
@@ -238,12 +238,11 @@ int64_t pivot_ticks(const Simplex *model) {
 bool attempt_dense(of_lp *lp, int iterations, double cutoff, of_result *result) {
   Simplex *model = lp->model;
   int64_t cells = int64_t{model->numberRows()} * model->numberColumns(), per_pivot = pivot_ticks(model);
-  if (lp->fresh) lp->savings = kFirstPivots * per_pivot;
-  if (model->trivial() || cells > kMaxCells || (!lp->dense && lp->savings < 2 * cells)) return false;
+  if (model->trivial() || cells > kMaxCells || (!lp->dense && (cells > kCellsPerTick * per_pivot || lp->savings < 0))) return false;
   if (!model->statusExists()) model->createStatus();
   if (!lp->dense) lp->dense = std::make_unique<Dense>(model, lp->scale), model->forget();
   Dense &dense = *lp->dense;
-  int end = dense.solve(model, {iterations, cutoff, lp->stop, lp->savings + kStartPivots * per_pivot, per_pivot});
+  int end = dense.solve(model, {iterations, cutoff, lp->stop, lp->savings + kOverdraft * per_pivot, per_pivot});
   result->status = end;
   result->iterations += dense.pivots;
   lp->ray.clear();
@@ -255,7 +254,7 @@ bool attempt_dense(of_lp *lp, int iterations, double cutoff, of_result *result) 
   }
   result->ticks += dense.ticks + 2 * model->getNumElements();
   lp->savings += (believed ? kStartPivots + dense.pivots : -kStartPivots) * per_pivot - std::exchange(dense.ticks, 0);
-  lp->savings = std::min(lp->savings, kMostPivots * per_pivot);
+  lp->savings = std::min(lp->savings, kMostSavings * per_pivot);
   return believed;
 }
 
@@ -348,7 +347,6 @@ of_result of_solve(of_lp *lp, int count, const of_edit *edits, int primal, int i
     int64_t ticks = (kStartPivots + result.iterations - before) * pivot_ticks(lp->model);
     result.ticks += ticks, lp->savings += ticks / kTrialShare;
   }
-  lp->fresh = false;
   for (const Restart &restart : kRestarts) {
     if (believed) break;
     renew(lp, finished, restart.keep_basis && finished && result.status != OF_FAILED);
@@ -399,7 +397,7 @@ void of_set_basis(of_lp *lp, const unsigned char *basis) {
 void of_reset(of_lp *lp) {
   renew(lp, true, false);
   lp->dense.reset();
-  lp->savings = std::min<int64_t>(lp->savings, 0);
+  lp->savings = std::min<int64_t>(lp->savings, -1);  // the next solve is for CLP
 }
 
 }  // extern "C"

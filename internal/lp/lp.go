@@ -91,8 +91,8 @@ type Engine interface {
 	Iterations() int
 	// Ticks is about how many nanoseconds it took, by a count that repeats itself.
 	Ticks() int
-	// Dense reports whether that solve ran on a tableau. To it, SetBasis costs a pivot
-	// for each difference from the last basis.
+	// Dense reports whether that solve ran on a tableau, which takes 8 bytes for each
+	// pair of a row and a column.
 	Dense() bool
 
 	// Basis appends the current basis to buffer[:0].

@@ -119,15 +119,27 @@ func (p *Program) flat() (*Program, []float64) {
 	return &flat, all
 }
 
-// solveMember starts from the last member's basis on a tableau, and otherwise from
-// the basis that this member last had.
+// A tableau goes from one member to the next while that takes at most nearPivots, on average
+// over about pivotMemory members.
+const nearPivots, pivotMemory = 50, 16
+
+// solveMember otherwise starts from the basis that the member last had. The same scenario
+// at a point nearby is far closer than the next scenario is.
 func (s *solver) solveMember(ctx context.Context, p *Program, member int, withSolution bool) proto.Answer {
 	engine := s.engine()
-	if basis := s.bases.get(member); basis != nil && !engine.Dense() {
-		engine.SetBasis(basis)
+	near := engine.Dense() && s.apart <= nearPivots
+	var own simplex.Basis
+	if !near {
+		own = s.bases.get(member)
+	}
+	if own != nil {
+		engine.SetBasis(own)
 	}
 	answer := s.solve(ctx, p)
-	if answer.Verdict == proto.Yes && !engine.Dense() {
+	if own == nil {
+		s.apart += (float64(engine.Iterations()) - s.apart) / pivotMemory
+	}
+	if answer.Verdict == proto.Yes && !near {
 		s.bases.put(member, engine.Basis(nil))
 	}
 	if answer.Verdict == proto.Yes && !withSolution && len(answer.Witness[rayRow]) == 0 {

@@ -68,8 +68,7 @@ func (c *cache) put(s *solver) {
 // recentBases lets the worker slots of a process share what they know of a family.
 var recentBases recent.Cache[*bases]
 
-// bases has the last optimal basis of the members of a family that CLP solves. The
-// same scenario at a point nearby is far closer than the next scenario is.
+// bases has the last optimal basis of the members of a family.
 type bases struct {
 	mu sync.Mutex
 	of map[int]simplex.Basis

@@ -57,8 +57,9 @@ type solver struct {
 	main, elastic *engine
 	// pivots is what is left for the current question.
 	pivots int
-	// bases is for batches.
+	// These are for batches. apart is the pivots from one member to the next.
 	bases *bases
+	apart float64
 }
 
 func newSolver(digest [32]byte, shared proto.Raw) (*solver, error) {

@@ -9,6 +9,13 @@ func BundleSoon(t *testing.T) {
 	t.Cleanup(func() { maxValues = old })
 }
 
+// StartCoarse makes a trust region start with one value variable, for one test.
+func StartCoarse(t *testing.T) {
+	old := firstValues
+	firstValues = 1
+	t.Cleanup(func() { firstValues = old })
+}
+
 // SampleSoon makes even four blocks start from a sample, for one test.
 func SampleSoon(t *testing.T) {
 	oldThinning, oldLeast := thinning, leastSample

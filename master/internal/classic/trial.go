@@ -27,14 +27,16 @@ type trial struct {
 	estimate float64
 	// waiting has, for each bundle, the blocks that are not known to have answered.
 	waiting [][]int
-	// answered counts the bundles that are in.
+	// answered counts the bundles that are in, and excess has what each added to the estimate.
 	answered int
+	excess   []float64
 	// separated says that a cut has removed the vertex.
 	separated, finished bool
 }
 
 func (e *evaluation) try(lp *relaxation, vertex []float64, estimate float64) *trial {
 	t := &trial{evaluation: e, lp: lp, vertex: vertex, estimate: estimate, waiting: append([][]int{}, e.bundles...)}
+	t.excess = make([]float64, len(e.bundles))
 	e.start(func() { t.finished = true })
 	return t
 }
@@ -50,7 +52,7 @@ func (t *trial) collect() {
 		}
 		if t.waiting[k] = blocks; len(blocks) == 0 {
 			t.answered++
-			t.cutBundle(t.bundles[k])
+			t.cutBundle(k)
 		}
 	}
 	if t.finished && t.waiting != nil {
@@ -65,7 +67,8 @@ func (t *trial) collect() {
 	}
 }
 
-func (t *trial) cutBundle(bundle []int) {
+func (t *trial) cutBundle(k int) {
+	bundle := t.bundles[k]
 	t.cutOff(bundle)
 	row, ok := t.bundleRow(bundle)
 	if !ok {
@@ -73,7 +76,8 @@ func (t *trial) cutBundle(bundle []int) {
 	}
 	if t.vertex != nil {
 		excess, _ := linear.Violation(row, t.vertex)
-		t.estimate += max(0, excess) * t.columns[t.blocks[bundle[0]].value].Cost
+		t.excess[k] = max(0, excess) * t.columns[t.blocks[bundle[0]].value].Cost
+		t.estimate += t.excess[k]
 	}
 	t.cut(row)
 }

@@ -13,6 +13,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -47,6 +48,8 @@ const (
 	// lastSteps is the promised gain, relative to the gap that is to be closed, from
 	// which each point may be the last, and so is asked for its solution.
 	lastSteps = 10
+	// lpMemory is the share of the LP's time in one round that is expected of the next.
+	lpMemory = 0.9
 )
 
 // trustRegion is the state of that search.
@@ -69,6 +72,8 @@ type trustRegion struct {
 	misses float64
 	// next is the bundle at which the last round stopped.
 	next int
+	// lpTicks is about how many nanoseconds the LP takes in a round.
+	lpTicks float64
 }
 
 // stabilised reports whether the master is for a trust region.
@@ -185,6 +190,7 @@ func (r *trustRegion) round(ctx context.Context, round int) (end, bool) {
 		return open, true
 	}
 	vertex, least := slices.Clone(r.lp.Values()), r.lp.Objective()+r.offset
+	r.lpTicks = max(float64(r.lp.Ticks()), lpMemory*r.lpTicks)
 	promise, step := r.centre.estimate-least, r.distance(vertex)
 	tolerance := r.gap * max(1, math.Abs(least))
 	binding := r.binds(vertex, tolerance)
@@ -204,10 +210,12 @@ func (r *trustRegion) round(ctx context.Context, round int) (end, bool) {
 		r.bound(ctx)
 	}
 	limit := r.centre.estimate - leastGain*min(promise, math.MaxFloat64)
+	began := time.Now()
 	if !t.await(ctx, limit) {
 		t.cancel()
 		return over, true
 	}
+	defer r.refine(t, time.Since(began))
 	if t.separated {
 		r.run.Separated.Add(1)
 	}

@@ -30,6 +30,8 @@ func TestManyScenariosAgreeWithUndecomposed(t *testing.T) {
 			rng := rand.New(rand.NewPCG(seed, 11))
 			if classic.SampleSoon(t); seed%3 == 0 {
 				classic.BundleSoon(t)
+			} else if seed%3 == 1 {
+				classic.StartCoarse(t)
 			}
 			in := randomModel(rng)
 			if seed%4 == 0 {
@@ -179,5 +181,24 @@ func TestOnlyAutoSendsBatchesAndThePoolKeepsThem(t *testing.T) {
 		if again := solveWith(t, declare(t, in), oracles, options).Stats; again.HitsExact < first.HitsExact+50 {
 			t.Errorf("%s: %d hits with the pool of a run that had %d", mode, again.HitsExact, first.HitsExact)
 		}
+	}
+}
+
+// From one value variable, splitting must reach the optimum in fewer rounds than none.
+func TestSplittingBundlesSavesRounds(t *testing.T) {
+	in := inventory(rand.New(rand.NewPCG(5, 6)), 12, 300)
+	_, optimum := undecomposed(in)
+	calls := func() int64 {
+		result := solve(t, in, master.Options{Lockstep: true, Off: []string{"warm"}})
+		if err := disagreement(in, result, master.Optimal, optimum); err != nil {
+			t.Fatal(err)
+		}
+		return result.Stats.OracleCalls
+	}
+	classic.StartCoarse(t)
+	split := calls()
+	classic.BundleSoon(t)
+	if single := calls(); 2*split > single {
+		t.Errorf("%d questions with splitting, and %d without", split, single)
 	}
 }

@@ -14,48 +14,52 @@ const (
 	leastScale = 1e-3
 	// roundoff is the share of a term within which a sum is 0.
 	roundoff = 1e-13
-	// boxValues takes the place of maxValues in a trust region, whose rounds are many,
-	// and sampleValues for a sample, whose rounds cost little beside their LPs.
-	boxValues, sampleValues = 128, 32
 	// noValue is the value variable of a block whose cost does not count.
 	noValue model.Var = -1
 )
 
 // maxValues is the number of value variables beyond which blocks are bundled: a
-// round of the master's LP takes time that grows with its square. Tests lower it.
-var maxValues = 1024
+// round of the master's LP takes time that grows with its square. A trust region starts
+// with firstValues. Tests lower them.
+var maxValues, firstValues = 1024, 32
 
 // addValues gives each block, or each bundle of blocks, its value variable. Each
-// is scaled to about the size of the whole objective, so that the LP's tolerance
-// on a cut means as much however many there are.
+// is scaled to at least about the size of the whole objective, however far it is split, so
+// that the LP's tolerance on a cut means as much however many there are.
 func (s *solver) addValues() {
 	weighted, weights := s.leaders()
-	size := 1
+	finest, size := 1, 1
 	if s.run.On(run.Bundle) {
 		most := maxValues
-		if s.sampled {
-			most = min(most, sampleValues)
-		} else if s.stabilised() {
-			most = min(most, boxValues)
-		}
 		if s.relaxed {
 			most = min(most, relaxedValues)
 		}
-		size = max(1, (len(weighted)+most-1)/most)
+		finest = max(1, (len(weighted)+most-1)/most)
+		if size = finest; s.stabilised() {
+			size = max(size, (len(weighted)+firstValues-1)/firstValues)
+		}
 	}
 	for bundle := range slices.Chunk(weighted, size) {
 		total := 0.0
 		for _, b := range bundle {
 			total += weights[b]
 		}
-		scale := max(leastScale, total*float64(len(weighted))/float64(size))
-		column := model.Column{Upper: math.Inf(1), Cost: total / scale}
+		scale := max(leastScale, total*float64(len(weighted))/float64(finest))
 		for _, b := range bundle {
-			block := &s.blocks[b]
-			block.value, block.scale, block.bundled = model.Var(len(s.columns)), scale*(weights[b]/total), len(bundle) > 1
-			column.Lower += block.scale * block.Recourse.Lower
+			s.blocks[b].scale = scale * (weights[b] / total)
 		}
-		s.columns, s.bundles = append(s.columns, column), append(s.bundles, bundle)
+		s.columns, s.bundles = append(s.columns, model.Column{Upper: math.Inf(1), Cost: total / scale}), append(s.bundles, bundle)
+		s.bind(bundle, model.Var(len(s.columns)-1))
+	}
+}
+
+// bind makes a column the value variable of a bundle.
+func (s *solver) bind(bundle []int, value model.Var) {
+	s.columns[value].Lower = 0
+	for _, b := range bundle {
+		block := &s.blocks[b]
+		block.value, block.bundled = value, len(bundle) > 1
+		s.columns[value].Lower += block.scale * block.Recourse.Lower
 	}
 }
 

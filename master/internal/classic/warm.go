@@ -20,8 +20,9 @@ import (
 var thinning, leastSample = 8, 8
 
 const (
-	// sampleGap is the relative gap to which a sample is solved.
-	sampleGap = 1e-4
+	// A sample is solved to the relative gap of sampleGap over its size, since what its
+	// solution loses on the whole model falls in that way too.
+	sampleGap = 0.01
 	// narrowing is the way that a sample's search has come, in radii of the next box.
 	narrowing = 8
 )
@@ -32,7 +33,7 @@ func (r *trustRegion) warmStart(ctx context.Context) []float64 {
 	if sample == nil {
 		return nil
 	}
-	inner := &trustRegion{solver: sample, lp: newRelaxation(sample.columns, sample.rows), gap: sampleGap}
+	inner := &trustRegion{solver: sample, lp: newRelaxation(sample.columns, sample.rows), gap: sampleGap / float64(len(sample.blocks))}
 	defer inner.lp.Close()
 	inner.minimise(ctx)
 	for _, cut := range inner.lp.cuts {
