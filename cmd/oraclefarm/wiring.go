@@ -44,7 +44,7 @@ var wiring = []struct {
 	{"knapsack", empty[knapsack.Instance], knapsackoracle.Kind, knapsackoracle.Solve, nil, knapsackGenerator},
 	{"external", empty[external.Instance], "", nil, nil, nil},
 	{"", nil, lporacle.Kind, lporacle.Solve, jobs{lporacle.BatchKind: lporacle.SolveBatch}, nil},
-	{"", nil, miporacle.Kind, miporacle.Solve, nil, nil},
+	{"", nil, miporacle.Kind, miporacle.Solve, jobs{miporacle.SubtreeKind: miporacle.SearchSubtree}, nil},
 }
 
 func empty[T any, P interface {

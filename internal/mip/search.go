@@ -81,10 +81,12 @@ type search struct {
 	box    *domain
 	// loaded is the box that the engine has.
 	loadedLower, loadedUpper []float64
-	integers                 []int32
-	pivot                    int
-	pseudo                   [][2]history
-	average                  [2]history
+	// before is scratch.
+	before   []float64
+	integers []int32
+	pivot    int
+	pseudo   [][2]history
+	average  [2]history
 
 	// step divides the cost of every solution, or is 0.
 	step  float64
@@ -99,15 +101,12 @@ type search struct {
 	unbounded        bool
 }
 
-func newSearch(c *component, meter *effort.Meter) *search {
+func newSearch(c *component, meter *effort.Meter, scaling lp.Scaling) *search {
 	s := &search{
 		component: c, meter: meter, box: newDomain(c.Program), pseudo: make([][2]history, len(c.Cost)),
-		loadedLower: slices.Clone(c.Lower), loadedUpper: slices.Clone(c.Upper),
+		loadedLower: slices.Clone(c.Lower), loadedUpper: slices.Clone(c.Upper), engine: c.relaxation(scaling),
 		pivot: pivotTicks + lineTicks*(len(c.Cost)+len(c.RowLower)) + len(c.Coefs)/4,
 	}
-	s.engine = c.relaxation(lp.Scaling(slices.ContainsFunc(c.Coefs, func(a float64) bool {
-		return math.Abs(a) > wellScaled || math.Abs(a) < 1/wellScaled
-	})))
 	for j, integer := range c.Integer {
 		if integer {
 			s.integers = append(s.integers, int32(j))
@@ -176,14 +175,21 @@ func (s *search) closed() bool { return s.bound() >= s.value }
 // run searches until no node is left, or for about the given ticks.
 func (s *search) run(ticks effort.Ticks) {
 	until := s.meter.Spent() + ticks
-	for len(s.stack)+len(s.open) > 0 && !s.unbounded && s.floor < s.cutoff() && s.meter.Spent() < until && !s.meter.Out() {
-		if len(s.stack) == 0 {
-			s.stack = append(s.stack, heap.Pop(&s.open).(*node))
-		}
-		if n := popLast(&s.stack); n.bound < s.cutoff() && s.activate(n) {
-			s.process(n)
-		}
+	for !s.unbounded && s.floor < s.cutoff() && s.meter.Spent() < until && !s.meter.Out() && s.next(s.process) {
 	}
+}
+
+// next takes the next node, and reports false if there is none.
+func (s *search) next(process func(*node)) bool {
+	if len(s.stack)+len(s.open) == 0 {
+		return false
+	} else if len(s.stack) == 0 {
+		s.stack = append(s.stack, heap.Pop(&s.open).(*node))
+	}
+	if n := popLast(&s.stack); n.bound < s.cutoff() && s.activate(n) {
+		process(n)
+	}
+	return true
 }
 
 // activate gives the engine a node's box, and reports false if that is empty.
@@ -204,7 +210,8 @@ func (s *search) activate(n *node) bool {
 			return false
 		}
 	}
-	before := slices.Concat(box.lower, box.upper)
+	s.before = append(append(s.before[:0], box.lower...), box.upper...)
+	before := s.before
 	feasible := box.propagate()
 	s.meter.Spend(4*box.visited + 4*len(before))
 	if box.visited = 0; !feasible {
@@ -231,20 +238,23 @@ func (s *search) solve(engine lp.Engine, limits lp.Limits) lp.Status {
 	return status
 }
 
-func (s *search) process(n *node) {
+// solveNode returns how the active node's LP ends, and its bound.
+func (s *search) solveNode() (lp.Status, float64) {
 	cutoff := s.cutoff()
 	status := s.solve(s.engine, lp.Limits{Cutoff: cutoff + integrality*(1+math.Abs(cutoff)), HasCutoff: true})
-	bound := s.engine.Bound()
-	if status == lp.Infeasible {
-		bound = infinity
-	}
-	s.learn(n, min(bound, s.value))
-	switch n.bound = max(n.bound, bound); {
-	case n.bound >= cutoff:
+	return status, s.engine.Bound()
+}
+
+func (s *search) process(n *node) {
+	status, bound := s.solveNode()
+	switch s.learn(n, bound); {
+	case n.bound >= s.cutoff():
 	case status == lp.Unbounded && n.parent == nil:
 		s.unbounded, s.abandoned = true, -infinity
 	case status == lp.Optimal:
-		s.branch(n, bound)
+		if !s.branch(n, bound) && !s.offer(s.engine.Values(), n.bound) {
+			s.branchBlindly(n, s.engine.Values())
+		}
 	case s.meter.Out():
 		s.stack = append(s.stack, n)
 	default:
@@ -259,12 +269,14 @@ func direction(distance float64) int {
 	return 0
 }
 
+// learn gives a node the bound of its LP, and the pseudo-costs the gain.
 func (s *search) learn(n *node, bound float64) {
-	if gain := max(0, bound-n.bound) / math.Abs(n.distance); n.distance != 0 && !notFinite(gain) {
+	if gain := max(0, min(bound, s.value)-n.bound) / math.Abs(n.distance); n.distance != 0 && !notFinite(gain) {
 		for _, h := range []*history{&s.pseudo[n.changes[0].column][direction(n.distance)], &s.average[direction(n.distance)]} {
 			h.gain, h.count = h.gain+gain, h.count+1
 		}
 	}
+	n.bound = max(n.bound, bound)
 }
 
 func (s *search) expect(j int32, distance float64) float64 {
@@ -275,8 +287,8 @@ func (s *search) expect(j int32, distance float64) float64 {
 	return math.Abs(distance) * (h.gain/max(1, h.count) + gap)
 }
 
-// branch splits a node whose LP is solved, unless its point is a solution.
-func (s *search) branch(n *node, bound float64) {
+// branch splits a node whose LP is solved, and reports false if no column is fractional.
+func (s *search) branch(n *node, bound float64) bool {
 	values, reduced, box := s.engine.Values(), s.engine.ReducedCosts(), s.box
 	choice, score, room := int32(-1), -1.0, s.cutoff()-bound
 	for _, j := range s.integers {
@@ -291,9 +303,8 @@ func (s *search) branch(n *node, bound float64) {
 	}
 	if choice >= 0 {
 		s.split(n, choice, math.Floor(values[choice]), values[choice])
-	} else if !s.offer(values, n.bound) {
-		s.branchBlindly(n, values)
 	}
+	return choice >= 0
 }
 
 // fix returns the range of an integer column within which its reduced cost adds at

@@ -53,7 +53,8 @@ func newSolver(p *Program, meter *effort.Meter) *solver {
 	meter.Spend(40 * (len(p.Coefs) + len(p.Cost)))
 	taken := make([]bool, len(p.Cost))
 	for _, c := range components {
-		s.searches = append(s.searches, newSearch(c, meter))
+		uneven := slices.ContainsFunc(c.Coefs, func(a float64) bool { return math.Abs(a) > wellScaled || math.Abs(a) < 1/wellScaled })
+		s.searches = append(s.searches, newSearch(c, meter, lp.Scaling(uneven)))
 		for _, j := range c.origin {
 			taken[j] = true
 		}

@@ -36,6 +36,7 @@ func (s *solver) branch(ctx context.Context, root *relaxation) {
 	if slices.ContainsFunc(s.blocks, func(b block) bool { return b.class.symmetric }) {
 		config.Separators = append(config.Separators, s.separate)
 	}
+	config.Subtrees = s.run.On(run.Direct) && s.run.On(run.Parts) && config.Symmetry == nil && config.Separators == nil
 	// Without the cuts that bound the root, a node could be unbounded in the
 	// direction of an integer column that another node had bounded.
 	if slices.ContainsFunc(s.integers, func(j int) bool { return math.IsInf(s.columns[j].Upper-s.columns[j].Lower, 1) }) {

@@ -26,6 +26,8 @@ const (
 	// With evenBlocks for each worker slot, an attempt starts once the solve has run
 	// for as long as it will take.
 	evenBlocks = 12
+	// Each attempt that gains nothing makes the next start backoff times as late.
+	backoff = 4
 	// In lockstep, a node stands for nodeEffort and a question for questionEffort.
 	nodeEffort, questionEffort = 100, 300
 	// maxColumns is the most whose solution fits into a message, and maxEntries the
@@ -44,6 +46,8 @@ type whole struct {
 	// effort is that of the next attempt, and pace the time that a unit of the last took.
 	effort proto.Effort
 	pace   float64
+	// futile counts the attempts in a row that have improved neither the solution nor the bound.
+	futile int
 	// out says that an attempt is under way, and over that no other will help.
 	out, over bool
 }
@@ -108,6 +112,7 @@ func (p *Problem) Race(ctx context.Context) {
 	if !p.run.Lockstep {
 		spent = 1e6 * p.run.State().Seconds
 	}
+	spent /= math.Pow(backoff, float64(w.futile))
 	due := func() bool {
 		return spent*float64(evenBlocks*p.desk.Slots(mip.Kind)) >= float64(max(w.effort, firstAttempt))*float64(max(1, len(p.model.Blocks)))
 	}
@@ -168,9 +173,13 @@ func (p *Problem) attempt(ctx context.Context) {
 			answer, _ = job.Run(ctx, job.Question) // the program is valid
 		}
 		w.out, w.pace, w.effort = false, float64(time.Since(began))/float64(max(1, answer.Work)), desk.Growth*w.effort
+		before := p.run.State()
 		// One that ends undecided with effort to spare is in numerical trouble.
 		if w.over = answer.Work < job.Question.Effort/2; answer.Error == "" && p.conclude(answer) {
 			p.desk.Learn(request.Shelf, pool.Entry{Vector: request.Vector, Verdict: answer.Verdict, Witness: answer.Witness, Value: answer.Bound})
+		}
+		if w.futile++; p.run.State().Objective < before.Objective || p.run.State().Bound > before.Bound {
+			w.futile = 0
 		}
 	})
 	if ticket != nil {

@@ -8,6 +8,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/oraclefarm/oraclefarm/internal/mip"
 )
 
 const (
@@ -63,6 +65,22 @@ func (p *pseudoCosts) observe(j int32, distance, gain float64) {
 			h.cutoffs++
 		} else {
 			h.gain, h.gains = h.gain+max(0, gain)/math.Abs(distance), h.gains+1
+		}
+	}
+}
+
+// flat returns the gains as a job takes them, and add adds those from one.
+func (p *pseudoCosts) flat() (flat []float64) {
+	for _, h := range p.columns {
+		flat = append(flat, h[0].gain, h[0].gains, h[1].gain, h[1].gains)
+	}
+	return flat
+}
+
+func (p *pseudoCosts) add(flat []float64) {
+	for k := 0; k < len(flat); k += 2 {
+		for _, h := range []*history{&p.columns[k/mip.HistoryWidth][k/2%2], &p.all[k/2%2]} {
+			h.gain, h.gains = h.gain+max(0, flat[k]), h.gains+max(0, flat[k+1])
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/cutpool"
 	"github.com/oraclefarm/oraclefarm/master/model"
 )
 
@@ -54,7 +55,7 @@ type Candidate struct {
 func (c *Candidate) Cut(row model.Row, lifetime Lifetime) bool {
 	added := c.tree.addCut(row, lifetime)
 	// A row that the LP had already is met within the LP's own tolerance.
-	if added.entered < c.clock || violation(&added.Row, c.point) <= 0 {
+	if added.Entered < c.clock || cutpool.Violation(&added.Row, c.point) <= 0 {
 		return false
 	}
 	if !c.separated {
@@ -143,9 +144,10 @@ func (t *Tree) unpark(c *Candidate) {
 // to be solved again at once.
 func (t *Tree) submit(n *node) bool {
 	t.save(n)
+	t.candidates++
 	c := &Candidate{
 		Values: slices.Clone(t.values), Bound: n.bound,
-		tree: t, node: n, point: slices.Clone(t.values), clock: t.cuts.clock,
+		tree: t, node: n, point: slices.Clone(t.values), clock: t.cuts.Clock,
 	}
 	for _, j := range t.integers {
 		c.Values[j] = min(max(math.Round(c.Values[j]), t.domain.lower[j]), t.domain.upper[j]) + 0

@@ -32,30 +32,20 @@ func (t *Tree) strengthen(ctx context.Context, n *node) (separated bool) {
 		return false
 	}
 	rows := slices.Clip(t.ownRows)
-	t.GeneralCuts, t.ownRows = false, nil
+	t.GeneralCuts = false
 	for _, row := range t.Lazy {
 		rows = append(rows, Compress(row))
 	}
-	for _, c := range t.cuts.inLP {
+	for _, c := range t.cuts.InLP {
 		rows = append(rows, c.Row)
 	}
-	p := mip.New()
-	for _, c := range t.Columns {
-		if c.Integer {
-			c.Lower, c.Upper = math.Ceil(c.Lower-integrality), math.Floor(c.Upper+integrality)
+	p := t.mip(slices.DeleteFunc(slices.Clone(rows), func(row lp.Row) bool { return !cbc.TameRow(row.Lower, row.Upper, row.Coefs) }))
+	for j := range p.Cost {
+		if p.Lower[j] < -farBound {
+			p.Lower[j] = math.Inf(-1)
 		}
-		if c.Lower < -farBound {
-			c.Lower = math.Inf(-1)
-		}
-		if c.Upper > farBound {
-			c.Upper = math.Inf(1)
-		}
-		p.AddColumn(c.Lower, c.Upper, c.Cost, c.Integer)
-	}
-	for _, row := range rows {
-		if cbc.TameRow(row.Lower, row.Upper, row.Coefs) {
-			p.Columns, p.Coefs = append(p.Columns, row.Columns...), append(p.Coefs, row.Coefs...)
-			p.EndRow(row.Lower, row.Upper)
+		if p.Upper[j] > farBound {
+			p.Upper[j] = math.Inf(1)
 		}
 	}
 	if !p.Tame() {
@@ -67,6 +57,22 @@ func (t *Tree) strengthen(ctx context.Context, n *node) (separated bool) {
 	}
 	t.work += meter.Work()
 	return separated
+}
+
+// mip returns the declared columns with some rows.
+func (t *Tree) mip(rows []lp.Row) *mip.Program {
+	p := mip.New()
+	for _, c := range t.Columns {
+		if c.Integer {
+			c.Lower, c.Upper = math.Ceil(c.Lower-integrality), math.Floor(c.Upper+integrality)
+		}
+		p.AddColumn(c.Lower, c.Upper, c.Cost, c.Integer)
+	}
+	for _, row := range rows {
+		p.Columns, p.Coefs = append(p.Columns, row.Columns...), append(p.Coefs, row.Coefs...)
+		p.EndRow(row.Lower, row.Upper)
+	}
+	return p
 }
 
 func expand(row lp.Row) model.Row {

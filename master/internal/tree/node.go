@@ -6,6 +6,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/oraclefarm/oraclefarm/internal/cutpool"
 	"github.com/oraclefarm/oraclefarm/master/internal/orbit"
 )
 
@@ -24,8 +25,8 @@ type node struct {
 	// for a down branch. It is 0 once the pseudo-costs have learnt from it.
 	distance  float64
 	parentLP  float64
-	cuts      []*cut     // what separated this node's candidates
-	start     *warmStart // where to start the LP, until the node is processed
+	cuts      []*cutpool.Cut // what separated this node's candidates
+	start     *warmStart     // where to start the LP, until the node is processed
 	visited   bool
 	exhausted bool // a candidate was judged, and neither cut off nor proved best
 	unsettled bool // and it may not be the best even of its integer values
@@ -79,6 +80,9 @@ func popLast(nodes *[]*node) *node {
 }
 
 func (q *queue) empty() bool { return len(q.best)+len(q.stack) == 0 }
+
+// remote reports whether the next node is the best, and has not been worked on here.
+func (q *queue) remote() bool { return len(q.stack) == 0 && len(q.best) > 0 && !q.best[0].visited }
 
 func (q *queue) push(n *node) {
 	q.serial++

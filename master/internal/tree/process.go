@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/cutpool"
 	"github.com/oraclefarm/oraclefarm/internal/lp"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/proto"
@@ -48,9 +49,9 @@ func (t *Tree) process(ctx context.Context, n *node) {
 	if n.parent == nil {
 		t.domain.wakeAll()
 	}
-	t.cuts.purge(t.lp)
+	t.cuts.Purge(t.lp)
 	for _, c := range n.cuts {
-		t.cuts.activate(c)
+		t.cuts.Activate(c)
 	}
 	rounds := separation{left: nodeRounds}
 	if n.parent == nil {
@@ -90,12 +91,12 @@ func (t *Tree) step(ctx context.Context, n *node, rounds *separation) bool {
 	objective := t.lp.Objective() + t.Offset
 	t.values = append(t.values[:0], t.lp.Values()...)
 	t.costs.learnGain(n, objective)
-	t.cuts.grow(t.lp.Duals())
+	t.cuts.Age(t.lp.Duals())
 	t.fixByReducedCost(n)
 	t.Watch.checkBox(watched, t.domain, "reduced-cost fixing")
 
 	integral := !slices.ContainsFunc(t.integers, t.fractional)
-	if t.cuts.recall(t.values) || integral && t.enforceLazy() || t.separate(rounds, objective, integral) {
+	if t.cuts.Recall(t.values) || integral && t.enforceLazy() || t.separate(rounds, objective, integral) {
 		return true
 	}
 	switch {
@@ -152,8 +153,8 @@ func (t *Tree) propagate() bool {
 
 func (t *Tree) solve(ctx context.Context, iterations int) lp.Status {
 	t.domain.flush(t.lp)
-	t.cuts.flush(t.lp)
-	t.cuts.clock++
+	t.cuts.Flush(t.lp)
+	t.cuts.Clock++
 	t.loaded = nil
 	// The margin puts the audited bound beyond the cutoff too.
 	cutoff := t.cutoff - t.Offset
@@ -161,8 +162,8 @@ func (t *Tree) solve(ctx context.Context, iterations int) lp.Status {
 	status := t.lp.Dual(ctx, lp.Limits{Iterations: iterations, Cutoff: cutoff, HasCutoff: true})
 	pivots := t.lp.Iterations() + solveWork
 	t.costs.pivots += pivots
-	t.work += proto.Effort(float64(pivots)*t.pivotWork) + proto.Effort((t.domain.visited+t.cuts.visited)/visitsPerUnit)
-	t.domain.visited, t.cuts.visited = 0, 0
+	t.work += proto.Effort(float64(pivots)*t.pivotWork) + proto.Effort((t.domain.visited+t.cuts.Visited)/visitsPerUnit)
+	t.domain.visited, t.cuts.Visited = 0, 0
 	return status
 }
 
@@ -189,7 +190,7 @@ func (t *Tree) enforceLazy() (separated bool) {
 // cutOff adds a cut, and reports whether the LP must now leave its point.
 func (t *Tree) cutOff(row model.Row, lifetime Lifetime) bool {
 	c := t.addCut(row, lifetime)
-	return c.entered >= t.cuts.clock && violation(&c.Row, t.values) > 0
+	return c.Entered >= t.cuts.Clock && cutpool.Violation(&c.Row, t.values) > 0
 }
 
 type separation struct {

@@ -10,7 +10,9 @@ import (
 	"context"
 	"math"
 
+	"github.com/oraclefarm/oraclefarm/internal/cutpool"
 	"github.com/oraclefarm/oraclefarm/internal/lp"
+	"github.com/oraclefarm/oraclefarm/internal/mip"
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
 	"github.com/oraclefarm/oraclefarm/master/internal/orbit"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
@@ -56,6 +58,9 @@ type Config struct {
 	GeneralCuts bool
 	// Symmetry, if set, is run at every node.
 	Symmetry *orbit.Handler
+	// Subtrees lets the Desk's farm search parts of a large tree, and trusts it. There they
+	// go without Separators, Symmetry and Class.
+	Subtrees bool
 	// Class, if set, restricts branching to the fractional columns of the
 	// highest class. Preference, if set, breaks ties, higher first.
 	Class      []int
@@ -100,14 +105,15 @@ type Tree struct {
 	run      *run.Run
 	lp       lp.Engine
 	integers []int32
-	ownRows  []lp.Row // the model's, until GeneralCuts has used them
+	ownRows  []lp.Row // the model's, if GeneralCuts or Subtrees needs them
 	domain   *domain
-	cuts     cutStore
+	cuts     *cutpool.Pool
 	costs    pseudoCosts
 
 	open      queue
 	next      *node // the child to plunge into
 	parked    []*Candidate
+	away      subtrees
 	abandoned float64 // the least bound of the nodes that cannot be decided
 
 	path      []*node // from the root to the node whose bounds are in the domain
@@ -121,8 +127,10 @@ type Tree struct {
 	values    []float64  // the LP's point at the current node
 	work      proto.Effort
 	pivotWork float64
-	nodes     int64
-	unbounded bool
+	// candidates counts the integer points, and found the cuts.
+	nodes, candidates int64
+	found             int
+	unbounded         bool
 }
 
 // New returns a tree with only its root. Close it when done.
@@ -155,9 +163,9 @@ func New(r *run.Run, config Config) *Tree {
 	t.lp = lp.New(lp.Scaling(t.Scale))
 	t.lp.AddColumns(columns)
 	t.lp.AddRows(rows)
-	t.cuts = cutStore{fixed: len(rows), byHash: map[uint64]*cut{}}
+	t.cuts = cutpool.New(len(rows))
 	t.pivotWork = 1 + float64(len(columns)+2*len(rows))/250
-	if t.Rows = nil; t.GeneralCuts {
+	if t.Rows = nil; t.GeneralCuts || t.Subtrees {
 		t.ownRows = rows
 	}
 	if t.domain.consistent() {
@@ -171,7 +179,10 @@ func (t *Tree) Close() {
 	for _, c := range t.parked {
 		c.drop()
 	}
-	t.parked = nil
+	for _, job := range t.away.jobs {
+		job.ticket.Cancel()
+	}
+	t.parked, t.away.jobs = nil, nil
 	t.lp.Close()
 }
 
@@ -189,6 +200,9 @@ func (t *Tree) Bound() float64 {
 	}
 	for _, c := range t.parked {
 		bound = min(bound, c.node.bound)
+	}
+	for _, job := range t.away.jobs {
+		bound = min(bound, job.nodes[0].rounded)
 	}
 	return bound
 }
@@ -221,12 +235,18 @@ func (t *Tree) Search(ctx context.Context, effort proto.Effort) End {
 		switch {
 		case t.unbounded:
 			return Unbounded
-		case t.run.Closed() || idle && len(t.parked) == 0:
+		case t.run.Closed() || idle && len(t.parked)+len(t.away.jobs) == 0:
 			return Finished
 		case ctx.Err() != nil || t.work >= until:
 			return Paused
-		case len(t.parked) > 0 && (idle || len(t.parked) >= maxParked || !t.Desk.Hungry(t.Kind)):
+		case idle || len(t.parked) > 0 && (len(t.parked) >= maxParked || !t.Desk.Hungry(t.Kind)):
 			return Waiting
+		case t.delegates():
+			if len(t.away.jobs) > 0 && t.Desk.Idle(mip.SubtreeKind) <= 0 {
+				return Waiting
+			}
+			t.delegate(ctx)
+			continue
 		}
 		n := t.next
 		if t.next = nil; n == nil {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/oraclefarm/oraclefarm/internal/cutpool"
 	"github.com/oraclefarm/oraclefarm/internal/lp"
 )
 
@@ -40,7 +41,7 @@ func (w *Watch) inside(d *domain) bool {
 }
 
 func (w *Watch) checkCut(row *lp.Row) {
-	if w.active() && violation(row, w.Values) > 0 {
+	if w.active() && cutpool.Violation(row, w.Values) > 0 {
 		w.Lost(fmt.Sprintf("the cut %v", *row))
 	}
 }
