@@ -70,7 +70,7 @@ type Stats struct {
 	// those that worked on a part of a hard question. Neither is an oracle call.
 	Searches int64 `json:"searches"`
 	Parts    int64 `json:"parts"`
-	// Whole counts the lookups that put a linear model to the MIP oracle in one piece.
+	// Whole counts the attempts at a linear model without decomposing it.
 	Whole int64 `json:"whole,omitempty"`
 	// WorkerSlots is the most worker slots that the farm had for the solve, and
 	// BusySeconds the time for which its questions and jobs held them, in all.

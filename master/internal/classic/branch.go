@@ -103,7 +103,9 @@ func (s *solver) judge(c *tree.Candidate) {
 		return
 	}
 	e.priority, c.Moot = -c.Bound, e.cancel
+	remember := e.recall()
 	e.start(func() {
+		remember()
 		switch {
 		case e.separates(c):
 			c.Resolve(tree.Judged)

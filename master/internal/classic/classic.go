@@ -44,6 +44,8 @@ type solver struct {
 	relaxed bool
 	// tried has the points at which their MIPs have been asked about.
 	tried map[string]bool
+	// seen has the latest evaluations of integer points.
+	seen map[string]*evaluation
 
 	// columns has the model's columns and then the value variables.
 	columns  []model.Column
@@ -87,8 +89,10 @@ func Solve(ctx context.Context, r *run.Run, d *desk.Desk, m *model.Decomposition
 	}
 	outline(r, members)
 	l := newOracles(r, d)
-	if l.mips = integer.New(r, d, m); !linearOnly(m) {
-		l.mips.Lead(ctx)
+	if l.mips = integer.New(r, d, m); !worthDecomposing(m) {
+		if flat := l.lead(ctx, m); flat != nil {
+			m, members, l.flat = flat, nil, true
+		}
 	}
 	if !r.Closed() && newSolver(l, m, members, false).search(ctx) == descends {
 		l.mips.Seek()
@@ -150,7 +154,7 @@ func weigh(weight, value float64) float64 {
 }
 
 func newSolver(l *oracles, m *model.Decomposition, members []member, seeking bool) *solver {
-	s := &solver{oracles: l, model: m, seeking: seeking, relaxed: hasIntegerBlock(m), tried: map[string]bool{}}
+	s := &solver{oracles: l, model: m, seeking: seeking, relaxed: hasIntegerBlock(m), tried: map[string]bool{}, seen: map[string]*evaluation{}}
 	factor := sense(m)
 	if seeking {
 		factor = 0
@@ -191,7 +195,7 @@ func (s *solver) search(ctx context.Context) end {
 	if result := s.solveRoot(ctx, root); result != open {
 		return result
 	}
-	if s.readsGeneralColumns() {
+	if readsGeneralColumns(s.model) {
 		s.branchOnBoxes(ctx, root)
 	} else {
 		s.branch(ctx, root)

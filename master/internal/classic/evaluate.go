@@ -69,7 +69,9 @@ func (s *solver) evaluation(values []float64) *evaluation {
 // start calls done when the evaluation is complete, which may be at once.
 func (e *evaluation) start(done func()) {
 	e.lookups, e.order = make([]*lookup, len(e.blocks)), make([][]model.Var, len(e.blocks))
-	e.asked, e.points = make(map[lookupKey]*lookup, len(e.blocks)), map[string]int{}
+	if e.asked == nil {
+		e.asked, e.points = make(map[lookupKey]*lookup, len(e.blocks)), map[string]int{}
+	}
 	solution := !e.direction && !e.relaxed && linear.Admits(e.model.Columns, e.model.Rows, e.point)
 	e.cutsOnly = e.cutsOnly || !solution || e.sampled
 	e.pending, e.then = 1, func() {
@@ -110,6 +112,9 @@ func (e *evaluation) complete(done func()) {
 		solution := model.Solution{Values: e.point, Witnesses: make([][][]float64, len(e.blocks))}
 		for b, k := range e.lookups {
 			solution.Witnesses[b] = k.witness
+		}
+		if e.flat {
+			solution = e.mips.Spread(e.point)
 		}
 		if e.add(); e.value < math.Inf(1) && e.seeking {
 			e.run.ProveUnbounded()

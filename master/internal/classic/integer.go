@@ -16,6 +16,7 @@ import (
 	"slices"
 
 	"github.com/oraclefarm/oraclefarm/master/internal/integer"
+	"github.com/oraclefarm/oraclefarm/master/internal/linear"
 	"github.com/oraclefarm/oraclefarm/master/internal/tree"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/proto"
@@ -28,6 +29,8 @@ const (
 	// promise is how far into the gap the bound of a node may lie for it to be tried
 	// ahead of its turn.
 	promise = 0.4
+	// keptFindings bounds those that a search remembers.
+	keptFindings = 100_000
 )
 
 func hasIntegerBlock(m *model.Decomposition) bool {
@@ -50,12 +53,12 @@ func cost(recourse *model.Recourse, point []float64, witness [][]float64) (float
 
 // readsGeneralColumns reports whether an integer block reads a column that is neither
 // fixed nor binary.
-func (s *solver) readsGeneralColumns() bool {
+func readsGeneralColumns(m *model.Decomposition) bool {
 	general := func(j model.Var) bool {
-		c := s.columns[j]
+		c := linear.Tight(m.Columns[j])
 		return c.Lower < c.Upper && !(c.Integer && c.Upper == c.Lower+1)
 	}
-	return slices.ContainsFunc(s.blocks, func(b block) bool { return b.Recourse.Integer && slices.ContainsFunc(b.Reads, general) })
+	return slices.ContainsFunc(m.Blocks, func(b model.Block) bool { return b.Recourse.Integer && slices.ContainsFunc(b.Reads, general) })
 }
 
 // queries asks about each block as its class, so that equal and symmetric blocks share
@@ -81,6 +84,24 @@ func (s *solver) branchOnBoxes(ctx context.Context, root *relaxation) {
 	}
 	if s.mips.Branch(ctx, relaxation, s.queries); !s.run.Closed() {
 		s.giveUp(ctx, "some boxes could not be decided")
+	}
+}
+
+// recall gives an evaluation the findings that its point already has, and returns the function
+// that keeps them once it is complete. With integer blocks each point comes several times, and
+// the pool would have their cuts worked out anew.
+func (e *evaluation) recall() (remember func()) {
+	key := string(appendBits(nil, e.point...))
+	if known := e.seen[key]; known != nil {
+		e.asked, e.points = known.asked, known.points
+	}
+	return func() {
+		if len(e.seen)*len(e.blocks) > keptFindings {
+			clear(e.seen)
+		}
+		if e.relaxed && !math.IsNaN(e.value) {
+			e.seen[key] = e
+		}
 	}
 }
 

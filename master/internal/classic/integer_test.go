@@ -6,7 +6,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
@@ -147,7 +146,7 @@ func TestWholeModelNeedsNoWorker(t *testing.T) {
 	in.Scenarios = nil
 	for _, oracles := range []map[string]localfarm.Oracle{bothOracles, nil} {
 		result := solveWith(t, declare(t, in), oracles, master.Options{})
-		said := slices.ContainsFunc(result.Outline, func(line string) bool { return strings.Contains(line, "nothing worth decomposing") })
+		said := says(result, "nothing worth decomposing")
 		if err := disagreement(in, result, master.Optimal, -6); err != nil || !said || result.Stats.Whole != 1 || result.Stats.Nodes != 0 {
 			t.Errorf("%v, %q, %+v", err, result.Outline, result.Stats)
 		}

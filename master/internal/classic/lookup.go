@@ -28,6 +28,8 @@ type oracles struct {
 	// mips asks the MIP oracle. trouble is why a search has given up, if one has.
 	mips    *integer.Problem
 	trouble string
+	// flat says that the search is of the model in one piece.
+	flat bool
 }
 
 func newOracles(r *run.Run, d *desk.Desk) *oracles {

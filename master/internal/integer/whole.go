@@ -11,10 +11,12 @@ import (
 	"slices"
 	"time"
 
+	"github.com/oraclefarm/oraclefarm/internal/lp"
 	"github.com/oraclefarm/oraclefarm/internal/mip"
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
 	"github.com/oraclefarm/oraclefarm/master/internal/linear"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
+	"github.com/oraclefarm/oraclefarm/master/internal/tree"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/pool"
 	"github.com/oraclefarm/oraclefarm/proto"
@@ -33,6 +35,8 @@ const (
 	// maxColumns is the most whose solution fits into a message, and maxEntries the
 	// most coefficients that fit into a blob.
 	maxColumns, maxEntries = 400_000, 10_000_000
+	// maxFlat is the most coefficients with which the master searches the model in one piece.
+	maxFlat = 200_000
 	// timeShare is how much of the time that is left an attempt may plan to take.
 	timeShare = 0.8
 )
@@ -93,13 +97,39 @@ func (p *Problem) assemble() bool {
 	return true
 }
 
-// Lead makes the first attempt at once, if the model has nothing worth decomposing.
-func (p *Problem) Lead(ctx context.Context) {
-	if p.run.On(run.Direct) && len(p.model.Blocks) <= 1 && p.assemble() && p.whole.tame {
-		p.run.Describe("method: there is nothing worth decomposing, so the model goes whole to one MIP oracle")
-		p.attempt(ctx)
-		p.await(ctx)
+// Lead makes the first attempt at once, for a model with nothing worth decomposing. It
+// returns that model as a master with no blocks, or nil if it is not fit to be one. Pass its
+// solutions through [Problem.Spread].
+func (p *Problem) Lead(ctx context.Context) *model.Decomposition {
+	if !p.run.On(run.Direct) || !p.assemble() || !p.whole.tame {
+		return nil
 	}
+	p.run.Describe("method: there is nothing worth decomposing, so the model goes whole to one MIP oracle")
+	p.attempt(ctx)
+	p.await(ctx)
+	all, flat := p.whole.first, &model.Decomposition{Offset: p.sense() * p.model.Offset}
+	if p.run.Closed() || len(all.Coefs) > maxFlat {
+		return nil
+	}
+	for j, cost := range all.Cost {
+		flat.Columns = append(flat.Columns, model.Column{Lower: all.Lower[j], Upper: all.Upper[j], Cost: cost, Integer: all.Integer[j]})
+	}
+	for i, lower := range all.RowLower {
+		row := lp.Row{Lower: lower, Upper: all.RowUpper[i]}
+		row.Columns, row.Coefs = all.Row(i)
+		flat.Rows = append(flat.Rows, tree.Expand(row))
+	}
+	return flat
+}
+
+// Spread returns the values of the model in one piece as those of its master and its blocks.
+func (p *Problem) Spread(values []float64) model.Solution {
+	starts := p.whole.starts
+	solution := model.Solution{Values: values[:starts[0]:starts[0]]}
+	for b := range p.model.Blocks {
+		solution.Witnesses = append(solution.Witnesses, [][]float64{values[starts[b]:starts[b+1]]})
+	}
+	return solution
 }
 
 // Race starts an attempt if one is due. Call it often, while the decomposition runs.
@@ -214,11 +244,7 @@ func (p *Problem) conclude(answer proto.Answer) bool {
 	}
 	offset := p.sense() * m.Offset
 	if result.Solution != nil {
-		solution := model.Solution{Values: result.Solution[:len(m.Columns):len(m.Columns)]}
-		for b := range m.Blocks {
-			solution.Witnesses = append(solution.Witnesses, [][]float64{result.Solution[w.starts[b]:w.starts[b+1]]})
-		}
-		p.offer(result.Value+offset, solution)
+		p.offer(result.Value+offset, p.Spread(result.Solution))
 	}
 	// A bound above a solution that the run has is shown to be false by it.
 	if best := p.run.State().Objective; result.Bound+offset > best+10*stalledGap*max(1, math.Abs(best)) {

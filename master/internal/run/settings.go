@@ -95,7 +95,7 @@ func Techniques() []Description {
 		{Dive, "round the covering LP step by step; search restricted forms of a master with --blocks"},
 		{Restrict, "an integer program over the loads found so far"},
 		{Enumerate, "close the gap with an integer program over all loads of small reduced cost"},
-		{Parts, "divide a hard question over the idle worker slots, and resume it instead of starting afresh"},
+		{Parts, "divide a hard question over the idle worker slots, and resume it instead of starting afresh; likewise a linear master's tree"},
 		{Bundle, "one value variable for several LP blocks, where there are many"},
 		{Batch, "solve many LP blocks with one matrix in one job, each from the basis of the last"},
 		{Trust, "a trust region for a continuous master, whose rounds stop once their point is known to be no better"},

@@ -30,6 +30,15 @@ func Compress(row model.Row) lp.Row {
 	return out
 }
 
+// Expand is the reverse.
+func Expand(row lp.Row) model.Row {
+	out := model.Row{Lower: row.Lower, Upper: row.Upper}
+	for k, j := range row.Columns {
+		out.Terms = append(out.Terms, model.Term{Var: model.Var(j), Coef: row.Coefs[k]})
+	}
+	return out
+}
+
 // AddCut adds a row that holds for every solution that is better than the
 // incumbent. A row that the tree already has is not added twice.
 func (t *Tree) AddCut(row model.Row, lifetime Lifetime) { t.addCut(row, lifetime) }

@@ -14,7 +14,6 @@ import (
 	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/internal/lp"
 	"github.com/oraclefarm/oraclefarm/internal/mip"
-	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
 
@@ -53,7 +52,7 @@ func (t *Tree) strengthen(ctx context.Context, n *node) (separated bool) {
 	}
 	meter := effort.New(ctx, generalEffort)
 	for _, cut := range cbc.Cuts(meter, meter.Left(), (*cbc.Problem)(p)) {
-		separated = t.cutOff(expand(cut), Stored) || separated
+		separated = t.cutOff(Expand(cut), Stored) || separated
 	}
 	t.work += meter.Work()
 	return separated
@@ -73,12 +72,4 @@ func (t *Tree) mip(rows []lp.Row) *mip.Program {
 		p.EndRow(row.Lower, row.Upper)
 	}
 	return p
-}
-
-func expand(row lp.Row) model.Row {
-	out := model.Row{Lower: row.Lower, Upper: row.Upper}
-	for k, j := range row.Columns {
-		out.Terms = append(out.Terms, model.Term{Var: model.Var(j), Coef: row.Coefs[k]})
-	}
-	return out
 }

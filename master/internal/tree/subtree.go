@@ -19,9 +19,10 @@ import (
 var leastNodes, nodesPerCandidate int64 = 500, 20
 
 const (
-	// A job has at most maxBoxes nodes, and subtreeEffort.
-	maxBoxes                   = 16
-	subtreeEffort proto.Effort = 50_000
+	// A job has at most maxBoxes nodes. It gets subtreeEffort or, since it starts with no
+	// basis, that of leastSolves if that is more.
+	maxBoxes                                = 16
+	subtreeEffort, leastSolves proto.Effort = 50_000, 200
 )
 
 // subtrees is what the tree has with the farm.
@@ -57,9 +58,10 @@ func (t *Tree) delegate(ctx context.Context) {
 		job.nodes, question.Boxes = append(job.nodes, n), append(question.Boxes, t.box(n))
 	}
 	body, _ := proto.Encode(question) // numbers always encode
+	effort := max(subtreeEffort, leastSolves*t.work/proto.Effort(max(1, t.cuts.Clock)))
 	t.away.jobs = append(t.away.jobs, job)
 	job.ticket = t.Desk.Start(ctx, desk.Job{
-		Question: proto.Question{Kind: mip.SubtreeKind, Effort: subtreeEffort, Body: body, Shared: t.away.blob},
+		Question: proto.Question{Kind: mip.SubtreeKind, Effort: effort, Body: body, Shared: t.away.blob},
 		Priority: -math.MaxFloat64, Run: mip.SearchSubtree,
 	}, func(answer proto.Answer) {
 		t.away.jobs = slices.DeleteFunc(t.away.jobs, func(other *subtreeJob) bool { return other == job })

@@ -142,3 +142,15 @@ func TestUnknownContent(t *testing.T) {
 		}
 	}
 }
+
+func TestModelWithNamesThatLookLikeAHeader(t *testing.T) {
+	for _, content := range []string{
+		"Minimize\n obj: x(a,w,h,b)\nSubject To\n c: x(a,w,h,b) >= 1\nEnd\n",
+		"Minimize\r\n obj: x(a,d,b) + x(b,d,a)\r\nSubject To\r\n c: x(a,d,b) >= 1\r\n end\r\n",
+		"NAME\nROWS\n N obj\n G c[a,width,height,b]\nCOLUMNS\n x obj 1 c[a,width,height,b] 1\nRHS\nENDATA\n",
+	} {
+		if _, err := parse(content, Options{}); err != nil {
+			t.Errorf("%q: %v", content, err)
+		}
+	}
+}

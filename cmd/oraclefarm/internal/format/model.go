@@ -1,6 +1,7 @@
 package format
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -8,7 +9,13 @@ import (
 	"github.com/oraclefarm/oraclefarm/cmd/oraclefarm/internal/text"
 )
 
-func isModel(file *text.File) bool { return linear.Recognise(file) && !isTable(file) }
+// modelEnd is the last line of an LP or MPS file. It overrules the look of a table, which
+// names such as x(d,h) can give to any row.
+var modelEnd = regexp.MustCompile(`(?im)^[ \t]*end(ata)?\s*$`)
+
+func isModel(file *text.File) bool {
+	return linear.Recognise(file) && (!isTable(file) || modelEnd.MatchString(file.Text))
+}
 
 // IsCompanion reports whether a file is, by its name, part of an instance that
 // another file stands for.

@@ -25,7 +25,7 @@ func Slowed(factor float64) string {
 func writeWork(out *bytes.Buffer, s master.Stats) {
 	jobs := s.Searches + s.Parts
 	if s.Whole > 0 {
-		fmt.Fprintf(out, "whole: the model went to the MIP oracle in one piece, in %s\n", terminal.Plural(s.Whole, "attempt"))
+		fmt.Fprintf(out, "whole: the model went to an oracle undecomposed, in %s\n", terminal.Plural(s.Whole, "attempt"))
 	}
 	if s.Lookups > 0 {
 		saved := s.Lookups - s.Misses
