@@ -66,7 +66,7 @@ type Stats struct {
 	// Messages and Bytes are the farm's traffic, both ways.
 	Messages int64 `json:"messages"`
 	Bytes    int64 `json:"bytes"`
-	// Searches counts the jobs that were sent to look for loads and plans, and Parts
+	// Searches counts the jobs that looked for loads and plans or searched nodes, and Parts
 	// those that worked on a part of a hard question. Neither is an oracle call.
 	Searches int64 `json:"searches"`
 	Parts    int64 `json:"parts"`

@@ -2,10 +2,12 @@ package worker_test
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"strings"
 	"testing"
 
+	"github.com/oraclefarm/oraclefarm/internal/mip"
 	"github.com/oraclefarm/oraclefarm/internal/shop"
 	"github.com/oraclefarm/oraclefarm/proto"
 	"github.com/oraclefarm/oraclefarm/worker"
@@ -101,5 +103,27 @@ func TestTheJobsOnTheProtocolPage(t *testing.T) {
 	// No schedule is as short as 9.
 	if found, err := proto.Decode[proto.Found](a.Data); err != nil || a.Verdict != proto.Undecided || found.Plan != nil || found.State == nil {
 		t.Errorf("got %+v, %v", found, err)
+	}
+}
+
+func TestTheSubtreeOnTheProtocolPage(t *testing.T) {
+	// Minimise -x - y over binary columns with x + y ≤ 1, where the box has x = 0.
+	p := mip.New()
+	for j := range 2 {
+		p.AddColumn(0, 1, -1, true)
+		p.AddTerm(j, 1)
+	}
+	p.EndRow(0, 1)
+	shared, err := proto.Encode(p)
+	if err != nil {
+		t.Fatal(err)
+	}
+	body := mip.Subtree{Rows: 1, Boxes: [][]float64{{-2, 0, 0, 0}}, History: []float64{}}
+	a, err := mip.SearchSubtree(t.Context(), proto.Question{Effort: 1000, Shared: proto.NewBlob(shared), Body: documented(t, body)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if left, err := body.Read(p, a); err != nil || len(left.Branches) != 1 || left.Branches[0].Fate != mip.Leaf || math.Abs(left.Branches[0].Bound+1) > 1e-9 {
+		t.Errorf("got %+v, %v", left, err)
 	}
 }

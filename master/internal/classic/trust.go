@@ -215,7 +215,8 @@ func (r *trustRegion) round(ctx context.Context, round int) (end, bool) {
 		t.cancel()
 		return over, true
 	}
-	defer r.refine(t, time.Since(began))
+	took := time.Since(began)
+	defer r.refine(t, took)
 	if t.separated {
 		r.run.Separated.Add(1)
 	}
