@@ -222,40 +222,61 @@ def slots(bench: Bench) -> None:
         row(count, closed(runs), f"{sum(run.seconds for run in runs):.1f}", total(runs, "oracle_calls"))
 
 
-def scaling(bench: Bench) -> None:
-    """Takes evenly from the instances that one full-speed worker slot closes in 0.5 to 5 s."""
+def slowed(bench: Bench, picked: Sequence[tuple[str, Run]], limit: float) -> None:
+    """Holds 32 slow worker slots against one, on the instances of some runs with their sets."""
     header("Instance", "Full speed s", "1 slow slot s", "32 slow slots s", "Ratio")
-    picked: list[tuple[Sample, Run]] = []
-    for name in bench.chosen(["hard/circles", "hard/one-bin", "hard/priced-bins", "hard/schedules"]):
-        runs = [run for run in bench.solve([(name, "")], 5, "--workers", "1") if run.closed and run.seconds >= 0.5]
-        picked += [([(name, re.escape(run.name))], run) for run in runs[::math.ceil(len(runs) / 3) or 1]]
+
+    def solve(pick: tuple[str, Run], workers: str) -> Run:
+        return bench.solve([(pick[0], re.escape(pick[1].name))], limit, "--slowdown", "32", "--workers", workers)[0]
+
     # One slow slot sleeps nearly all the time, so those runs do not disturb each other.
     with ThreadPoolExecutor(len(picked)) as pool:
-        ones = list(pool.map(lambda pick: bench.solve(pick[0], 200, "--slowdown", "32", "--workers", "1")[0], picked))
+        ones = list(pool.map(lambda pick: solve(pick, "1"), picked))
     ratios = []
-    for (sample, full), one in zip(picked, ones):
-        many = bench.solve(sample, 200, "--slowdown", "32", "--workers", "32")[0]
+    for pick, one in zip(picked, ones):
+        many = solve(pick, "32")
         ratios.append(one.seconds / many.seconds)
-        row(full.name, f"{full.seconds:.1f}", f"{one.seconds:.0f}", f"{many.seconds:.1f}", f"{ratios[-1]:.0f}")
+        row(one.name, f"{pick[1].seconds:.1f}", f"{one.seconds:.0f}", f"{many.seconds:.1f}", f"{ratios[-1]:.0f}")
     row("Geometric mean", "", "", "", f"{statistics.geometric_mean(ratios):.0f}")
 
 
-def share(bench: Bench) -> None:
-    """The master's part includes the NATS server."""
-    header("Instance", "Seconds", "Workers' share", "Slots busy of 8")
-    for name in bench.chosen(["hard/schedules/I_100_10_S_1-124_3.txt", "hard/priced-bins/MB_C3_11.json", "hard/priced-bins/MB_C4_31.json",
-                              "hard/priced-bins/MB_C6_31.json", "hard/one-bin/k192-e0-n36-1.json", "own/planning/de28j3m1.json"]):
+def scaling(bench: Bench) -> None:
+    """Takes evenly from the instances that one full-speed worker slot closes in 0.5 to 5 s."""
+    picked: list[tuple[str, Run]] = []
+    for name in bench.chosen(["hard/circles", "hard/one-bin", "hard/priced-bins", "hard/schedules"]):
+        runs = [run for run in bench.solve([(name, "")], 5, "--workers", "1") if run.closed and run.seconds >= 0.5]
+        picked += [(name, run) for run in runs[::math.ceil(len(runs) / 3) or 1]]
+    slowed(bench, picked, 200)
+
+
+def apart(bench: Bench, files: Sequence[str], slots: int) -> None:
+    """Runs the worker in a process of its own. The master's part includes the NATS server."""
+    header("Instance", "Seconds", "Workers' share", f"Slots busy of {slots}")
+    for name in files:
         with socket.create_server(("127.0.0.1", 0)) as probe:
             address = f"127.0.0.1:{probe.getsockname()[1]}"
         program = ["--kind", "cumulative", "--exec", "exec " + bench.oracle, "--drain", "0s"] if name.startswith("own/") else []
         master = subprocess.Popen([bench.binary, "solve", bench.dir / name, "--json", "--time-limit", "8s", "--listen", address, "--workers", "0"],
                                   stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
         time.sleep(0.1)
-        worker = subprocess.Popen([bench.binary, "worker", "--nats", f"nats://{address}", "--slots", "8", *program], stderr=subprocess.DEVNULL)
+        worker = subprocess.Popen([bench.binary, "worker", "--nats", f"nats://{address}", "--slots", str(slots), *program], stderr=subprocess.DEVNULL)
         stats = json.loads(master.stdout.read() if master.stdout else "")["stats"]
         worker.send_signal(signal.SIGTERM)
         ours, theirs = (usage.ru_utime + usage.ru_stime for usage in (os.wait4(process.pid, 0)[2] for process in (master, worker)))
         row(name, f"{stats['seconds']:.1f}", f"{100 * theirs / (ours + theirs):.0f}%", f"{stats['busy_seconds'] / stats['seconds']:.1f}")
+
+
+def share(bench: Bench) -> None:
+    apart(bench, bench.chosen(["hard/schedules/I_100_10_S_1-124_3.txt", "hard/priced-bins/MB_C3_11.json", "hard/priced-bins/MB_C4_31.json",
+                               "hard/priced-bins/MB_C6_31.json", "hard/one-bin/k192-e0-n36-1.json", "own/planning/de28j3m1.json"]), 8)
+
+
+def stochastic(bench: Bench) -> None:
+    """share and scaling, for the stochastic programs that take over 2 s."""
+    slow = [(name, run) for name in bench.chosen(["hard/two-stage", "hard/integer-recourse"]) for run in bench.solve([(name, "")], 15) if run.seconds > 2]
+    apart(bench, [f"{name}/{run.name}" for name, run in slow], 2)
+    print()
+    slowed(bench, [(name, run) for name, run in slow if run.closed], 1000)
 
 
 def overheads(bench: Bench) -> None:
@@ -316,7 +337,7 @@ def soundness(bench: Bench) -> None:
             row(mode, handling, closed(runs), sum(bool(run.wrong) for run in runs))
 
 
-FIGURES: list[Callable[[Bench], None]] = [sets, rivals, table1, savings, ablation, slots, scaling, share, overheads, linear, nodes, farm, soundness]
+FIGURES: list[Callable[[Bench], None]] = [sets, rivals, table1, savings, ablation, slots, scaling, share, overheads, linear, stochastic, nodes, farm, soundness]
 
 
 def main() -> None:

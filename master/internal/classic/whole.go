@@ -29,7 +29,7 @@ func (l *oracles) lead(ctx context.Context, m *model.Decomposition) *model.Decom
 		if flat := l.mips.Lead(ctx); flat != nil {
 			// Its costs are the master's now, and must be in sight of that LP.
 			if _, factor := Magnify(flat); factor == 1 {
-				l.run.Describe("method: that has left a gap, so the farm shares one branch-and-cut tree over the whole model")
+				l.run.Describe("method: that is not quick, so the farm also shares one branch-and-cut tree over the whole model")
 				return flat
 			}
 		}

@@ -37,6 +37,8 @@ const (
 	maxColumns, maxEntries = 400_000, 10_000_000
 	// maxFlat is the most coefficients with which the master searches the model in one piece.
 	maxFlat = 200_000
+	// headStart is how long the first attempt has the model to itself.
+	headStart = 50 * time.Millisecond
 	// timeShare is how much of the time that is left an attempt may plan to take.
 	timeShare = 0.8
 )
@@ -97,15 +99,20 @@ func (p *Problem) assemble() bool {
 	return true
 }
 
-// Lead makes the first attempt at once, for a model with nothing worth decomposing. It
-// returns that model as a master with no blocks, or nil if it is not fit to be one. Pass its
-// solutions through [Problem.Spread].
+// Lead starts the first attempt at once, for a model with nothing worth decomposing. Unless
+// that is quick to close it, it returns the model as a master with no blocks, if it is fit to
+// be one. Pass its solutions through [Problem.Spread].
 func (p *Problem) Lead(ctx context.Context) *model.Decomposition {
 	if !p.run.On(run.Direct) || !p.assemble() || !p.whole.tame {
 		return nil
 	}
 	p.run.Describe("method: there is nothing worth decomposing, so the model goes whole to one MIP oracle")
 	p.attempt(ctx)
+	if !p.run.Lockstep {
+		var stop context.CancelFunc
+		ctx, stop = context.WithTimeout(ctx, headStart)
+		defer stop()
+	}
 	p.await(ctx)
 	all, flat := p.whole.first, &model.Decomposition{Offset: p.sense() * p.model.Offset}
 	if p.run.Closed() || len(all.Coefs) > maxFlat {
