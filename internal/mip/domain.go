@@ -78,6 +78,14 @@ func (d *domain) propagate() bool {
 	return feasible
 }
 
+// forget drops the rows that are due, in a box that has turned out empty.
+func (d *domain) forget() {
+	for _, i := range d.queue {
+		d.queued[i] = false
+	}
+	d.queue = d.queue[:0]
+}
+
 // end returns the bound at which a column's term is least.
 func (d *domain) end(j int32, coef float64) float64 {
 	switch {

@@ -39,6 +39,7 @@ func (s *search) finish(ticks effort.Ticks) {
 		return
 	}
 	before = s.value
+	s.fill(s.plainShare(until-s.meter.Spent(), len(s.Cost)))
 	share := s.plainShare(until-s.meter.Spent(), len(s.Cost))
 	s.run(share / 4)
 	s.improve(share / 2)
@@ -110,6 +111,23 @@ func (s *search) plainShare(ticks effort.Ticks, columns int) effort.Ticks {
 	return min(ticks, plainTicks)
 }
 
+// fill looks only for a solution that meets the root's bound, if branching has not raised
+// that. Such a solution leaves next to no slack in a knapsack with a price, which is what
+// [sums] needs. The open nodes are left as they are.
+func (s *search) fill(ticks effort.Ticks) {
+	floor := s.bound()
+	if s.step == 0 || s.sums.prices == nil || floor > s.level(s.sums.rootBound) || s.closed() {
+		return
+	}
+	stack, open, abandoned := s.stack, s.open, s.abandoned
+	s.stack, s.open, s.abandoned = []*node{{bound: floor, level: floor}}, nil, infinity
+	s.value, s.floor, s.filling = floor+s.step, floor, true
+	s.run(ticks)
+	s.floor = s.bound()
+	s.stack, s.open, s.abandoned, s.unbounded, s.filling = stack, open, abandoned, false, false
+	s.revalue()
+}
+
 // improve searches neighbourhoods of the best solution: each keeps a random share of the
 // integer columns that are off their lower bounds. The open nodes are left as they are.
 func (s *search) improve(ticks effort.Ticks) {
@@ -139,7 +157,7 @@ func (s *search) improve(ticks effort.Ticks) {
 		} else {
 			keep = min(1, keep+keepStep)
 		}
-		s.value, _ = dot(s.Cost, s.best)
+		s.revalue()
 	}
 	s.stack, s.open, s.abandoned, s.floor, s.unbounded = stack, open, abandoned, floor, false
 }

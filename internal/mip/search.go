@@ -79,6 +79,7 @@ type search struct {
 	meter  *effort.Meter
 	engine lp.Engine
 	box    *domain
+	sums   *sums
 	// loaded is the box that the engine has.
 	loadedLower, loadedUpper []float64
 	// before is scratch.
@@ -92,6 +93,7 @@ type search struct {
 	step  float64
 	best  []float64
 	value float64
+	root  *node
 	// stack has the nodes that come before those in open.
 	stack []*node
 	open  nodeHeap
@@ -99,11 +101,13 @@ type search struct {
 	// could not be decided.
 	floor, abandoned float64
 	unbounded        bool
+	// filling says that the search puts the heaviest columns into the knapsacks first.
+	filling bool
 }
 
 func newSearch(c *component, meter *effort.Meter, scaling lp.Scaling) *search {
 	s := &search{
-		component: c, meter: meter, box: newDomain(c.Program), pseudo: make([][2]history, len(c.Cost)),
+		component: c, meter: meter, box: newDomain(c.Program), sums: newSums(c.Program), pseudo: make([][2]history, len(c.Cost)),
 		loadedLower: slices.Clone(c.Lower), loadedUpper: slices.Clone(c.Upper), engine: c.relaxation(scaling),
 		pivot: pivotTicks + lineTicks*(len(c.Cost)+len(c.RowLower)) + len(c.Coefs)/4,
 	}
@@ -118,7 +122,7 @@ func newSearch(c *component, meter *effort.Meter, scaling lp.Scaling) *search {
 // restart begins a search with the component's share of the costs. The last
 // solution is its first.
 func (s *search) restart(cost []float64) {
-	s.step = 0
+	s.step, s.sums.prices = 0, nil
 	stepped := true
 	for k, j := range s.origin {
 		if s.Cost[k] != cost[j] {
@@ -134,11 +138,17 @@ func (s *search) restart(cost []float64) {
 	if !stepped {
 		s.step = 0
 	}
+	s.revalue()
+	s.root = &node{bound: -infinity, level: -infinity}
+	s.stack, s.open = append(s.stack[:0], s.root), s.open[:0]
+	s.floor, s.abandoned, s.unbounded = -infinity, infinity, false
+}
+
+// revalue makes value the cost of the best solution.
+func (s *search) revalue() {
 	if s.value = infinity; s.best != nil {
 		s.value, _ = dot(s.Cost, s.best)
 	}
-	s.stack, s.open = append(s.stack[:0], &node{bound: -infinity, level: -infinity}), s.open[:0]
-	s.floor, s.abandoned, s.unbounded = -infinity, infinity, false
 }
 
 // margin is the least by which a solution must improve on the best.
@@ -212,7 +222,7 @@ func (s *search) activate(n *node) bool {
 	}
 	s.before = append(append(s.before[:0], box.lower...), box.upper...)
 	before := s.before
-	feasible := box.propagate()
+	feasible := s.sums.propagate(box, s.cutoff())
 	s.meter.Spend(4*box.visited + 4*len(before))
 	if box.visited = 0; !feasible {
 		return false
@@ -252,6 +262,9 @@ func (s *search) process(n *node) {
 	case status == lp.Unbounded && n.parent == nil:
 		s.unbounded, s.abandoned = true, -infinity
 	case status == lp.Optimal:
+		if n == s.root && len(s.sums.knapsacks) > 0 {
+			s.sums.prices, s.sums.rootBound = slices.Clone(s.engine.Duals()), bound
+		}
 		if !s.branch(n, bound) && !s.offer(s.engine.Values(), n.bound) {
 			s.branchBlindly(n, s.engine.Values())
 		}
@@ -294,8 +307,12 @@ func (s *search) branch(n *node, bound float64) bool {
 	for _, j := range s.integers {
 		lower, upper := box.lower[j], box.upper[j]
 		if part := values[j] - math.Floor(values[j]); min(part, 1-part) > integrality && values[j] > lower && values[j] < upper {
-			if product := s.expect(j, -part) * s.expect(j, 1-part); product > score {
-				choice, score = j, product
+			merit := s.sums.weights[j]
+			if !s.filling {
+				merit = s.expect(j, -part) * s.expect(j, 1-part)
+			}
+			if merit > score {
+				choice, score = j, merit
 			}
 		} else if c, tighter := fix(change{j, lower, upper}, reduced[j], room); tighter {
 			n.changes = append(n.changes, c)
@@ -348,7 +365,7 @@ func (s *search) split(n *node, j int32, at, value float64) {
 	if far.rank, near.rank = far.depth, near.depth; n.depth >= deep*len(s.integers) {
 		far.rank, near.rank = -far.depth, -near.depth
 	}
-	if near.distance > 0.5 {
+	if near.distance > 0.5 && !s.filling {
 		far, near = near, far
 	}
 	if len(s.open) >= maxOpen {
