@@ -50,7 +50,7 @@ func (s *search) finish(ticks effort.Ticks) {
 		claim := cbc.Solve(s.meter, ticks, (*cbc.Problem)(s.Program), s.value, s.margin())
 		if claim.Solution != nil {
 			// A solution that does not hold up may have pruned the true optimum.
-			if value, _ := dot(s.Cost, claim.Solution); !s.offer(claim.Solution, value) {
+			if value, _ := dot(s.Cost, claim.Solution); !s.offer(s.Polish(s.meter, claim.Solution), value) {
 				claim = cbc.Outcome{Bound: -infinity}
 			}
 		}

@@ -257,6 +257,29 @@ func TestSolutionIsFoundAmongUnboundedIntegers(t *testing.T) {
 	}
 }
 
+func TestPolishTakesTheMarginOfACutOutOfASolution(t *testing.T) {
+	// Minimise open + y + 2z with y + z ≥ 38.25 and y ≤ 40·open.
+	p := New()
+	p.AddColumn(0, 1, 1, true)
+	p.AddColumn(0, infinity, 1, false)
+	p.AddColumn(0, infinity, 2, false)
+	p.AddTerm(1, 1)
+	p.AddTerm(2, 1)
+	p.EndRow(38.25, infinity)
+	p.AddTerm(0, -40)
+	p.AddTerm(1, 1)
+	p.EndRow(-infinity, 0)
+	for _, c := range [][2][]float64{
+		{{1, 38.2499995, 5e-7}, {1, 38.25, 0}},
+		{{0, 0, 39}, {0, 0, 38.25}},
+		{{1, 38.2499996, 0}, {1, 38.2499996, 0}}, // the vertex would cost more
+	} {
+		if got := p.Polish(effort.New(t.Context(), ample), c[0]); !slices.Equal(got, c[1]) {
+			t.Errorf("%v became %v, want %v", c[0], got, c[1])
+		}
+	}
+}
+
 func TestFalseAnswersAreRefused(t *testing.T) {
 	p := New()
 	p.AddColumn(0, infinity, -1, true)

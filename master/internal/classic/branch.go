@@ -25,7 +25,7 @@ func (s *solver) branch(ctx context.Context, root *relaxation) {
 		Fractional: func([]float64) { s.mips.Race(ctx) },
 		Check: func(c *tree.Candidate) {
 			s.mips.Race(ctx)
-			if s.judge(c); s.err != nil || s.desk.Err() != nil || s.mips.Err() != nil {
+			if s.judge(ctx, c); s.err != nil || s.desk.Err() != nil || s.mips.Err() != nil {
 				stop()
 			}
 		},
@@ -89,7 +89,7 @@ func (s *solver) separate(values []float64) []model.Row {
 }
 
 // judge asks about an integer point, and resolves it when the answers are in.
-func (s *solver) judge(c *tree.Candidate) {
+func (s *solver) judge(ctx context.Context, c *tree.Candidate) {
 	defer s.run.Cutting(time.Now())
 	// If every column is integer, a node with all of them fixed is one point.
 	unsettled := tree.Unsettled
@@ -97,6 +97,9 @@ func (s *solver) judge(c *tree.Candidate) {
 		unsettled = tree.Judged
 	}
 	e := s.evaluation(c.Values)
+	if s.flat && !s.seeking {
+		e.point = s.mips.Polish(ctx, e.point)
+	}
 	if !linear.Admits(s.model.Columns, s.model.Rows, e.point) {
 		// Rounding has broken a row with a large coefficient.
 		c.Resolve(unsettled)

@@ -145,7 +145,7 @@ func TestWholeModelNeedsNoWorker(t *testing.T) {
 	in := depots()
 	in.Scenarios = nil
 	for _, oracles := range []map[string]localfarm.Oracle{bothOracles, nil} {
-		result := solveWith(t, declare(t, in), oracles, master.Options{})
+		result := solveWith(t, declare(t, in), oracles, master.Options{Lockstep: true})
 		said := says(result, "nothing worth decomposing")
 		if err := disagreement(in, result, master.Optimal, -6); err != nil || !said || result.Stats.Whole != 1 || result.Stats.Nodes != 0 {
 			t.Errorf("%v, %q, %+v", err, result.Outline, result.Stats)

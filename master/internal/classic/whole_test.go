@@ -53,6 +53,20 @@ func TestOneTreeOverTheWholeModelAgreesWithUndecomposed(t *testing.T) {
 	}
 }
 
+// The whole attempt never answers here, as on a worker that is very slow.
+func TestTreeDoesNotWaitForTheWholeAttempt(t *testing.T) {
+	in := depots()
+	in.Scenarios = nil
+	oracles := map[string]localfarm.Oracle{lp.Kind: lp.Solve, mip.Kind: func(ctx context.Context, _ proto.Question) (proto.Answer, error) {
+		<-ctx.Done()
+		return proto.Answer{Bound: -inf}, nil
+	}}
+	result := solveWith(t, declare(t, in), oracles, master.Options{})
+	if err := disagreement(in, result, master.Optimal, -6); err != nil || !says(result, "one branch-and-cut tree") || result.Stats.Whole != 1 {
+		t.Errorf("%v, %q, %d attempts", err, result.Outline, result.Stats.Whole)
+	}
+}
+
 func TestPureLPSaysThatItGoesWhole(t *testing.T) {
 	in := inventory(rand.New(rand.NewPCG(1, 1)), 3, 4)
 	if result := solve(t, in, master.Options{}); says(result, "nothing worth decomposing") || result.Stats.Whole != 0 {

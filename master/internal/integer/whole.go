@@ -11,6 +11,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/oraclefarm/oraclefarm/internal/effort"
 	"github.com/oraclefarm/oraclefarm/internal/lp"
 	"github.com/oraclefarm/oraclefarm/internal/mip"
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
@@ -137,6 +138,11 @@ func (p *Problem) Spread(values []float64) model.Solution {
 		solution.Witnesses = append(solution.Witnesses, [][]float64{values[starts[b]:starts[b+1]]})
 	}
 	return solution
+}
+
+// Polish is [mip.Program.Polish] for the model in one piece.
+func (p *Problem) Polish(ctx context.Context, values []float64) []float64 {
+	return p.whole.first.Polish(effort.New(ctx, math.MaxInt64), values)
 }
 
 // Race starts an attempt if one is due. Call it often, while the decomposition runs.
