@@ -107,10 +107,24 @@ func (k knapsack) multiplier(side float64, points []breakpoint) (best float64) {
 	return best
 }
 
+// secantRoom is the scratch of a sharpening, which runs for each block in each round.
+type secantRoom struct {
+	reduced []float64
+	items   knapsack
+	points  []breakpoint
+}
+
+var secantRooms = sync.Pool{New: func() any { return new(secantRoom) }}
+
 // sharpen raises the cut of some multipliers in place, and returns its new constant.
 func (s *secants) sharpen(multipliers []float64, constant float64, slope []float64) float64 {
 	p, own := s.program, s.own()
-	reduced := slices.Clone(p.Cost)
+	room := secantRooms.Get().(*secantRoom)
+	reduced, k, points := append(room.reduced[:0], p.Cost...), room.items, room.points
+	defer func() {
+		*room = secantRoom{reduced, k, points}
+		secantRooms.Put(room)
+	}()
 	for i, multiplier := range multipliers {
 		if columns, coefs := own.row(i); multiplier != 0 {
 			for k, j := range columns {
@@ -118,8 +132,6 @@ func (s *secants) sharpen(multipliers []float64, constant float64, slope []float
 			}
 		}
 	}
-	var k knapsack
-	var points []breakpoint
 	for _, i := range s.rows {
 		sign, side := 1.0, p.RowLower[i]
 		if multipliers[i] < 0 || multipliers[i] == 0 && math.IsInf(side, -1) {

@@ -10,9 +10,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 
+	"github.com/oraclefarm/oraclefarm/internal/mip"
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
 	"github.com/oraclefarm/oraclefarm/master/internal/linear"
 	"github.com/oraclefarm/oraclefarm/master/internal/tree"
@@ -40,6 +42,8 @@ const (
 	firstMaster proto.Effort = 200_000
 	// mostEffort, which is days, ends the growth of an envelope's effort.
 	mostEffort proto.Effort = 1 << 38
+	// Another box is visited while fewer than backlog questions wait for each worker slot.
+	backlog = 8
 	// maxProbes is the most columns whose bounds are sought by an LP each.
 	maxProbes = 2000
 )
@@ -78,6 +82,7 @@ type boxSearch struct {
 	groupOf []int
 	// open is in order of falling bounds, and the oldest is last among equals.
 	open      []*box
+	visits    []*visit
 	abandoned float64
 	// cutEffort is what an envelope gets, and masterEffort a solve of the master.
 	cutEffort, masterEffort proto.Effort
@@ -93,20 +98,57 @@ func (p *Problem) Branch(ctx context.Context, relaxation Relaxation, represent f
 	}
 	s.gather()
 	s.open = []*box{s.firstBox(ctx)}
-	for len(s.open) > 0 && ctx.Err() == nil && !s.run.Closed() && s.err == nil && s.desk.Err() == nil {
-		b := s.open[len(s.open)-1]
-		s.open = s.open[:len(s.open)-1]
-		if b.bound <= s.run.Cutoff() && !s.visit(ctx, b) {
+	defer func() {
+		for _, v := range s.visits {
+			v.stop()
+		}
+	}()
+	for len(s.open)+len(s.visits) > 0 && ctx.Err() == nil && !s.run.Closed() && s.err == nil && s.desk.Err() == nil {
+		s.Race(ctx)
+		switch ready := slices.IndexFunc(s.visits, func(v *visit) bool { return v.ready() }); {
+		case ready >= 0:
+			v := s.visits[ready]
+			if v.ready, _ = v.resume(); v.ready == nil {
+				s.visits = slices.Delete(s.visits, ready, ready+1)
+			}
+			s.prove()
+		case len(s.open) > 0 && (len(s.visits) == 0 || -s.desk.Idle(mip.Kind) < backlog*s.desk.Slots(mip.Kind)):
+			s.begin(ctx)
+		case !s.desk.Wait(ctx):
 			return
 		}
-		s.prove(infinity)
 	}
 }
 
-// prove records the bound of the search, given that of the box in hand.
-func (s *boxSearch) prove(bound float64) {
-	if bound = min(bound, s.abandoned); len(s.open) > 0 {
+// visit is a round on a box. It is a coroutine, so that the next box can have its turn
+// while this one waits for the farm.
+type visit struct {
+	*box
+	// ready reports whether it can go on. resume returns the next such test, or nil at the end.
+	ready  func() bool
+	resume func() (func() bool, bool)
+	stop   func()
+}
+
+// begin starts a visit to the best open box.
+func (s *boxSearch) begin(ctx context.Context) {
+	v := &visit{box: s.open[len(s.open)-1], ready: func() bool { return true }}
+	v.resume, v.stop = iter.Pull(func(await func(func() bool) bool) {
+		if v.bound <= s.run.Cutoff() {
+			s.work(ctx, v.box, await)
+		}
+	})
+	s.open, s.visits = s.open[:len(s.open)-1], append(s.visits, v)
+}
+
+// prove records the bound of the search.
+func (s *boxSearch) prove() {
+	bound := s.abandoned
+	if len(s.open) > 0 {
 		bound = min(bound, s.open[len(s.open)-1].bound)
+	}
+	for _, v := range s.visits {
+		bound = min(bound, v.bound)
 	}
 	if !s.seeking || bound == infinity {
 		s.run.Prove(bound)
@@ -137,23 +179,23 @@ func (s *boxSearch) gather() {
 	}
 }
 
-// visit gives a box one round: a solve of the master, a trial of its point, and cuts
-// there. What is left of the box goes back. It reports false if the search is to stop.
-func (s *boxSearch) visit(ctx context.Context, b *box) bool {
+// work gives a box one round: a solve of the master, a trial of its point, and cuts
+// there. What is left of the box goes back. await returns once its test holds, or false if
+// the search is to stop.
+func (s *boxSearch) work(ctx context.Context, b *box, await func(func() bool) bool) {
 	before := b.bound
 	values, value, end := s.solveMaster(ctx, b)
-	switch s.prove(b.bound); {
+	switch s.prove(); {
 	case b.bound > s.run.Cutoff() || b.bound == infinity:
-		return true
+		return
 	case values == nil && end == tree.Paused:
 		s.masterEffort *= 2
-		s.Race(ctx)
 		s.desk.Poll(ctx)
 		s.push(b)
-		return true
+		return
 	case values == nil:
 		s.abandoned = min(s.abandoned, b.bound)
-		return true
+		return
 	}
 	b.retire(values, b.bound > before)
 	point := clamped(values, b)
@@ -180,11 +222,11 @@ func (s *boxSearch) visit(ctx context.Context, b *box) bool {
 	for _, corner := range s.corners(point, b) {
 		try(corner, true)
 	}
-	if !s.wait(ctx, func() bool { return pending == 0 }) || s.run.Closed() {
-		return false
+	if !await(func() bool { return pending == 0 }) || s.run.Closed() {
+		return
 	}
 	if vertex.Meets(b.bound) {
-		return true
+		return
 	}
 	gap := s.run.State().Objective - value
 	if gap == infinity {
@@ -196,8 +238,8 @@ func (s *boxSearch) visit(ctx context.Context, b *box) bool {
 		tolerance = max(tolerance, shortfall*(loss-s.run.State().Objective))
 	}
 	r := s.cutRound(b, trial, values, tolerance)
-	if !s.wait(ctx, func() bool { return r.pending == 0 }) {
-		return false
+	if !await(func() bool { return r.pending == 0 }) {
+		return
 	}
 	own, _ := vertex.masterCost()
 	gain := own + r.height - value
@@ -225,7 +267,6 @@ func (s *boxSearch) visit(ctx context.Context, b *box) bool {
 	default:
 		s.abandoned = min(s.abandoned, b.bound)
 	}
-	return true
 }
 
 // blend moves the continuous columns of a point towards the incumbent, and reports
@@ -264,13 +305,6 @@ func (s *boxSearch) corners(point []float64, b *box) (found [][]float64) {
 		}
 	}
 	return found
-}
-
-func (s *boxSearch) wait(ctx context.Context, finished func() bool) bool {
-	for s.Race(ctx); !finished() && s.desk.Wait(ctx); {
-		s.Race(ctx)
-	}
-	return finished()
 }
 
 // split divides a box at the point, along the column with the most spread, and reports
