@@ -11,13 +11,13 @@ namespace {
 
 // The rounds end after kRounds, or kStalls in a row that each add less than
 // kProgress of all that has been gained.
-const int kRounds = 40, kStalls = 3;
-const double kProgress = 0.005;
+const int kRounds = 100, kStalls = 8;
+const double kProgress = 0.002;
 // A round takes about kScans ticks for each entry of the matrix.
 const int kScans = 300;
 // A cut's coefficients may be kDynamism apart. With its largest at 1, it must be
 // violated by kViolation, and is weakened by kSafety of its terms.
-const double kDynamism = 1e6, kViolation = 1e-4, kSafety = 1e-9;
+const double kDynamism = 1e6, kViolation = 1e-5, kSafety = 1e-9;
 
 // admit appends sign·row ≥ sign·side, if it is safe and of use.
 void admit(const CoinPackedVector &row, double sign, double side, const double *point, std::vector<OsiRowCut> *cuts) {

@@ -2,9 +2,7 @@
 #define ORACLEFARM_GENERATORS_HPP
 
 #include <CglClique.hpp>
-#include <CglFlowCover.hpp>
 #include <CglGomory.hpp>
-#include <CglKnapsackCover.hpp>
 #include <CglMixedIntegerRounding2.hpp>
 #include <CglProbing.hpp>
 #include <CglTwomir.hpp>
@@ -12,6 +10,10 @@
 
 // Generators are CGL's separators, set to reason from rows, bounds and integrality
 // alone. None looks at the objective, so no cut removes an integer point.
+//
+// Three are left out because in CGL 0.60.3 they do. With CglFlowCover or CglKnapsackCover,
+// CBC loses the optimum of about one small flow or packing program in a thousand; and
+// rounding from more than one row at a time loses it on many. ../mip/structure_test.go finds each.
 struct Generators {
   Generators() {
     probing.setUsingObjective(0);
@@ -30,14 +32,12 @@ struct Generators {
     clique.setRowCliqueReport(false);
     twomir.setMaxElements(250);
   }
-  std::vector<CglCutGenerator *> all() { return {&probing, &gomory, &knapsack, &clique, &rounding, &flow, &twomir}; }
+  std::vector<CglCutGenerator *> all() { return {&probing, &gomory, &clique, &rounding, &twomir}; }
 
   CglProbing probing;
   CglGomory gomory;
-  CglKnapsackCover knapsack;
   CglClique clique;
   CglMixedIntegerRounding2 rounding{1, true, 1};
-  CglFlowCover flow;
   CglTwomir twomir;
 };
 
