@@ -84,7 +84,7 @@ func (s *solver) stabilised() bool {
 
 // minimise returns open if it leaves a gap.
 func (r *trustRegion) minimise(ctx context.Context) end {
-	r.linked, r.radius = r.linkedColumns(), math.Inf(1)
+	r.linked, r.radius = linkedColumns(r.model), math.Inf(1)
 	point, result := r.firstPoint(ctx)
 	if point == nil {
 		return result
@@ -133,10 +133,11 @@ func (r *trustRegion) firstPoint(ctx context.Context) ([]float64, end) {
 	return r.lp.Values(), open
 }
 
-func (s *solver) linkedColumns() (linked []model.Var) {
-	read := make([]bool, len(s.model.Columns))
-	for b := range s.blocks {
-		for _, j := range s.blocks[b].Reads {
+// linkedColumns returns those that blocks read.
+func linkedColumns(m *model.Decomposition) (linked []model.Var) {
+	read := make([]bool, len(m.Columns))
+	for _, block := range m.Blocks {
+		for _, j := range block.Reads {
 			if !read[j] {
 				read[j], linked = true, append(linked, j)
 			}

@@ -8,17 +8,24 @@ import (
 	"github.com/oraclefarm/oraclefarm/master/model"
 )
 
+// leastSharing is how many LP blocks must read a column of an integer master, on average. With
+// fewer, the model's own LP is not much slower than the master's, and general cuts can tighten it.
+const leastSharing = 4
+
 // worthDecomposing reports whether a model is likely to be solved sooner in its parts.
 // Lagrangian cuts take more MIPs the more columns a block reads, which only many blocks repay.
 func worthDecomposing(m *model.Decomposition) bool {
-	reads := 0
+	most, reads, linked := 0, 0, len(linkedColumns(m))
 	for _, block := range m.Blocks {
-		reads = max(reads, len(block.Reads))
+		most, reads = max(most, len(block.Reads)), reads+len(block.Reads)
 	}
-	if linearOnly(m) {
-		return reads > 0
+	switch {
+	case linearOnly(m):
+		return linked > 0
+	case !hasIntegerBlock(m):
+		return linked > 0 && reads >= leastSharing*linked
 	}
-	return len(m.Blocks) > 1 && (len(m.Blocks) >= reads || !readsGeneralColumns(m))
+	return len(m.Blocks) > 1 && (len(m.Blocks) >= most || !readsGeneralColumns(m))
 }
 
 // lead starts on a model that is not worth decomposing. It returns the master with no

@@ -83,3 +83,21 @@ func TestPureLPSaysThatItGoesWhole(t *testing.T) {
 		t.Error("the model has a master")
 	}
 }
+
+func TestOnlyLPBlocksThatShareTheirColumnsAreDecomposed(t *testing.T) {
+	for scenarios, whole := range map[int]bool{3: true, 4: false} {
+		in := depots()
+		for j, column := range in.Columns {
+			in.Columns[j].Integer = column.Block == linear.Master
+		}
+		in.Scenarios = in.Scenarios[:scenarios]
+		for k := range in.Scenarios {
+			in.Scenarios[k].Probability = 1 / float64(scenarios)
+		}
+		status, optimum := undecomposed(in)
+		result := solveWith(t, declare(t, in), bothOracles, master.Options{})
+		if err := disagreement(in, result, status, optimum); err != nil || says(result, "nothing worth decomposing") != whole {
+			t.Errorf("%d scenarios: %v, %q", scenarios, err, result.Outline)
+		}
+	}
+}
