@@ -39,6 +39,7 @@ class Run:
     seconds: float  # the limit, if it is open
     closed: bool
     wrong: str
+    bound: float | None
     objective: float | None
     known: float
     stats: dict[str, float]
@@ -89,8 +90,9 @@ class Bench:
             program = ["--exec", self.oracle] if name.startswith("own/") else []
             for got in self.check.run_set(self.binary, self.dir / name, self.limit or limit, match, [*self.flags, *program, *flags]):
                 result = got["result"]
-                run = Run(got["name"], got["seconds"], got["closed"], got["wrong"], result.get("objective"), got["upper"], result.get("stats", {}))
-                verdict = f"WRONG {run.wrong}" if run.wrong else f"{result.get('bound')}..{run.objective} known {run.known:g}"
+                run = Run(got["name"], got["seconds"], got["closed"], got["wrong"], result.get("bound"), result.get("objective"), got["upper"],
+                          result.get("stats", {}))
+                verdict = f"WRONG {run.wrong}" if run.wrong else f"{run.bound}..{run.objective} known {run.known:g}"
                 print(run.name, *flags, f"{run.seconds:.2f} s", verdict, file=sys.stderr, flush=True)
                 self.wrong += bool(run.wrong)
                 runs.append(run)
@@ -236,7 +238,8 @@ def slowed(bench: Bench, picked: Sequence[tuple[str, Run]], limit: float) -> Non
     for pick, one in zip(picked, ones):
         many = solve(pick, "32")
         ratios.append(one.seconds / many.seconds)
-        row(one.name, f"{pick[1].seconds:.1f}", f"{one.seconds:.0f}", f"{many.seconds:.1f}", f"{ratios[-1]:.0f}")
+        over = "" if one.closed else "over "
+        row(one.name, f"{pick[1].seconds:.1f}", f"{over}{one.seconds:.0f}", f"{many.seconds:.1f}", f"{over}{ratios[-1]:.0f}")
     row("Geometric mean", "", "", "", f"{statistics.geometric_mean(ratios):.0f}")
 
 
@@ -276,7 +279,7 @@ def stochastic(bench: Bench) -> None:
     slow = [(name, run) for name in bench.chosen(["hard/two-stage", "hard/integer-recourse"]) for run in bench.solve([(name, "")], 15) if run.seconds > 2]
     apart(bench, [f"{name}/{run.name}" for name, run in slow], 2)
     print()
-    slowed(bench, [(name, run) for name, run in slow if run.closed], 1000)
+    slowed(bench, [(name, run) for name, run in slow if run.closed], 600)
 
 
 def overheads(bench: Bench) -> None:
@@ -309,7 +312,7 @@ def linear(bench: Bench) -> None:
     print()
     header("Instance", "Seconds")
     for run in bench.solve([("hard/two-stage", "")], 10) + bench.solve([("hard/integer-recourse", "")], 30):
-        row(run.name, f"{run.seconds:.1f}" if run.closed else f"open at {run.objective}, best known {run.known:g}")
+        row(run.name, f"{run.seconds:.1f}" if run.closed else f"open from {run.bound} to {run.objective}, best known {run.known:g}")
     print()
     header("Scenarios, of 4 kinds", "Calls in plain", "Calls in pool", "Saved")
     for scenarios in ["12", "20", "40"]:

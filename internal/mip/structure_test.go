@@ -1,6 +1,6 @@
 package mip
 
-// Random rows have none of the structure that CGL's generators look for. These programs have.
+// Programs with the structure that CGL's generators look for, and too large to enumerate.
 
 import (
 	"math/rand/v2"
@@ -138,6 +138,27 @@ func sequencing(rng *rand.Rand) *Program {
 	return p
 }
 
+// general has wide integer columns beside continuous ones, and fractional rows of several sizes.
+func general(rng *rand.Rand) *Program {
+	p, point := New(), make([]float64, 6+rng.IntN(12))
+	for j := range point {
+		lower, width := float64(-rng.IntN(2)*rng.IntN(5)), float64(1+rng.IntN(3)*rng.IntN(9))
+		p.AddColumn(lower, lower+width, float64(rng.IntN(2000)-1000)/8, rng.IntN(5) > 0)
+		point[j] = lower + width*rng.Float64()
+	}
+	for range 2 + rng.IntN(8) {
+		sum, unit := 0.0, []float64{1, 1, 0.1, 0.37, 271.817}[rng.IntN(5)]
+		for _, j := range rng.Perm(len(point))[:2+rng.IntN(len(point)-1)] {
+			coef := unit * float64(rng.IntN(40)-12)
+			p.AddTerm(j, coef)
+			sum += coef * point[j]
+		}
+		sides := [][2]float64{{sum, infinity}, {-infinity, sum}, {sum - 9*unit, sum + unit}}[rng.IntN(5)/2]
+		p.EndRow(sides[0], sides[1])
+	}
+	return p
+}
+
 // The twin is the plain search, whose bounds are audited.
 func TestCBCAndItsCutsKeepTheOptimum(t *testing.T) {
 	for name, c := range map[string]struct {
@@ -146,6 +167,7 @@ func TestCBCAndItsCutsKeepTheOptimum(t *testing.T) {
 		first uint64
 	}{
 		"flow": {fixedChargeFlow, 597}, "packing": {packing, 942}, "location": {location, 0}, "sequencing": {sequencing, 0},
+		"general": {general, 0},
 	} {
 		t.Run(name, func(t *testing.T) {
 			solvable := uint64(0)
