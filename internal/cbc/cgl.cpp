@@ -82,6 +82,8 @@ int strengthen(const of_mip *mip, Meter *meter, double *out, int room) {
     stalls = now - last > kProgress * (now - first) + kSafety * std::fabs(now) ? 0 : stalls + 1;
     last = now;
   }
+  // Cuts that leave the bound where it was would only slow the tree's LP.
+  if (solver.isProvenOptimal() && last - first <= kSafety * (1 + std::fabs(first))) return 0;
   int used = 0;
   for (int i = mip->rows; i < solver.getNumRows() && !meter->tainted; i++) {
     CoinShallowPackedVector row = solver.getMatrixByRow()->getVector(i);
