@@ -71,7 +71,7 @@ func (n *node) as(user string) string { return "nats://" + user + ":" + user + "
 // cluster has its nodes by name.
 type cluster map[string]*node
 
-// startCluster returns once the nodes have elected a leader.
+// startCluster returns once the nodes have elected a leader, and each has a vote.
 func startCluster(t *testing.T, size int) cluster {
 	routes := make([]string, size)
 	for i := range routes {
@@ -86,25 +86,29 @@ func startCluster(t *testing.T, size int) cluster {
 	return c
 }
 
-// leader is the node that all take for the leader of the cluster, if any.
+// leader is the node that all take for the leader of the cluster, if any. Two nodes may
+// elect one before the third has a vote; they would not outlive it, so that one is none.
 func (c cluster) leader(t *testing.T) *node {
 	client := http.Client{Transport: &http.Transport{DisableKeepAlives: true}}
 	named := map[string]bool{}
-	var report struct {
-		Meta struct{ Leader string } `json:"meta_cluster"`
-	}
+	var leader *node
 	for _, n := range c {
+		var report struct {
+			Meta struct {
+				Leader string
+				Voters int `json:"cluster_size"`
+			} `json:"meta_cluster"`
+		}
 		response, err := client.Get("http://" + n.monitor + "/jsz")
 		must(t, err)
-		report.Meta.Leader = ""
 		must(t, json.NewDecoder(response.Body).Decode(&report))
 		must(t, response.Body.Close())
-		named[report.Meta.Leader] = true
+		if named[report.Meta.Leader] = true; len(named) > 1 || report.Meta.Voters < len(c) {
+			return nil
+		}
+		leader = c[report.Meta.Leader]
 	}
-	if len(named) > 1 {
-		return nil
-	}
-	return c[report.Meta.Leader]
+	return leader
 }
 
 func (c cluster) url() string {
