@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"time"
 
 	"github.com/oraclefarm/oraclefarm/proto"
 )
@@ -81,18 +82,28 @@ func (w *worker) fetchChunk(ctx context.Context, master string, fetch proto.Fetc
 	return chunk, err
 }
 
-// blobCache keeps the most recently used blobs within a number of bytes, and
+// blobCache keeps the most recently used blobs within a number of bytes and blobLife, and
 // lets one slot fetch a blob for all that need it.
 type blobCache struct {
 	mu      sync.Mutex
 	room    int
-	recent  list.List // of *proto.Blob, the latest first
+	recent  list.List // of *keptBlob, the latest first
 	kept    map[[sha256.Size]byte]*list.Element
 	loading map[[sha256.Size]byte]chan struct{}
 }
 
-// blobOverhead is charged for each blob, so that tiny ones are bounded too.
-const blobOverhead = 256
+type keptBlob struct {
+	*proto.Blob
+	used time.Time
+}
+
+const (
+	// blobOverhead is charged for each blob, so that tiny ones are bounded too.
+	blobOverhead = 256
+	// A blob that has not been used for blobLife gives way to the next. Many serve one job only,
+	// and beside that time a second fetch costs little.
+	blobLife = 20 * time.Second
+)
 
 func newBlobCache(bytes int) *blobCache {
 	return &blobCache{
@@ -117,7 +128,9 @@ func (c *blobCache) get(ctx context.Context, digest [sha256.Size]byte, fetch fun
 	if element := c.kept[digest]; element != nil {
 		defer c.mu.Unlock()
 		c.recent.MoveToFront(element)
-		return element.Value.(*proto.Blob), nil
+		kept := element.Value.(*keptBlob)
+		kept.used = time.Now()
+		return kept.Blob, nil
 	}
 	loaded := make(chan struct{})
 	c.loading[digest] = loaded
@@ -132,10 +145,10 @@ func (c *blobCache) get(ctx context.Context, digest [sha256.Size]byte, fetch fun
 	if err != nil {
 		return nil, err
 	}
-	c.kept[digest] = c.recent.PushFront(blob)
+	c.kept[digest] = c.recent.PushFront(&keptBlob{blob, time.Now()})
 	c.room -= len(blob.Data) + blobOverhead
-	for c.room < 0 {
-		oldest := c.recent.Remove(c.recent.Back()).(*proto.Blob)
+	for c.room < 0 || c.recent.Len() > 1 && time.Since(c.recent.Back().Value.(*keptBlob).used) > blobLife {
+		oldest := c.recent.Remove(c.recent.Back()).(*keptBlob)
 		delete(c.kept, oldest.Digest)
 		c.room += len(oldest.Data) + blobOverhead
 	}

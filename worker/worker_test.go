@@ -7,6 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -78,6 +79,22 @@ func TestAnUnreadableBatchIsRefusedByName(t *testing.T) {
 			t.Errorf("got %+v, want %q", reply, want)
 		}
 	}
+}
+
+func TestTheCacheDropsBlobsThatAreLongUnused(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		cache, fetched := newBlobCache(cacheBytes), ""
+		for _, content := range []byte("abacadab") {
+			blob := proto.NewBlob([]byte{content})
+			if _, err := cache.get(t.Context(), blob.Digest, func() (*proto.Blob, error) { fetched += string(content); return blob, nil }); err != nil {
+				t.Fatal(err)
+			}
+			time.Sleep(blobLife / 3)
+		}
+		if fetched != "abcdb" {
+			t.Errorf("fetched %q", fetched)
+		}
+	})
 }
 
 func TestTheCacheKeepsTheLatestBlobsAndFetchesEachOnce(t *testing.T) {
