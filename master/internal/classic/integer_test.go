@@ -101,6 +101,47 @@ func depots() *linear.Instance {
 	return in
 }
 
+// Stock that comes in lots, and leaves in loads of other sizes, takes many boxes.
+func TestTheFarmSolvesTheMastersOfBoxes(t *testing.T) {
+	jobs := map[master.Mode]int64{}
+	for seed := range *seeds / 40 {
+		rng, in := rand.New(rand.NewPCG(seed, 17)), depots()
+		for depot := range 3 {
+			in.Columns[2*depot].Upper, in.Columns[2*depot].Cost = 9, 1.5+rng.Float64()
+			in.Rows[depot].Terms[1].Coef = 7
+		}
+		for k := range in.Scenarios {
+			in.Scenarios[k].Changes[0].Value = float64(6 + rng.IntN(6))
+			for depot := range 3 {
+				in.Scenarios[k].Changes = append(in.Scenarios[k].Changes, linear.Change{Field: linear.RowUpper, Row: depot, Value: float64(rng.IntN(7))})
+			}
+		}
+		optimum := inf
+		for digits := range 1000 {
+			lots, cost := [3]float64{float64(digits / 100), float64(digits / 10 % 10), float64(digits % 10)}, 0.0
+			for _, scenario := range in.Scenarios {
+				trucks := 0.0
+				for depot, count := range lots {
+					trucks += math.Floor((3*count + scenario.Changes[1+depot].Value) / 7)
+					cost += scenario.Probability * in.Columns[2*depot].Cost * count
+				}
+				cost -= scenario.Probability * 5 * min(trucks, scenario.Changes[0].Value)
+			}
+			optimum = min(optimum, cost)
+		}
+		for _, mode := range []master.Mode{master.Auto, master.Pool} {
+			result := solveWith(t, declare(t, in), bothOracles, master.Options{Mode: mode, Off: []string{"direct"}, Lockstep: seed%2 == 0})
+			if err := disagreement(in, result, master.Optimal, optimum); err != nil {
+				t.Errorf("seed %d, %s: %v", seed, mode, err)
+			}
+			jobs[mode] += result.Stats.Searches
+		}
+	}
+	if jobs[master.Auto] == 0 || jobs[master.Pool] > 0 {
+		t.Errorf("the jobs of each mode: %v", jobs)
+	}
+}
+
 func TestPoolFileKeepsMIPAnswers(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "pool")
 	for _, instance := range []string{"first", "", "first"} {

@@ -17,7 +17,6 @@ import (
 	"github.com/oraclefarm/oraclefarm/internal/mip"
 	"github.com/oraclefarm/oraclefarm/master/internal/desk"
 	"github.com/oraclefarm/oraclefarm/master/internal/linear"
-	"github.com/oraclefarm/oraclefarm/master/internal/tree"
 	"github.com/oraclefarm/oraclefarm/master/model"
 	"github.com/oraclefarm/oraclefarm/proto"
 )
@@ -73,6 +72,8 @@ type cut struct {
 	age int
 }
 
+func (c cut) resting() bool { return c.age > restAge }
+
 // boxSearch is the state of [Problem.Branch].
 type boxSearch struct {
 	*Problem
@@ -112,12 +113,19 @@ func (p *Problem) Branch(ctx context.Context, relaxation Relaxation, represent f
 				s.visits = slices.Delete(s.visits, ready, ready+1)
 			}
 			s.prove()
-		case len(s.open) > 0 && (len(s.visits) == 0 || -s.desk.Idle(mip.Kind) < backlog*s.desk.Slots(mip.Kind)):
+		case len(s.open) > 0 && (len(s.visits) == 0 || s.hungry()):
 			s.begin(ctx)
 		case !s.desk.Wait(ctx):
 			return
 		}
 	}
+}
+
+// hungry reports whether the farm has room for another visit. One that waits for its master has
+// most of its questions still to ask.
+func (s *boxSearch) hungry() bool {
+	slots := s.desk.Slots(mip.Kind)
+	return len(s.visits) <= slots && -s.desk.Idle(mip.Kind) < backlog*slots
 }
 
 // visit is a round on a box. It is a coroutine, so that the next box can have its turn
@@ -184,11 +192,11 @@ func (s *boxSearch) gather() {
 // the search is to stop.
 func (s *boxSearch) work(ctx context.Context, b *box, await func(func() bool) bool) {
 	before := b.bound
-	values, value, end := s.solveMaster(ctx, b)
+	values, value, paused := s.solveMaster(ctx, b, await)
 	switch s.prove(); {
 	case b.bound > s.run.Cutoff() || b.bound == infinity:
 		return
-	case values == nil && end == tree.Paused:
+	case values == nil && paused:
 		s.masterEffort *= 2
 		s.desk.Poll(ctx)
 		s.push(b)
@@ -228,10 +236,7 @@ func (s *boxSearch) work(ctx context.Context, b *box, await func(func() bool) bo
 	if vertex.Meets(b.bound) {
 		return
 	}
-	gap := s.run.State().Objective - value
-	if gap == infinity {
-		gap = openGap * max(1, math.Abs(value))
-	}
+	gap := s.gapFrom(value)
 	// Rough cuts will do at a point that is far worse than the incumbent.
 	tolerance := shortfall * max(gap, 0) * math.Pow(shortfall, float64(b.retries))
 	if loss, _ := trial.value(); blended && loss < infinity {
@@ -243,7 +248,7 @@ func (s *boxSearch) work(ctx context.Context, b *box, await func(func() bool) bo
 	}
 	own, _ := vertex.masterCost()
 	gain := own + r.height - value
-	if end == tree.Paused && gain < value-b.bound {
+	if paused && gain < value-b.bound {
 		s.masterEffort *= 2
 	}
 	if r.unfinished > len(s.groups)/4 && s.cutEffort < mostEffort {
@@ -256,7 +261,7 @@ func (s *boxSearch) work(ctx context.Context, b *box, await func(func() bool) bo
 		b.plain = true
 		s.push(b)
 	case s.split(b, point, r.spread):
-	case end == tree.Paused:
+	case paused:
 		s.push(b)
 	case (r.unfinished > 0 || trial.Undecided) && !trial.Failed && !r.failed && s.cutEffort < mostEffort:
 		s.cutEffort *= 2
@@ -267,6 +272,14 @@ func (s *boxSearch) work(ctx context.Context, b *box, await func(func() bool) bo
 	default:
 		s.abandoned = min(s.abandoned, b.bound)
 	}
+}
+
+// gapFrom returns how far the incumbent is above a value, or is assumed to be.
+func (s *boxSearch) gapFrom(value float64) float64 {
+	if gap := s.run.State().Objective - value; gap < infinity {
+		return gap
+	}
+	return openGap * max(1, math.Abs(value))
 }
 
 // blend moves the continuous columns of a point towards the incumbent, and reports

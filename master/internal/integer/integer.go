@@ -6,6 +6,7 @@ package integer
 
 import (
 	"cmp"
+	"context"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -99,11 +100,11 @@ func build(key programKey) *mip.Program {
 		}
 		built.AddColumn(c.Lower, c.Upper, c.Cost, c.Integer)
 	}
-	addRows(built, rows)
+	addRows(built, rows...)
 	return built
 }
 
-func addRows(to *mip.Program, rows []model.Row) {
+func addRows(to *mip.Program, rows ...model.Row) {
 	for _, row := range rows {
 		for _, term := range row.Terms {
 			to.AddTerm(int(term.Var), term.Coef)
@@ -165,6 +166,24 @@ func (p *Problem) ask(request desk.Request, done func(proto.Answer)) *desk.Ticke
 		}
 		done(answer)
 	})
+}
+
+// solve gives a program to the oracle as a job, which the master does itself if no worker offers
+// that, or if a worker's witness is false. See [desk.Desk.Start].
+func (p *Problem) solve(ctx context.Context, program *mip.Program, question proto.Question, done func(proto.Answer)) *desk.Ticket {
+	return p.desk.Start(ctx, desk.Job{Question: question, Priority: math.MaxFloat64, Run: mip.Solve}, func(answer proto.Answer) {
+		if _, err := program.Read(answer); err != nil && answer.Error == "" && question.Kind != "" {
+			p.run.Log.Warn("a worker's witness is false; the master does the job", "kind", mip.Kind, "reason", err)
+			answer, _ = mip.Solve(ctx, question) // the program is valid
+		}
+		done(answer)
+	})
+}
+
+// exhausted reports whether more effort might give a verdict. An answer that is undecided with
+// effort to spare is in numerical trouble.
+func exhausted(question proto.Question, answer proto.Answer) bool {
+	return answer.Verdict == proto.Undecided && answer.Work >= question.Effort/2
 }
 
 // Cost returns what a block's own columns cost, or why they are no solution at the

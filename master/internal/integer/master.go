@@ -7,11 +7,15 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/oraclefarm/oraclefarm/internal/lp"
+	"github.com/oraclefarm/oraclefarm/internal/mip"
 	"github.com/oraclefarm/oraclefarm/master/internal/linear"
 	"github.com/oraclefarm/oraclefarm/master/internal/run"
 	"github.com/oraclefarm/oraclefarm/master/internal/tree"
 	"github.com/oraclefarm/oraclefarm/master/model"
+	"github.com/oraclefarm/oraclefarm/proto"
 )
 
 // firstBox gives the columns that the blocks read the bounds that the master's rows imply.
@@ -58,39 +62,39 @@ func (s *boxSearch) firstBox(ctx context.Context) *box {
 	return b
 }
 
-// master returns the MIP of a box: the model's columns, a value for each group, and
-// the relaxation for as long as nothing else bounds it.
-func (s *boxSearch) master(b *box) tree.Config {
-	n := len(s.model.Columns)
-	config := tree.Config{Columns: slices.Clone(s.Columns[:n]), Rows: slices.Clone(s.Rows), Offset: s.Offset, Scale: true}
-	for j := range config.Columns {
-		config.Columns[j].Lower, config.Columns[j].Upper = b.lower[j], b.upper[j]
+// master returns the MIP of a box: the model's columns, a value for each group, the cuts that
+// are not resting, and the relaxation for as long as nothing else bounds it.
+func (s *boxSearch) master(b *box) *mip.Program {
+	n, program := len(s.model.Columns), mip.New()
+	for j, column := range s.Columns[:n] {
+		program.AddColumn(b.lower[j], b.upper[j], column.Cost, column.Integer)
 	}
+	addRows(program, s.Rows...)
 	bounded := make([]bool, len(s.groups))
 	for _, c := range b.cuts {
-		if c.age > restAge {
+		if c.resting() {
 			continue
 		}
-		if config.Rows = append(config.Rows, c.row); len(c.row.Terms) > 0 && int(c.row.Terms[0].Var) >= n {
+		if addRows(program, c.row); len(c.row.Terms) > 0 && int(c.row.Terms[0].Var) >= n {
 			bounded[int(c.row.Terms[0].Var)-n] = true
 		}
 	}
 	needed := false
 	for k, g := range s.groups {
-		config.Columns = append(config.Columns, model.Column{Lower: g.Recourse.Lower, Upper: infinity, Cost: g.Weight})
+		program.AddColumn(g.Recourse.Lower, infinity, g.Weight, false)
 		endless := slices.ContainsFunc(g.Reads, func(j model.Var) bool { return b.upper[j]-b.lower[j] == infinity })
 		needed = needed || g.Weight > 0 && (endless || !bounded[k])
 	}
 	if !needed {
-		return config
+		return program
 	}
 	link := model.Row{Upper: infinity}
-	for j := n; j < len(config.Columns); j++ {
-		link.Terms, config.Columns[j].Cost = append(link.Terms, model.Term{Var: model.Var(j), Coef: -config.Columns[j].Cost}), 0
+	for j := n; j < len(program.Cost); j++ {
+		link.Terms, program.Cost[j] = append(link.Terms, model.Term{Var: model.Var(j), Coef: -program.Cost[j]}), 0
 	}
 	for _, column := range s.Columns[n:] {
-		link.Terms = append(link.Terms, model.Term{Var: model.Var(len(config.Columns)), Coef: column.Cost})
-		config.Columns = append(config.Columns, column)
+		link.Terms = append(link.Terms, model.Term{Var: model.Var(len(program.Cost)), Coef: column.Cost})
+		program.AddColumn(column.Lower, column.Upper, column.Cost, false)
 	}
 	for _, row := range s.Cuts {
 		row.Terms = slices.Clone(row.Terms)
@@ -99,44 +103,55 @@ func (s *boxSearch) master(b *box) tree.Config {
 				row.Terms[k].Var += model.Var(len(s.groups))
 			}
 		}
-		config.Rows = append(config.Rows, row)
+		addRows(program, row)
 	}
-	config.Rows = append(config.Rows, linear.Magnified(link))
-	return config
+	addRows(program, linear.Magnified(link))
+	return program
 }
 
-// solveMaster raises the bound of a box, and returns the best point found, or nil.
-func (s *boxSearch) solveMaster(ctx context.Context, b *box) (point []float64, value float64, end tree.End) {
-	config, ledger := s.master(b), run.New(run.Settings{})
-	config.Check = func(c *tree.Candidate) {
-		if !linear.Admits(s.model.Columns, s.model.Rows, clamped(c.Values, b)) {
-			c.Resolve(tree.Unsettled)
-			return
+// solveMaster raises the bound of a box, and returns the best point found, or nil, and whether
+// it ran out of effort.
+func (s *boxSearch) solveMaster(ctx context.Context, b *box, await func(func() bool) bool) (point []float64, value float64, paused bool) {
+	s.run.Nodes.Add(1)
+	program := s.master(b)
+	for {
+		question := proto.Question{Effort: s.masterEffort}
+		data, _ := proto.Encode(program) // numbers always encode
+		question.Shared = proto.NewBlob(data)
+		question.Body, _ = proto.Encode(mip.Question{})
+		// While the boxes are few, the farm waits for this answer, and the master would be idle.
+		if s.run.On(run.Parts) && len(s.open)+len(s.visits) > s.desk.Slots(mip.Kind) {
+			question.Kind = mip.Kind
 		}
-		value := s.Offset
-		for j, column := range config.Columns {
-			value += column.Cost * c.Values[j]
+		var answer *proto.Answer
+		s.solve(ctx, program, question, func(got proto.Answer) { answer = &got })
+		if !await(func() bool { return answer != nil }) || ctx.Err() != nil {
+			return nil, infinity, true
 		}
-		ledger.Offer(value, model.Solution{Values: c.Values})
-		if value-c.Bound <= stalledGap/10*max(1, math.Abs(value)) {
-			c.Resolve(tree.Solved)
-		} else {
-			c.Resolve(tree.Unsettled)
+		result, err := program.Read(*answer)
+		if err != nil || answer.Error != "" || result.Ray != nil {
+			return nil, infinity, false
+		}
+		b.bound = max(b.bound, result.Bound+s.Offset)
+		if result.Solution == nil || b.bound > s.run.Cutoff() || !s.wake(b, program, result.Solution, s.gapFrom(b.bound)) {
+			return result.Solution, result.Value + s.Offset, exhausted(question, *answer)
 		}
 	}
-	ledger.Offer(s.run.State().Objective, model.Solution{})
-	t := tree.New(ledger, config)
-	defer t.Close()
-	for _, c := range b.cuts {
-		if c.age > restAge {
-			t.Store(c.row, tree.Stored)
+}
+
+// wake adds the resting cuts that a solution violates to the program, and reports whether they
+// raise its cost by enough of a gap to be worth another solve.
+func (s *boxSearch) wake(b *box, program *mip.Program, values []float64, gap float64) bool {
+	rises := make([]float64, len(s.groups))
+	for k, c := range b.cuts {
+		if c.resting() && violates(c.row, values) {
+			excess, _ := linear.Violation(c.row, values)
+			at := int(c.row.Terms[0].Var) - len(b.lower)
+			b.cuts[k].age, rises[at] = 0, max(rises[at], s.groups[at].Weight*excess/c.row.Terms[0].Coef)
+			addRows(program, c.row)
 		}
 	}
-	end = t.Search(ctx, s.masterEffort)
-	s.run.Nodes.Add(t.Nodes())
-	state := ledger.State()
-	b.bound = max(b.bound, state.Bound)
-	return state.Solution.Values, state.Objective, end
+	return floats.Sum(rises) > shortfall*max(0, gap)
 }
 
 // clamped returns the master's columns of a point, within a box.

@@ -70,14 +70,14 @@ func (s *boxSearch) cutRound(b *box, trial *Trial, values []float64, tolerance f
 		}
 		s.askEnvelope(b, g, envelope, r, func(found *mip.Cut) {
 			row := g.row(found)
-			excess, size := linear.Violation(row, values)
-			violated := excess > leastViolation+violationNoise*size
+			violated := violates(row, values)
 			r.violated, r.separated = r.violated || violated, r.separated || violated && found.Separates
 			if found.Separates || g.Weight > 0 {
 				b.cuts = append(b.cuts, cut{row: row})
 			}
 			height := known[k]
 			if !found.Separates && g.Weight > 0 {
+				excess, _ := linear.Violation(row, values)
 				height = max(height, values[g.value]+excess)
 				r.height, g.slope = r.height+g.Weight*(height-known[k]), found.Slope
 			}
@@ -86,6 +86,11 @@ func (s *boxSearch) cutRound(b *box, trial *Trial, values []float64, tolerance f
 		})
 	}
 	return r
+}
+
+func violates(row model.Row, values []float64) bool {
+	excess, size := linear.Violation(row, values)
+	return excess > leastViolation+violationNoise*size
 }
 
 // heights returns, for each group, the highest of its cuts at a point of a box.

@@ -70,7 +70,7 @@ func (p *Problem) assemble() bool {
 	for _, c := range m.Columns {
 		all.AddColumn(c.Lower, c.Upper, p.sense()*c.Cost, c.Integer)
 	}
-	addRows(all, m.Rows)
+	addRows(all, m.Rows...)
 	for _, block := range m.Blocks {
 		if block.Recourse.Program == nil || len(all.Cost) > maxColumns || len(all.Coefs) > maxEntries {
 			return false
@@ -82,7 +82,7 @@ func (p *Problem) assemble() bool {
 			all.AddColumn(c.Lower, c.Upper, block.Weight*c.Cost, c.Integer)
 		}
 		from := len(all.Columns)
-		addRows(all, rows)
+		addRows(all, rows...)
 		for k := from; k < len(all.Columns); k++ {
 			if j := int(all.Columns[k]); j >= len(block.Reads) {
 				all.Columns[k] += int32(start - len(block.Reads))
@@ -197,28 +197,22 @@ func (p *Problem) attempt(ctx context.Context) {
 		return
 	}
 	question.Start = p.incumbent()
-	job := desk.Job{Priority: math.MaxFloat64, Run: mip.Solve}
-	job.Question, _ = p.request(w.shape, question, check).Question() // it cannot fail
-	job.Question.Kind, job.Question.Effort = mip.Kind, w.effort
+	job, _ := p.request(w.shape, question, check).Question() // it cannot fail
+	job.Kind, job.Effort = mip.Kind, w.effort
 	if !slices.Contains(w.first.Integer, true) {
-		job.Question.Effort = math.MaxInt64 // half an LP is of no use
+		job.Effort = math.MaxInt64 // half an LP is of no use
 	} else if deadline, ok := ctx.Deadline(); ok && w.pace > 0 && !p.run.Lockstep {
 		// An attempt that the time limit cancels has nothing to show.
-		job.Question.Effort = proto.Effort(min(float64(w.effort), timeShare*float64(time.Until(deadline))/w.pace))
-		job.Question.Effort = max(job.Question.Effort, desk.FirstEffort)
+		job.Effort = proto.Effort(min(float64(w.effort), timeShare*float64(time.Until(deadline))/w.pace))
+		job.Effort = max(job.Effort, desk.FirstEffort)
 	}
 	w.out = true
 	p.run.Misses.Add(1)
 	began := time.Now()
-	ticket := p.desk.Start(ctx, job, func(answer proto.Answer) {
-		if err := check(answer); err != nil && answer.Error == "" {
-			p.run.Log.Warn("a worker's witness is false; the master does the job", "kind", mip.Kind, "reason", err)
-			answer, _ = job.Run(ctx, job.Question) // the program is valid
-		}
+	ticket := p.solve(ctx, w.first, job, func(answer proto.Answer) {
 		w.out, w.pace, w.effort = false, float64(time.Since(began))/float64(max(1, answer.Work)), desk.Growth*w.effort
 		before := p.run.State()
-		// One that ends undecided with effort to spare is in numerical trouble.
-		if w.over = answer.Work < job.Question.Effort/2; answer.Error == "" && p.conclude(answer) {
+		if w.over = !exhausted(job, answer); answer.Error == "" && p.conclude(answer) {
 			p.desk.Learn(request.Shelf, pool.Entry{Vector: request.Vector, Verdict: answer.Verdict, Witness: answer.Witness, Value: answer.Bound})
 		}
 		if w.futile++; p.run.State().Objective < before.Objective || p.run.State().Bound > before.Bound {
