@@ -252,14 +252,14 @@ def scaling(bench: Bench) -> None:
     slowed(bench, picked, 200)
 
 
-def apart(bench: Bench, files: Sequence[str], slots: int) -> None:
+def apart(bench: Bench, files: Sequence[str], slots: int, limit: int) -> None:
     """Runs the worker in a process of its own. The master's part includes the NATS server."""
     header("Instance", "Seconds", "Workers' share", f"Slots busy of {slots}")
     for name in files:
         with socket.create_server(("127.0.0.1", 0)) as probe:
             address = f"127.0.0.1:{probe.getsockname()[1]}"
         program = ["--kind", "cumulative", "--exec", "exec " + bench.oracle, "--drain", "0s"] if name.startswith("own/") else []
-        master = subprocess.Popen([bench.binary, "solve", bench.dir / name, "--json", "--time-limit", "8s", "--listen", address, "--workers", "0"],
+        master = subprocess.Popen([bench.binary, "solve", bench.dir / name, "--json", "--time-limit", f"{limit}s", "--listen", address, "--workers", "0"],
                                   stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
         time.sleep(0.1)
         worker = subprocess.Popen([bench.binary, "worker", "--nats", f"nats://{address}", "--slots", str(slots), *program], stderr=subprocess.DEVNULL)
@@ -271,13 +271,13 @@ def apart(bench: Bench, files: Sequence[str], slots: int) -> None:
 
 def share(bench: Bench) -> None:
     apart(bench, bench.chosen(["hard/schedules/I_100_10_S_1-124_3.txt", "hard/priced-bins/MB_C3_11.json", "hard/priced-bins/MB_C4_31.json",
-                               "hard/priced-bins/MB_C6_31.json", "hard/one-bin/k192-e0-n36-1.json", "own/planning/de28j3m1.json"]), 8)
+                               "hard/priced-bins/MB_C6_31.json", "hard/one-bin/k192-e0-n36-1.json", "own/planning/de28j3m1.json"]), 8, 8)
 
 
 def stochastic(bench: Bench) -> None:
     """share and scaling, for the stochastic programs that take over 2 s."""
     slow = [(name, run) for name in bench.chosen(["hard/two-stage", "hard/integer-recourse"]) for run in bench.solve([(name, "")], 15) if run.seconds > 2]
-    apart(bench, [f"{name}/{run.name}" for name, run in slow], 2)
+    apart(bench, [f"{name}/{run.name}" for name, run in slow], 2, 30)
     print()
     slowed(bench, [(name, run) for name, run in slow if run.closed], 600)
 
